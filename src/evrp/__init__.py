@@ -1,0 +1,1 @@
+"""Plan the day of an electric delivery fleet under uncertain traffic."""

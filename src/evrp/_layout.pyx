@@ -1,0 +1,54 @@
+"""Points the structs of compiled code at a problem's flat arrays."""
+
+
+cdef const void* address(values) except? NULL:
+    """Return where a contiguous array starts, or NULL if it is missing or empty."""
+    if values is None or values.size == 0:
+        return NULL
+    cdef const uint8_t[::1] raw = values.reshape(-1).view("u1")
+    return &raw[0]
+
+
+cdef class Packed:
+    """A `Flat` problem, ready for compiled code. It keeps the arrays alive."""
+
+    def __cinit__(self, flat):
+        sizes = flat.sites.itemsize, flat.vehicles.itemsize, flat.curves.itemsize
+        if sizes != (sizeof(Site), sizeof(Vehicle), sizeof(Curve)):
+            raise TypeError("the flat arrays do not match the compiled structs")
+        self.flat = flat
+        problem = flat.problem
+        cdef Model* model = &self.model
+        model.sites = <const Site*>address(flat.sites)
+        model.vehicles = <const Vehicle*>address(flat.vehicles)
+        model.curves = <const Curve*>address(flat.curves)
+        model.allowed = <const uint8_t*>address(flat.allowed)
+        model.n_sites = len(flat.sites)
+        model.n_vehicles = len(flat.vehicles)
+        model.weights = vars(problem.costs)
+        model.full_recharge = problem.full_recharge
+        model.charge_adds = problem.charge_by == "add"
+        point_at_roads(model, problem)
+        point_at_traffic(model, problem.traffic, flat.arc_profile)
+
+
+cdef int point_at_roads(Model* model, problem) except -1:
+    model.n_locations = len(problem.distance_m)
+    model.distance_m = <const double*>address(problem.distance_m)
+    model.level_m = <const double*>address(problem.roads.level_m)
+    model.climb_m = <const double*>address(problem.roads.climb_m)
+    model.forbidden = <const uint8_t*>address(problem.roads.forbidden)
+    return 0
+
+
+cdef int point_at_traffic(Model* model, traffic, arc_profile) except -1:
+    model.arc_factor = <const double*>address(traffic.arc_factor)
+    model.arc_profile = <const int*>address(arc_profile)
+    model.mean_mps = <const double*>address(traffic.mean_mps)
+    model.sd_mps = <const double*>address(traffic.sd_mps)
+    model.n_intervals = traffic.mean_mps.shape[1]
+    model.interval_s = 86400.0 / model.n_intervals
+    model.min_speed_mps = traffic.min_speed_mps
+    model.correlation = traffic.correlation
+    model.linear = traffic.interpolation == "linear"
+    return 0

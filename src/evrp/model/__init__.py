@@ -1,0 +1,1 @@
+"""Immutable, validated values: what a problem and a plan are."""

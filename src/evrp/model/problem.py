@@ -1,0 +1,200 @@
+"""A day to plan."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evrp.model.checks import Fields, choice, instance, items, read_only
+from evrp.model.errors import InputError, nearest
+from evrp.model.goals import Costs, Reliability
+from evrp.model.limits import MAX_PLACES, MAX_VEHICLE_TYPES
+from evrp.model.places import Customer, Depot, Place, Station
+from evrp.model.roads import Roads, direct_distances
+from evrp.model.traffic import Traffic
+from evrp.model.vehicles import VehicleType
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Problem:
+    """Places, a fleet, roads and traffic, with what to minimise and how sure to be.
+
+    Use `dataclasses.replace` for a changed copy.
+
+    Parameters
+    ----------
+    places
+        Depots, customers and stations, in the order of the matrices' rows.
+    vehicles, traffic, roads, reliability
+        See their classes.
+    costs
+        By default, the distance in kilometres.
+    window_bounds
+        Whether service must ``"start"`` or ``"end"`` by the close of a window.
+    charge_by
+        The instruction that the solver writes: ``"to"`` a level, or ``"add"`` an amount.
+    full_recharge
+        Whether every charge must reach the top of the band.
+    name
+        A title for reports.
+    """
+
+    places: Sequence[Place]
+    vehicles: Sequence[VehicleType]
+    traffic: Traffic
+    roads: Roads = field(default_factory=Roads)
+    costs: Costs = field(default_factory=lambda: Costs(per_m=1e-3))
+    reliability: Reliability = field(default_factory=Reliability)
+    window_bounds: Literal["start", "end"] = "start"
+    charge_by: Literal["to", "add"] = "to"
+    full_recharge: bool = False
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        check = Fields(self, "problem")
+        check.apply("places", items, Depot, Customer, Station)
+        check.apply("vehicles", items, VehicleType)
+        check.apply("traffic", instance, Traffic)
+        check.apply("roads", instance, Roads)
+        check.apply("costs", instance, Costs)
+        check.apply("reliability", instance, Reliability)
+        check.apply("window_bounds", choice, ("start", "end"))
+        check.apply("charge_by", choice, ("to", "add"))
+        check.apply("full_recharge", instance, bool)
+        check.apply("name", instance, str)
+        check.require(len(self.places) <= MAX_PLACES, f"the limit is {MAX_PLACES:,} places.")
+        check.require(self.depots, "there is no depot; add one.")
+        _refuse_repeats("place", (place.id for place in self.places))
+        self._check_fleet(check)
+        self._check_matrices(check)
+        check.require(
+            self.reliability.highest < 1 or not self.traffic.uncertain,
+            "no sample can prove a reliability of 1 in uncertain traffic; ask for less, such as 0.99.",
+        )
+
+    def _check_fleet(self, check: Fields) -> None:
+        ids = [vehicle.id for vehicle in self.vehicles]
+        depots = [depot.id for depot in self.depots]
+        check.require(ids, "there are no vehicles; add a vehicle type.")
+        check.require(
+            len(ids) <= MAX_VEHICLE_TYPES, f"the limit is {MAX_VEHICLE_TYPES:,} vehicle types."
+        )
+        _refuse_repeats("vehicle type", ids)
+        for vehicle in self.vehicles:
+            owner = f"vehicle type {vehicle.id!r}"
+            if vehicle.depot is None and len(depots) > 1:
+                raise InputError(f"{owner}: there are several depots, so name its depot.")
+            choice(f"{owner}: depot", vehicle.depot or depots[0], depots)
+            if vehicle.underway:
+                choice(f"{owner}: place", vehicle.underway.place, self._positions)
+        for customer in self.customers:
+            for name in customer.vehicles or ():
+                choice(f"customer {customer.id!r}: vehicles", name, ids)
+
+    def _check_matrices(self, check: Fields) -> None:
+        given = {
+            **{
+                name: getattr(self.roads, name)
+                for name in ("distance_m", "climb_m", "level_m", "forbidden")
+            },
+            **{name: getattr(self.traffic, name) for name in ("arc_profile", "arc_factor")},
+        }
+        needed = max(self.locations) + 1
+        for name, values in given.items():
+            if values is not None:
+                check.require(
+                    len(values) == needed,
+                    f"{name} has {len(values)} rows, but the places take {needed}. "
+                    "Give one row and one column for each location.",
+                )
+        if self.roads.distance_m is None:
+            self._check_coordinates(check)
+
+    def _check_coordinates(self, check: Fields) -> None:
+        axis = "x_m" if self.places[0].lat is None else "lat"
+        first_at: dict[int, Place] = {}
+        for place, location in zip(self.places, self.locations, strict=True):
+            check.require(
+                getattr(place, axis) is not None,
+                f"place {place.id!r} has no {axis}. Give all places x_m and y_m, "
+                "give all lat and lon, or give roads a distance matrix.",
+            )
+            first = first_at.setdefault(location, place)
+            check.require(
+                (first.x_m, first.y_m, first.lat, first.lon)
+                == (place.x_m, place.y_m, place.lat, place.lon),
+                f"{first.id!r} and {place.id!r} share location {location} but not coordinates.",
+            )
+
+    @cached_property
+    def depots(self) -> tuple[Depot, ...]:
+        """The depots among the places."""
+        return tuple(place for place in self.places if isinstance(place, Depot))
+
+    @cached_property
+    def customers(self) -> tuple[Customer, ...]:
+        """The customers among the places."""
+        return tuple(place for place in self.places if isinstance(place, Customer))
+
+    @cached_property
+    def stations(self) -> tuple[Station, ...]:
+        """The stations among the places."""
+        return tuple(place for place in self.places if isinstance(place, Station))
+
+    @cached_property
+    def locations(self) -> tuple[int, ...]:
+        """Each place's row in the matrices."""
+        return tuple(i if p.location is None else p.location for i, p in enumerate(self.places))
+
+    @cached_property
+    def distance_m(self) -> NDArray[np.float64]:
+        """The ``[from, to]`` distances between locations, given or worked out."""
+        if self.roads.distance_m is not None:
+            return self.roads.distance_m
+        place_at = dict(zip(self.locations, self.places, strict=True))
+        distances = direct_distances(
+            [place_at.get(i, self.places[0]) for i in range(max(place_at) + 1)]
+        )
+        distances *= self.roads.detour
+        return read_only(distances)
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {place.id: position for position, place in enumerate(self.places)}
+
+    def position(self, place_id: str) -> int:
+        """Return where the place with this id stands in `places`."""
+        if not isinstance(place_id, str) or place_id not in self._positions:
+            hint = nearest(str(place_id), self._positions)
+            raise InputError(f"the problem has no place {place_id!r}. {hint}")
+        return self._positions[place_id]
+
+    def place(self, place_id: str) -> Place:
+        """Return the place with this id."""
+        return self.places[self.position(place_id)]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    def __repr__(self) -> str:
+        return (
+            f"<Problem {self.name!r}: {len(self.customers)} customers, {len(self.stations)} "
+            f"stations, {len(self.depots)} depots, {len(self.vehicles)} vehicle types>"
+        )
+
+
+def home_depot(problem: Problem, vehicle: VehicleType) -> Place:
+    """Return the depot that a vehicle type is based at."""
+    return problem.place(vehicle.depot) if vehicle.depot else problem.depots[0]
+
+
+def _refuse_repeats(kind: str, ids: Iterable[str]) -> None:
+    for name, count in Counter(ids).items():
+        if count > 1:
+            raise InputError(
+                f"problem: {kind} id {name!r} is used {count} times; give each its own."
+            )
