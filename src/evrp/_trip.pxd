@@ -1,0 +1,55 @@
+# One route as the kernel runs it, and what comes back. The search reaches the build of the
+# kernel that suits the CPU through a TripRunner pointer.
+
+from libc.stdint cimport uint64_t
+
+from evrp._layout cimport Model
+
+
+cdef enum:
+    NO_CHARGE = 0
+    CHARGE_TO = 1
+    CHARGE_ADD = 2
+
+
+cdef struct Order:
+    double amount_pct
+    double leave_after_s      # minus infinity for none
+    int site
+    int instruction
+
+
+cdef struct Trip:
+    const Order* stops        # without the start and the return
+    double departure_s
+    int n_stops
+    int vehicle
+
+
+cdef struct Draws:
+    int count                 # of scenarios
+    uint64_t seed
+
+
+cdef struct Held:
+    # The number of scenarios in which each limit of a stop held.
+    int window                # at the return: the duration limit and the depot's hours
+    int arrival_soc
+    int leaving_soc
+
+
+cdef struct Tally:
+    Held* stops               # one for each stop and one for the return
+    int all_held              # scenarios in which every one of them held
+    double cost               # summed over the scenarios, without the vehicle's fixed cost
+    double cost_squared
+
+
+# Adds scenarios `first` to `last` (exclusive) of one trip to a tally. Plugs are not judged.
+ctypedef void (*TripRunner)(
+    const Model* model, const Draws* draws, const Trip* trip, int first, int last, Tally* tally
+) noexcept nogil
+
+
+cdef class Sample:
+    cdef Draws draws
