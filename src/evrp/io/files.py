@@ -1,0 +1,174 @@
+"""Bytes in and out: limited reads, text decoding and atomic writes."""
+
+import codecs
+import os
+import stat
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from pathlib import Path
+
+from evrp.model.errors import InputError, InputWarning
+from evrp.model.limits import MAX_FILE_BYTES
+
+FilePath = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_reads: ContextVar[list[Path]] = ContextVar("reads")
+
+
+def as_path(path: object) -> Path:
+    """Return `path` as a Path, or raise unless it can name a file."""
+    name = os.fspath(path) if isinstance(path, os.PathLike) else path
+    if not isinstance(name, str) or not name or "\0" in name:
+        raise InputError(f"expected the path of a file, not {path!r:.60}.")
+    return Path(name)
+
+
+def read_bytes(path: FilePath) -> bytes:
+    """Return what a regular file holds, refusing one that is empty or past the size limit."""
+    file = as_path(path)
+    try:
+        status = file.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise InputError(f"{file}: this is a folder. Name a file in it.")
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError(f"{file}: this is a pipe or a device. Save the data to a file first.")
+        if status.st_size > MAX_FILE_BYTES:
+            raise InputError(
+                f"{file}: the file has {status.st_size:,} bytes; the limit is {MAX_FILE_BYTES:,}."
+            )
+        data = file.read_bytes()
+    except FileNotFoundError:
+        raise InputError(f"{file}: there is no such file.") from None
+    except OSError as error:
+        raise InputError(f"{file}: cannot read it: {error.strerror}.") from None
+    if not data:
+        raise InputError(f"{file}: the file is empty.")
+    _reads.get([]).append(file)
+    return data
+
+
+@contextmanager
+def recording_reads() -> Iterator[list[Path]]:
+    """Collect the path of every file read in the block, however a reader came to it."""
+    paths: list[Path] = []
+    token = _reads.set(paths)
+    try:
+        yield paths
+    finally:
+        _reads.reset(token)
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """Return the encoding that a byte-order mark, or the zero bytes of UTF-16, give away."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:256:2].count(0), data[1:256:2].count(0)
+    if abs(even - odd) > min(len(data), 256) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def decode(data: bytes, name: object, encoding: str | None = None) -> str:
+    """Return a file's text: by its mark, else by `encoding`, else as UTF-8, else as cp1252."""
+    chosen = marked_encoding(data) or encoding
+    if chosen is None and b"\0" in data:
+        raise InputError(f"{name}: this is not a text file.")
+    try:
+        text = _decode_unmarked(data, name) if chosen is None else data.decode(chosen)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{name}: line {line} is not {chosen or 'UTF-8 or cp1252'} text. "
+            "Save the file as UTF-8, or name its encoding with --encoding."
+        ) from None
+    except (LookupError, TypeError, ValueError):
+        raise InputError(
+            f"{name}: {chosen!r} is not a text encoding. Use a name such as utf-8 or cp1250."
+        ) from None
+    return text.lstrip("\ufeff")
+
+
+def _decode_unmarked(data: bytes, name: object) -> str:
+    with suppress(UnicodeDecodeError):
+        return data.decode()
+    text = data.decode("cp1252")
+    warnings.warn(
+        f"{name}: this is not UTF-8, so it was read as cp1252 (Western European). "
+        "If names look wrong, name its encoding with --encoding.",
+        InputWarning,
+        stacklevel=3,
+    )
+    return text
+
+
+def is_stream(path: Path) -> bool:
+    """Tell whether `path` is a device or a pipe, which is written to and never replaced."""
+    return path.is_char_device() or path.is_fifo()
+
+
+def check_writable(path: FilePath) -> None:
+    """Raise unless `write_atomically` can be expected to succeed. Nothing is left behind."""
+    file = as_path(path)
+    with _writing(file):
+        if not is_stream(file):
+            draft = _draft_for(_target(file))
+            draft.touch(exist_ok=False)
+            draft.unlink()
+
+
+def write_atomically(path: FilePath, data: str | bytes) -> None:
+    """Write a file whole or not at all. Text is written as UTF-8, and links are followed."""
+    file = as_path(path)
+    content = data.encode(errors="replace") if isinstance(data, str) else data
+    with _writing(file):
+        if is_stream(file):
+            file.write_bytes(content)
+        else:
+            _replace(_target(file), content)
+
+
+def _replace(target: Path, content: bytes) -> None:
+    draft = _draft_for(target)
+    try:
+        with draft.open("xb") as stream:
+            if target.exists():
+                draft.chmod(stat.S_IMODE(target.stat().st_mode))
+            stream.write(content)
+            stream.flush()
+            os.fsync(stream.fileno())
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _target(file: Path) -> Path:
+    target = Path(os.path.realpath(file))
+    if target.is_dir():
+        raise InputError(f"{file}: this is a folder. Name a file to write.")
+    if not target.parent.is_dir():
+        raise InputError(f"{file}: there is no folder {target.parent}. Create it first.")
+    if target.exists() and not os.access(target, os.W_OK):
+        raise InputError(f"{file}: the file is read-only. Choose another name.")
+    return target
+
+
+def _draft_for(target: Path) -> Path:
+    return target.with_name(f".evrp-{os.urandom(6).hex()}.tmp")
+
+
+@contextmanager
+def _writing(file: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{file}: cannot write it: {error.strerror}.") from None
