@@ -1,0 +1,120 @@
+"""The problem, the plan and its evaluation joined stop by stop, for every report to draw on."""
+
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from evrp.evaluation.outcome import Evaluation, RouteEvaluation, StopEvaluation
+from evrp.evaluation.result import Result
+from evrp.model.checks import instance
+from evrp.model.errors import InputError
+from evrp.model.places import Customer, Place
+from evrp.model.plan import Plan, Stop, check_fits, vehicle_position
+from evrp.model.problem import Problem
+from evrp.model.vehicles import VehicleType
+from evrp.report import words
+
+
+@dataclass(frozen=True)
+class Visit:
+    """A stop of a route, or its return to the depot. `number` counts from 1."""
+
+    number: int
+    place: Place
+    planned: Stop
+    expected: StopEvaluation
+
+    @property
+    def delivery_kg(self) -> float:
+        """The load dropped here."""
+        return self.place.demand_kg if isinstance(self.place, Customer) else 0.0
+
+    @property
+    def holds(self) -> bool:
+        """Whether every limit here is proven."""
+        return all(limit.holds for limit in self.expected.limits)
+
+    @property
+    def instruction(self) -> str:
+        """What the driver must do here, besides delivering."""
+        stop, steps = self.planned, []
+        plugged = words.duration(self.expected.charging_s)
+        if stop.charge_to_pct is not None:
+            steps.append(f"charge to {words.amount(stop.charge_to_pct)}% ({plugged})")
+        if stop.charge_add_pct is not None:
+            steps.append(f"charge +{words.amount(stop.charge_add_pct)}% ({plugged})")
+        if stop.leave_after_s is not None and stop.leave_after_s >= self.expected.leave_s.p05:
+            steps.append(f"stay until {words.clock(stop.leave_after_s)}")
+        return ", ".join(steps)
+
+
+@dataclass(frozen=True)
+class Itinerary:
+    """The day of one vehicle that is used. `number` is its place in the plan, counting from 1."""
+
+    number: int
+    vehicle: VehicleType
+    origin: Place
+    expected: RouteEvaluation
+    visits: tuple[Visit, ...]
+
+    @property
+    def title(self) -> str:
+        """What the reports call this route."""
+        return f"Route {self.number}"
+
+    @property
+    def electric(self) -> bool:
+        """Whether there is a state of charge to report."""
+        return self.vehicle.battery_kwh is not None
+
+    @property
+    def deliveries(self) -> int:
+        """How many customers it serves."""
+        return sum(visit.expected.kind == "customer" for visit in self.visits)
+
+    @property
+    def load_kg(self) -> float:
+        """The load at departure."""
+        return self.visits[0].expected.load_kg
+
+    @property
+    def return_s(self) -> float:
+        """The mean time of return."""
+        return self.visits[-1].expected.arrival_s.mean
+
+    @property
+    def holds(self) -> bool:
+        """Whether every chance limit on the way is proven."""
+        return all(visit.holds for visit in self.visits)
+
+
+def itineraries(problem: Problem, result: Result) -> list[Itinerary]:
+    """Return the routes that leave the depot, or raise unless the result is of this problem."""
+    instance("result", result, Result)
+    check_fits(problem, result.plan)
+    _check_evaluated(result.plan, result.evaluation)
+    found = []
+    routes = zip(result.plan.routes, result.evaluation.routes, strict=True)
+    for number, (route, expected) in enumerate(routes, 1):
+        visits = tuple(
+            Visit(k, problem.place(outcome.id), stop or Stop(outcome.id), outcome)
+            for k, (stop, outcome) in enumerate(zip_longest(route.stops, expected.stops), 1)
+        )
+        if visits:
+            vehicle = problem.vehicles[vehicle_position(problem, route)]
+            origin = problem.place(expected.origin)
+            found.append(Itinerary(number, vehicle, origin, expected, visits))
+    return found
+
+
+def unserved(problem: Problem, plan: Plan) -> list[Customer]:
+    """Return the customers that no route visits, whether or not the plan lists them."""
+    served = {stop.id for route in plan.routes for stop in route.stops}
+    return [customer for customer in problem.customers if customer.id not in served]
+
+
+def _check_evaluated(plan: Plan, evaluation: Evaluation) -> None:
+    planned = [[stop.id for stop in route.stops] for route in plan.routes]
+    evaluated = [[stop.id for stop in route.stops[:-1]] for route in evaluation.routes]
+    if planned != evaluated:
+        raise InputError("the evaluation is of another plan; evaluate this one first.")

@@ -1,0 +1,132 @@
+"""A plan as text: the verdict and cost, the risks, then a timetable for each vehicle."""
+
+from rich.console import Console
+
+from evrp.evaluation.outcome import Evaluation, Limit
+from evrp.evaluation.result import Result
+from evrp.model.plan import Plan
+from evrp.model.problem import Problem
+from evrp.report import verdict, words
+from evrp.report.itinerary import Itinerary, Visit, itineraries, unserved
+from evrp.report.terminal import Row, say, tabulate
+
+_RISKS_SHOWN = 5
+_MISSES_SHOWN = 20
+_STOPS_ON_A_SCREEN = 15
+_TIMETABLE = Row(("Arrive", "90% of days", "Window", "Leave", "SOC", "Holds"), "Stop")
+
+
+def print_result(problem: Problem, result: Result, console: Console) -> None:
+    """Print the verdict, the cost, the riskiest stops and a timetable for each vehicle."""
+    routes = itineraries(problem, result)
+    evaluation = result.evaluation
+    _print_headline(evaluation, console)
+    say(console, verdict.evidence(problem, evaluation))
+    say(console, _cost_note(problem, evaluation))
+    say(console, verdict.search_note(result))
+    _print_reasons(problem, result, console)
+    _print_risks(evaluation, console)
+    for route in routes:
+        _print_route(route, evaluation.scenarios > 0, console)
+    if sum(len(route.visits) for route in routes) > _STOPS_ON_A_SCREEN:
+        console.line()
+        _print_headline(evaluation, console)
+
+
+def print_evaluation(
+    problem: Problem, plan: Plan, evaluation: Evaluation, console: Console
+) -> None:
+    """Print a plan that no search produced, as `print_result` does."""
+    print_result(problem, Result(plan=plan, evaluation=evaluation), console)
+
+
+def _print_headline(evaluation: Evaluation, console: Console) -> None:
+    routes = evaluation.routes
+    served = sum(stop.kind == "customer" for route in routes for stop in route.stops)
+    say(
+        console,
+        f"{verdict.headline(evaluation)}: cost {evaluation.cost:,.2f}, "
+        f"{words.counted(evaluation.vehicles, 'vehicle')}, {words.counted(served, 'customer')}, "
+        f"{words.distance(sum(route.distance_m for route in routes))}",
+        style="bold green" if evaluation.feasible else "bold red",
+    )
+
+
+def _cost_note(problem: Problem, evaluation: Evaluation) -> str:
+    shares = verdict.cost_shares(evaluation)
+    terms = ", ".join(f"{name} {cost:,.2f}" for name, cost in shares)
+    if problem.costs.over_scenarios == "worst" and evaluation.scenarios and shares:
+        return f"The cost is that of a bad day. The mean cost is made of {terms}."
+    return f"The cost is made of {terms}." if len(shares) > 1 else ""
+
+
+def _print_reasons(problem: Problem, result: Result, console: Console) -> None:
+    if reasons := verdict.reasons(result):
+        console.line()
+        say(console, "To note" if result.evaluation.feasible else "Why not", style="bold")
+        for reason in reasons:
+            say(console, reason, lead="  - ")
+    if left_out := unserved(problem, result.plan):
+        console.line()
+        say(console, ", ".join(customer.id for customer in left_out), lead="Left out: ")
+
+
+def _print_risks(evaluation: Evaluation, console: Console) -> None:
+    risks = verdict.riskiest(evaluation)
+    if not risks:
+        return
+    missed = sum(not limit.holds for limit in risks)
+    shown = risks[: min(max(missed, _RISKS_SHOWN), _MISSES_SHOWN)]
+    console.line()
+    say(console, "Riskiest stops", style="bold")
+    header = Row(("Route", "Limit", "Holds", "At least", "Target", ""), "Stop")
+    tabulate(console, header, [_risk_row(limit, evaluation.scenarios > 0) for limit in shown])
+    if missed > len(shown):
+        say(console, f"and {missed - len(shown):,} more, marked ! below", lead="  ")
+
+
+def _risk_row(limit: Limit, sampled: bool) -> Row:
+    odds = map(words.chance, (limit.probability, limit.bound, limit.target))
+    cells = (
+        str(limit.route + 1),
+        verdict.LIMIT_NAMES[limit.kind],
+        *(odds if sampled else ("", "", "")),
+        "" if limit.holds else "missed",
+    )
+    return Row(cells, limit.place, "" if limit.holds else "red")
+
+
+def _print_route(route: Itinerary, sampled: bool, console: Console) -> None:
+    expected = route.expected
+    facts = [
+        words.counted(route.deliveries, "customer"),
+        words.distance(expected.distance_m),
+        words.duration(expected.duration_s),
+    ]
+    if route.load_kg:
+        facts.append(f"{words.amount(route.load_kg)} kg")
+    if route.electric:
+        facts.append(f"{words.amount(expected.energy_kwh)} kWh")
+    console.line()
+    say(console, f"{route.title} ({route.vehicle.id}): {', '.join(facts)}", style="bold")
+    soc = f"{expected.departure_soc_pct:z.0f}%" if route.electric else ""
+    start = Row(("", "", "", words.clock(expected.departure_s), soc, ""), route.origin.id)
+    visits = (_visit_row(visit, route.electric, sampled) for visit in route.visits)
+    tabulate(console, _TIMETABLE, [start, *visits])
+
+
+def _visit_row(visit: Visit, electric: bool, sampled: bool) -> Row:
+    stop = visit.expected
+    arrival = stop.arrival_s
+    odds = words.chance(stop.min_probability) if sampled else ""
+    cells = (
+        words.clock(arrival.mean),
+        f"{words.clock(arrival.p05)}-{words.clock(arrival.p95)}" if sampled else "",
+        words.window(visit.place),
+        "" if stop.kind == "depot" else words.clock(stop.leave_s.mean),
+        f"{stop.arrival_soc_pct.mean:z.0f}%" if electric else "",
+        odds if visit.holds else f"!{odds}",
+    )
+    text = f"{stop.id}: {visit.instruction}" if visit.instruction else stop.id
+    style = "cyan" if stop.kind == "station" else ""
+    return Row(cells, text, style if visit.holds else "red")

@@ -1,0 +1,91 @@
+"""What a certificate comes to, in a planner's words."""
+
+from evrp.evaluation.outcome import Evaluation, Limit
+from evrp.evaluation.result import Result
+from evrp.model.problem import Problem
+from evrp.report import words
+
+LIMIT_NAMES = {
+    "window": "on time",
+    "soc": "battery in band",
+    "duration": "back in time",
+    "plug": "plug free",
+    "route": "whole route",
+}
+COST_NAMES = {
+    "travel": "driving time",
+    "charging": "charging time",
+    "duration": "time on shift",
+    "bill": "charging bill",
+    "prizes": "orders left out",
+}
+_ENDINGS = {
+    "time": "reached its time limit",
+    "iterations": "reached its iteration limit",
+    "stalled": "stopped improving",
+    "callback": "was stopped by its callback",
+    "interrupted": "was interrupted",
+    "done": "finished",
+}
+
+
+def headline(evaluation: Evaluation) -> str:
+    """Return the verdict in a word or two."""
+    return "Feasible" if evaluation.feasible else "Not feasible"
+
+
+def evidence(problem: Problem, evaluation: Evaluation) -> str:
+    """Say what the verdict rests on."""
+    if not evaluation.scenarios:
+        if problem.traffic.uncertain:
+            return "Judged in mean traffic only, which says nothing of slower days."
+        return "Traffic is certain, so every limit is judged exactly."
+    sentences = [
+        f"Judged on {words.counted(evaluation.scenarios, 'fresh scenario')} of traffic, "
+        f"with {words.chance(evaluation.confidence)} confidence."
+    ]
+    if evaluation.limits:
+        tightest = min(evaluation.limits, key=lambda limit: limit.probability)
+        sentences.append(
+            f"The tightest limit holds on {words.chance(tightest.probability)} of days "
+            f"(target {words.chance(tightest.target)}), "
+            f"and all hold together on {words.chance(evaluation.day_probability)}."
+        )
+    return " ".join(sentences)
+
+
+def reasons(result: Result) -> list[str]:
+    """Return why the plan is not feasible, one sentence a cause."""
+    found = list(dict.fromkeys([*result.diagnosis, *result.evaluation.faults]))
+    if missed := sum(not limit.holds for limit in result.evaluation.limits):
+        verb = "falls short of its" if missed == 1 else "fall short of their"
+        found.append(f"{words.counted(missed, 'limit')} {verb} target.")
+    return found
+
+
+def riskiest(evaluation: Evaluation) -> list[Limit]:
+    """Return the limits that ever fail or are not proven: the unproven, then the least likely."""
+    risky = [limit for limit in evaluation.limits if limit.probability < 1 or not limit.holds]
+    return sorted(risky, key=lambda limit: (limit.holds, limit.probability))
+
+
+def cost_shares(evaluation: Evaluation) -> list[tuple[str, float]]:
+    """Return the terms of the mean cost that are not zero, largest first."""
+    terms = sorted(evaluation.cost_terms.items(), key=lambda term: -term[1])
+    return [(COST_NAMES.get(name, name), cost) for name, cost in terms if cost]
+
+
+def search_note(result: Result) -> str:
+    """Say how the search went, or nothing if there was none."""
+    if not result.iterations and result.stop_reason == "done":
+        return ""
+    note = (
+        f"The search {_ENDINGS[result.stop_reason]} after "
+        f"{words.counted(result.iterations, 'iteration')} and {result.runtime_s:.1f} s."
+    )
+    if own := result.sample_evaluation:
+        note += (
+            f" On the sample that it was fitted to, the plan costs {own.cost:,.2f} "
+            f"and its tightest limit holds on {words.chance(own.min_probability)} of days."
+        )
+    return note

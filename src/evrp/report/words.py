@@ -1,0 +1,57 @@
+"""Times, amounts and names, written the same way in every report."""
+
+import math
+import re
+
+from evrp.model.places import Place
+
+_UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def plain(name: str) -> str:
+    """Spell out the characters that would steer a terminal or reorder the text around them."""
+    return _UNSAFE.sub(lambda found: found[0].encode("unicode_escape").decode(), name)
+
+
+def clock(time_s: float) -> str:
+    """Return ``09:05``, or ``01:30+1`` for a time on the next day."""
+    days, minutes = divmod(round(time_s / 60), 24 * 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + (f"+{days}" if days else "")
+
+
+def window(place: Place) -> str:
+    """Return a place's time window, or nothing if it is always open."""
+    if math.isinf(place.closes_s):
+        return f"from {clock(place.opens_s)}" if place.opens_s else ""
+    if not place.opens_s:
+        return f"by {clock(place.closes_s)}"
+    return f"{clock(place.opens_s)}-{clock(place.closes_s)}"
+
+
+def duration(time_s: float) -> str:
+    """Return ``40 s``, ``25 min`` or ``3 h 05``."""
+    if 0 < time_s < 59.5:
+        return f"{time_s:.0f} s"
+    hours, minutes = divmod(round(time_s / 60), 60)
+    return f"{hours:,} h {minutes:02}" if hours else f"{minutes} min"
+
+
+def distance(distance_m: float) -> str:
+    """Return ``850 m`` or ``12.4 km``."""
+    return f"{distance_m:.0f} m" if distance_m < 999.5 else f"{distance_m / 1e3:,.1f} km"
+
+
+def amount(value: float) -> str:
+    """Return a number with one decimal, or with none if that would be a zero."""
+    return f"{value:z,.1f}".removesuffix(".0")
+
+
+def chance(probability: float) -> str:
+    """Return a percentage rounded down, so that a near miss never reads as a hit."""
+    scale = 10 if probability < 0.999 else 1000
+    return f"{math.floor(100 * probability * scale + 1e-7) / scale:g}%"
+
+
+def counted(count: int, noun: str) -> str:
+    """Return ``1 stop`` or ``2 stops``."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
