@@ -1,0 +1,54 @@
+"""The state of the day and the outcome of a simulation, as JSON."""
+
+from dataclasses import fields
+from typing import Any
+
+from evrp.io.documents import check_header, convert, read_json, to_json
+from evrp.io.files import FilePath
+from evrp.operations.results import Simulation
+from evrp.operations.state import State
+
+_STATE_FORMAT = "evrp-state"
+_SIMULATION_FORMAT = "evrp-simulation"
+_VERSION = 1
+
+
+def read_state(path: FilePath, *, encoding: str | None = None) -> State:
+    """Read the state of the day from a JSON file whose keys are the fields of `State`."""
+    body = check_header(read_json(path, encoding=encoding), path, _STATE_FORMAT, _VERSION)
+    return convert(body, State, path)
+
+
+def state_to_json(state: State) -> str:
+    """Return a state as JSON, without the values that are at their defaults."""
+    body = _given(state)
+    for name in {"vehicles", "added"} & body.keys():
+        body[name] = [_given(each) for each in body[name]]
+    return to_json({"format": _STATE_FORMAT, "version": _VERSION, **body})
+
+
+def simulation_to_json(simulation: Simulation) -> str:
+    """Return a simulation as JSON: the means under ``summary``, then their 95% intervals."""
+    estimates = simulation.estimates
+    return to_json(
+        {
+            "format": _SIMULATION_FORMAT,
+            "version": _VERSION,
+            "days": simulation.days,
+            "seed": simulation.seed,
+            "slowdown": simulation.slowdown,
+            "replan_every_s": simulation.replan_every_s,
+            "runtime_s": simulation.runtime_s,
+            "summary": {name: each.mean for name, each in estimates.items()},
+            "intervals": {name: [each.low, each.high] for name, each in estimates.items()},
+            "late_share_by_order": dict(simulation.late_share_by_order),
+        }
+    )
+
+
+def _given(value: Any) -> dict[str, Any]:
+    return {
+        field.name: getattr(value, field.name)
+        for field in fields(value)
+        if getattr(value, field.name) != field.default
+    }

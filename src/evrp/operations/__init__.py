@@ -1,0 +1,6 @@
+"""The day itself: replanning what is left of it, and simulating what that is worth."""
+
+from evrp.operations.results import Replan, Simulation
+from evrp.operations.state import State, VehicleState
+
+__all__ = ["Replan", "Simulation", "State", "VehicleState"]
