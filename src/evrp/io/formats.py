@@ -1,0 +1,30 @@
+"""Telling a problem file's format from its content."""
+
+import re
+from typing import Literal
+
+from evrp.io.files import marked_encoding
+
+Format = Literal["json", "xml", "schneider", "solomon", "vrplib", "toml", "table"]
+
+_HEAD_BYTES = 1 << 16
+_SIGNS: dict[Format, str] = {
+    "xml": r"\A<",
+    "json": r'\A(\{|\[\s*[\d\]{]|\[\s*\[\s*[\d\[{"])',
+    "schneider": r"^StringID[ \t]+Type[ \t]+x[ \t]+y[ \t]+demand[ \t]+ReadyTime",
+    "solomon": r"^VEHICLES?\nNUMBER[ \t]+CAPACITY",
+    "vrplib": r"^(DIMENSION[ \t]*:|(NODE_COORD|EDGE_WEIGHT)_SECTION)",
+}
+_TOML_LINE = re.compile(r"""\[[\w\s."'\[\]-]+\]\s*(#|$)|[\w."'-]+\s*=""")
+
+
+def sniff(data: bytes) -> Format:
+    """Return the format that a file's first lines show. What shows none is taken for a table."""
+    head = data[:_HEAD_BYTES].decode(marked_encoding(data) or "utf-8", "replace").lstrip("\ufeff")
+    lines = [line for line in map(str.strip, head.splitlines()) if line and line[0] != "#"]
+    for name, sign in _SIGNS.items():
+        if re.search(sign, "\n".join(lines), re.MULTILINE | re.IGNORECASE):
+            return name
+    # One such line above a table is only its title.
+    is_toml = [bool(_TOML_LINE.match(line)) for line in lines]
+    return "toml" if lines and is_toml[0] and sum(is_toml) >= min(2, len(lines)) else "table"
