@@ -11,6 +11,7 @@ from evrp.model.places import Customer, Place
 from evrp.model.plan import Plan, Stop, check_fits, vehicle_position
 from evrp.model.problem import Problem
 from evrp.model.vehicles import VehicleType
+from evrp.operations.results import Replan
 from evrp.report import words
 
 
@@ -29,9 +30,24 @@ class Visit:
         return self.place.demand_kg if isinstance(self.place, Customer) else 0.0
 
     @property
+    def busy_until_s(self) -> float:
+        """The mean time at which service and charging end."""
+        service_s: float = getattr(self.place, "service_s", 0.0)
+        return self.expected.start_s.mean + service_s + self.expected.charging_s
+
+    @property
+    def plugged_s(self) -> tuple[float, float]:
+        """The mean times at which the plug is taken and given up."""
+        return self.busy_until_s - self.expected.charging_s, self.busy_until_s
+
+    @property
     def holds(self) -> bool:
         """Whether every limit here is proven."""
         return all(limit.holds for limit in self.expected.limits)
+
+    def misses(self, kind: str) -> bool:
+        """Whether a limit of this kind stands here and is not proven."""
+        return any(limit.kind == kind and not limit.holds for limit in self.expected.limits)
 
     @property
     def instruction(self) -> str:
@@ -73,9 +89,24 @@ class Itinerary:
         return sum(visit.expected.kind == "customer" for visit in self.visits)
 
     @property
+    def charges(self) -> list[Visit]:
+        """The visits to stations."""
+        return [visit for visit in self.visits if visit.expected.kind == "station"]
+
+    @property
+    def lowest_soc_pct(self) -> float:
+        """The lowest SOC on arrival, on a day as bad as one in twenty."""
+        return min(visit.expected.arrival_soc_pct.p05 for visit in self.visits)
+
+    @property
     def load_kg(self) -> float:
         """The load at departure."""
         return self.visits[0].expected.load_kg
+
+    @property
+    def overloaded(self) -> bool:
+        """Whether that is more than the vehicle can carry."""
+        return self.load_kg > self.vehicle.payload_kg + 1e-6
 
     @property
     def return_s(self) -> float:
@@ -107,9 +138,15 @@ def itineraries(problem: Problem, result: Result) -> list[Itinerary]:
     return found
 
 
-def unserved(problem: Problem, plan: Plan) -> list[Customer]:
-    """Return the customers that no route visits, whether or not the plan lists them."""
-    served = {stop.id for route in plan.routes for stop in route.stops}
+def unserved(problem: Problem, result: Result) -> list[Customer]:
+    """Return the customers that no route visits, whether or not the plan lists them.
+
+    A replan has to list them: its other customers without a visit are done or cancelled.
+    """
+    if isinstance(result, Replan):
+        listed = set(result.plan.unassigned)
+        return [customer for customer in problem.customers if customer.id in listed]
+    served = {stop.id for route in result.plan.routes for stop in route.stops}
     return [customer for customer in problem.customers if customer.id not in served]
 
 

@@ -42,7 +42,7 @@ def schedule_records(problem: Problem, result: Result) -> list[Record]:
         shared: Record = {"route": route.number, "vehicle": route.vehicle.id}
         records.append(shared | _departure(route))
         records += [shared | _visit(visit, route.electric) for visit in route.visits]
-    for customer in unserved(problem, result.plan):
+    for customer in unserved(problem, result):
         records.append({"id": customer.id, "type": "customer", "status": "left out"})
     return [{key: value for key, value in row.items() if value is not None} for row in records]
 

@@ -1,4 +1,4 @@
-"""A plan as text: the verdict and cost, the risks, then a timetable for each vehicle."""
+"""Plans and simulations as text for a terminal."""
 
 from rich.console import Console
 
@@ -6,6 +6,7 @@ from evrp.evaluation.outcome import Evaluation, Limit
 from evrp.evaluation.result import Result
 from evrp.model.plan import Plan
 from evrp.model.problem import Problem
+from evrp.operations.results import Replan, Simulation
 from evrp.report import verdict, words
 from evrp.report.itinerary import Itinerary, Visit, itineraries, unserved
 from evrp.report.terminal import Row, say, tabulate
@@ -14,6 +15,18 @@ _RISKS_SHOWN = 5
 _MISSES_SHOWN = 20
 _STOPS_ON_A_SCREEN = 15
 _TIMETABLE = Row(("Arrive", "90% of days", "Window", "Leave", "SOC", "Holds"), "Stop")
+_MEASURES = {
+    "cost": "cost",
+    "late_share": "of stops are late",
+    "late_stops": "late stops",
+    "late_s": "minutes late",
+    "low_soc_share": "of vehicles fall below their SOC band",
+    "stranded_share": "of vehicles are stranded",
+    "queue_s": "minutes queueing for a plug",
+    "overtime_s": "minutes of overtime",
+    "faultless_share": "of days pass without a fault",
+    "plan_changes": "changes of plan",
+}
 
 
 def print_result(problem: Problem, result: Result, console: Console) -> None:
@@ -25,6 +38,8 @@ def print_result(problem: Problem, result: Result, console: Console) -> None:
     say(console, _cost_note(problem, evaluation))
     say(console, verdict.search_note(result))
     _print_reasons(problem, result, console)
+    if isinstance(result, Replan):
+        _print_changes(result, console)
     _print_risks(evaluation, console)
     for route in routes:
         _print_route(route, evaluation.scenarios > 0, console)
@@ -38,6 +53,23 @@ def print_evaluation(
 ) -> None:
     """Print a plan that no search produced, as `print_result` does."""
     print_result(problem, Result(plan=plan, evaluation=evaluation), console)
+
+
+def print_simulation(simulation: Simulation, console: Console) -> None:
+    """Print what was simulated, each measure with its interval, and the orders most often late."""
+    every_s = simulation.replan_every_s
+    policy = f"replanning every {words.duration(every_s)}" if every_s else "following the plan"
+    slowed = f", speeds divided by {simulation.slowdown:g}" if simulation.slowdown != 1 else ""
+    days = words.counted(simulation.days, "day")
+    say(console, f"Simulated {days}, {policy}{slowed}", style="bold")
+    names = [name for name in _MEASURES if every_s or name != "plan_changes"]
+    measures = [_measure_row(simulation, name) for name in names]
+    tabulate(console, Row(("Mean", "95% interval"), "For the fleet, on one day"), measures)
+    if late := list(simulation.late_share_by_order.items())[:_RISKS_SHOWN]:
+        console.line()
+        say(console, "Most often late", style="bold")
+        rows = [Row((f"{share:.1%}",), name) for name, share in late]
+        tabulate(console, Row(("Days",), "Stop"), rows)
 
 
 def _print_headline(evaluation: Evaluation, console: Console) -> None:
@@ -66,9 +98,17 @@ def _print_reasons(problem: Problem, result: Result, console: Console) -> None:
         say(console, "To note" if result.evaluation.feasible else "Why not", style="bold")
         for reason in reasons:
             say(console, reason, lead="  - ")
-    if left_out := unserved(problem, result.plan):
+    if left_out := unserved(problem, result):
         console.line()
         say(console, ", ".join(customer.id for customer in left_out), lead="Left out: ")
+
+
+def _print_changes(replan: Replan, console: Console) -> None:
+    console.line()
+    say(console, "Changes", style="bold")
+    for change in replan.changes:
+        say(console, change, lead="  - ")
+    say(console, verdict.replan_note(replan), lead="  ")
 
 
 def _print_risks(evaluation: Evaluation, console: Console) -> None:
@@ -130,3 +170,13 @@ def _visit_row(visit: Visit, electric: bool, sampled: bool) -> Row:
     text = f"{stop.id}: {visit.instruction}" if visit.instruction else stop.id
     style = "cyan" if stop.kind == "station" else ""
     return Row(cells, text, style if visit.holds else "red")
+
+
+def _measure_row(simulation: Simulation, name: str) -> Row:
+    found = simulation.estimates[name]
+    write = "{:z.2%}".format if name.endswith("_share") else "{:z,.2f}".format
+    mean, low, high = (
+        f"{value / 60:z,.1f}" if name.endswith("_s") else write(value)
+        for value in (found.mean, found.low, found.high)
+    )
+    return Row((mean, f"{low} to {high}"), _MEASURES[name])

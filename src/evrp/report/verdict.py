@@ -3,7 +3,9 @@
 from evrp.evaluation.outcome import Evaluation, Limit
 from evrp.evaluation.result import Result
 from evrp.model.problem import Problem
+from evrp.operations.results import Replan
 from evrp.report import words
+from evrp.report.itinerary import Itinerary, Visit
 
 LIMIT_NAMES = {
     "window": "on time",
@@ -89,3 +91,40 @@ def search_note(result: Result) -> str:
             f"and its tightest limit holds on {words.chance(own.min_probability)} of days."
         )
     return note
+
+
+def replan_note(replan: Replan) -> str:
+    """Say what keeping the old plan would have come to."""
+    if not replan.changes:
+        return "None: the old plan stands."
+    kept = replan.kept_evaluation
+    return (
+        f"Keeping the old plan would cost {kept.cost:,.2f} from now on, "
+        f"and {'is' if kept.feasible else 'is not'} feasible."
+    )
+
+
+def margin(limit: Limit, route: Itinerary) -> str:
+    """Set what happens at a limit on a day as bad as one in twenty against what is allowed."""
+    visit, vehicle = route.visits[limit.stop], route.vehicle
+    stop, place = visit.expected, visit.place
+    if limit.kind == "window":
+        served = f"{words.clock(stop.start_s.p95)} to {words.clock(_service_end_s(visit))}"
+        return f"Served {served}; the window is {words.window(place)}."
+    if limit.kind == "soc":
+        leaves = f", leaves with {stop.leave_soc_pct.p95:z.1f}%" if stop.kind == "station" else ""
+        band = f"{vehicle.min_soc_pct:g}% to {vehicle.max_soc_pct:g}%"
+        return f"Arrives with {stop.arrival_soc_pct.p05:z.1f}%{leaves}; the band is {band}."
+    if limit.kind == "duration":
+        left_s = vehicle.underway.departed_s if vehicle.underway else route.expected.departure_s
+        due_s = min(place.closes_s, vehicle.shift_end_s, left_s + vehicle.max_duration_s)
+        return f"Back at {words.clock(stop.arrival_s.p95)}; due by {words.clock(due_s)}."
+    if limit.kind == "plug":
+        when = f"{words.clock(stop.arrival_s.p05)} to {words.clock(stop.arrival_s.p95)}"
+        return f"Arrives {when}, when others may hold every plug."
+    return "Some limit of this route fails."
+
+
+def _service_end_s(visit: Visit) -> float:
+    start = visit.expected.start_s
+    return visit.plugged_s[0] + start.p95 - start.mean

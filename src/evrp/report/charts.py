@@ -1,0 +1,138 @@
+"""The plots laid out for the HTML report, as inline SVG."""
+
+import io
+import re
+import threading
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+
+from matplotlib import style as matplotlib_style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from evrp.evaluation.result import Result
+from evrp.model.problem import Problem
+from evrp.report.itinerary import Itinerary
+from evrp.report.plots import style
+from evrp.report.plots.convergence import plot_convergence
+from evrp.report.plots.fleet import plot_fleet
+from evrp.report.plots.load import plot_load
+from evrp.report.plots.plugs import plot_plugs
+from evrp.report.plots.route_map import has_coordinates, plot_map
+from evrp.report.plots.soc import plot_soc
+from evrp.report.plots.timeline import plot_timeline
+
+_SETTINGS_LOCK = threading.Lock()
+"""Matplotlib's settings belong to the process, so reports in several threads take turns."""
+
+_LETTER_IN = 0.068
+_AXIS_IN = 0.3
+
+
+def draw_charts(problem: Problem, result: Result, routes: Sequence[Itinerary]) -> dict[str, str]:
+    """Return, by name, every chart that has something to show."""
+    canvas = _Canvas()
+    with _settings():
+        _draw_overview(canvas, problem, result, routes)
+        for route in routes:
+            _draw_route(canvas, problem, result, route)
+    return canvas.charts
+
+
+class _Canvas:
+    """One figure that is wiped between charts, since making axes costs more than drawing them."""
+
+    def __init__(self) -> None:
+        self.charts: dict[str, str] = {}
+        self._axes: dict[object, Axes] = {}
+
+    def draw(
+        self, name: str, plot: partial[None], size_in: tuple[float, float], left_in: float
+    ) -> None:
+        """Keep what `plot` draws under `name`. `left_in` is the room for labels, if it has axes."""
+        if plot.func not in self._axes:
+            self._axes[plot.func] = Figure().add_subplot()
+        ax = self._axes[plot.func]
+        figure = ax.get_figure(root=True)
+        assert figure is not None
+        for artist in [*ax.lines, *ax.collections, *ax.texts]:
+            artist.remove()
+        width, height = size_in
+        bottom_in = _AXIS_IN if left_in else 0.0
+        figure.set_size_inches(size_in)
+        left, bottom = left_in / width, bottom_in / height
+        ax.set_position((left, bottom, 1 - left - bottom_in / 2 / width, 1 - 1.2 * bottom))
+        plot(ax)
+        self.charts[name] = _svg(figure, name)
+
+
+def _draw_overview(
+    canvas: _Canvas, problem: Problem, result: Result, routes: Sequence[Itinerary]
+) -> None:
+    stations = {visit.place.id for route in routes for visit in route.charges}
+    if has_coordinates(problem):
+        canvas.draw("map", partial(plot_map, problem, result), (8.0, 6.0), 0)
+    if routes:
+        size_in = (11.0, _rows_in(len(routes), 0.3))
+        canvas.draw("fleet", partial(plot_fleet, problem, result), size_in, 0.8)
+    if any(route.electric for route in routes):
+        canvas.draw("soc", partial(plot_soc, problem, result), (11.0, 2.8), 0.8)
+    if stations:
+        size_in = (11.0, _rows_in(len(stations), 0.4))
+        canvas.draw("plugs", partial(plot_plugs, problem, result), size_in, _label_in(stations, 12))
+    if result.history:
+        canvas.draw("convergence", partial(plot_convergence, result), (5.4, 2.4), 0.8)
+
+
+def _draw_route(canvas: _Canvas, problem: Problem, result: Result, route: Itinerary) -> None:
+    def draw(
+        name: str, plot: Callable[..., None], size_in: tuple[float, float], left_in: float
+    ) -> None:
+        alone = partial(plot, problem, result, route=route.number - 1)
+        canvas.draw(f"{name}-{route.number}", alone, size_in, left_in)
+
+    left_in = max(_label_in({route.origin.id, *(each.place.id for each in route.visits)}, 5), 0.8)
+    draw("timeline", plot_timeline, (7.0, _rows_in(len(route.visits) + 1, 0.2)), left_in)
+    if has_coordinates(problem):
+        draw("map", plot_map, (4.0, 3.2), 0)
+    if route.electric:
+        draw("soc", plot_soc, (7.0, 1.5), left_in)
+    if route.load_kg:
+        draw("load", plot_load, (4.0, 1.3), 0.8)
+
+
+def _rows_in(count: int, row_in: float) -> float:
+    """Return the height for rows, which close up when there are many."""
+    return 2 * _AXIS_IN + count * (row_in if count <= 15 else 0.7 * row_in)
+
+
+def _label_in(names: set[str], extra_letters: int) -> float:
+    return 0.1 + _LETTER_IN * (max(len(style.short(name)) for name in names) + extra_letters)
+
+
+@contextmanager
+def _settings() -> Iterator[None]:
+    """Set the user's style aside, and leave text to the browser, which has more glyphs."""
+    ours = {"svg.fonttype": "none", "font.sans-serif": ["DejaVu Sans"], "svg.hashsalt": "evrp"}
+    with _SETTINGS_LOCK, matplotlib_style.context(["default", ours]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+def _svg(figure: Figure, name: str) -> str:
+    """Return the figure as an element whose ids clash with no other on the page."""
+    drawn = io.StringIO()
+    figure.savefig(drawn, format="svg", transparent=True)
+    whole = drawn.getvalue()
+    view_box = re.findall(r'viewBox="[^"]*"', whole)[0]
+    body = whole.partition("</metadata>")[2].replace('<g id="', '<g class="')
+    body = re.sub(r"<[^>]*>", lambda tag: _renamed(tag[0], name), body)
+    return f"<svg {view_box}>" + re.sub(r">\s+<", "><", body)
+
+
+def _renamed(tag: str, prefix: str) -> str:
+    for opening in ' id="', 'href="#', "url(#":
+        tag = tag.replace(opening, f"{opening}{prefix}-")
+    return re.sub(r"(\.\d\d)\d+", r"\1", tag)

@@ -1,0 +1,114 @@
+"""The colours, shapes and axes that the plots share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from evrp.evaluation.result import Result
+from evrp.model.checks import whole
+from evrp.model.errors import InputError
+from evrp.model.problem import Problem
+from evrp.report import words
+from evrp.report.itinerary import Itinerary, itineraries
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+INK = "#1d2733"
+MUTED = "#667385"
+RULE = "#e3e7ed"
+WINDOW = "#e2e7ee"
+CHARGE = "#f5b400"
+ALERT = "#d92d20"
+
+# No red and no yellow: those mean a missed limit and charging.
+_ROUTE_COLOURS = (
+    *("#2563eb", "#0d9488", "#9333ea", "#c2611f", "#4d9a1f", "#d6409f"),
+    *("#0ea5e9", "#7c5a3c", "#3f3f9e", "#858a16", "#17603c", "#9d7be8"),
+)
+_TICK_STEPS_MIN = (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720)
+_TICKS_AN_INCH = 1.4
+_LABEL_LENGTH = 20
+
+Box = tuple[float, float, float, float]
+"""Left, right, the height of the middle, and thickness."""
+
+
+def colour(route: Itinerary) -> str:
+    """Return the colour that a route has in every plot."""
+    return _ROUTE_COLOURS[(route.number - 1) % len(_ROUTE_COLOURS)]
+
+
+def chosen(problem: Problem, result: Result, route: int | None) -> list[Itinerary]:
+    """Return the route at this position of the plan, or for None all that are driven."""
+    routes = itineraries(problem, result)
+    if route is None:
+        return routes
+    position = whole("route", route)
+    if found := [each for each in routes if each.number == position + 1]:
+        return found
+    raise InputError(f"the plan has no route with stops at position {route}; the first is at 0.")
+
+
+def short(name: str) -> str:
+    """Return a name at a length that fits beside an axis."""
+    name = words.plain(name)
+    return name if len(name) <= _LABEL_LENGTH else name[: _LABEL_LENGTH - 1] + "…"
+
+
+def boxes(ax: Axes, shapes: Iterable[Box], **style: Any) -> None:
+    """Draw horizontal bars as one collection, which is far quicker than a patch each."""
+    from matplotlib.collections import PolyCollection
+
+    corners = [
+        [(left, y - size / 2), (right, y - size / 2), (right, y + size / 2), (left, y + size / 2)]
+        for left, right, y, size in shapes
+    ]
+    if corners:
+        ax.add_collection(PolyCollection(corners, **{"linewidth": 0, **style}), autolim=False)
+
+
+def dots(ax: Axes, points: Sequence[tuple[float, float]], **style: Any) -> None:
+    """Draw a marker at each point."""
+    if points:
+        ax.plot(*zip(*points, strict=True), **{"linestyle": "", "marker": "o", **style})
+
+
+def alerts(ax: Axes, points: Sequence[tuple[float, float]]) -> None:
+    """Ring the points at which a limit misses its target."""
+    dots(ax, points, ms=10, mfc="none", mec=ALERT, mew=1.6, zorder=6, label="limit missed")
+
+
+def frame(ax: Axes) -> None:
+    """Leave only light rules around the data."""
+    ax.spines[["top", "right", "left"]].set_visible(False)
+    ax.spines["bottom"].set_color(RULE)
+    ax.tick_params(length=0, labelcolor=MUTED, labelsize=8.5, grid_color=RULE)
+    ax.set_axisbelow(True)
+
+
+def rows(ax: Axes, labels: Sequence[str]) -> None:
+    """Name the rows at heights 0, 1, 2 and so on, from the top down."""
+    ax.set_ylim(max(len(labels), 1) - 0.4, -0.6)
+    ax.set_yticks([])
+    beside = {"transform": ax.get_yaxis_transform(), "ha": "right", "va": "center_baseline"}
+    for row, label in enumerate(labels):
+        ax.text(-0.01, row, label, size=8.5, color=INK, parse_math=False, **beside)
+
+
+def clock_axis(ax: Axes, routes: Sequence[Itinerary]) -> None:
+    """Span the routes' day on the x axis, which counts seconds and shows clock times."""
+    from matplotlib.ticker import MultipleLocator
+
+    first_s = min((route.expected.departure_s for route in routes), default=0.0)
+    last_s = max((route.visits[-1].expected.arrival_s.p95 for route in routes), default=0.0)
+    span_s = max(last_s - first_s, 120.0)
+    least_min = span_s / 60 / max(ax.bbox.width / ax.figure.dpi * _TICKS_AN_INCH, 1)
+    days = least_min // 1440 + 1
+    step_min = next((step for step in _TICK_STEPS_MIN if step >= least_min), days * 1440)
+    frame(ax)
+    ax.set_xlim(first_s - 0.03 * span_s, first_s + 1.03 * span_s)
+    ax.xaxis.set_major_locator(MultipleLocator(60 * step_min))
+    ax.xaxis.set_major_formatter(lambda time_s, _: words.clock(time_s) if time_s >= 0 else "")
+    ax.grid(True, axis="x")
