@@ -1,22 +1,84 @@
-"""Builds the compiled modules."""
+"""Compiles every .pyx under src/. docs/building.md describes the switches."""
 
+import multiprocessing
+import os
+import sysconfig
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+SANITIZE = os.environ.get("EVRP_SANITIZE") == "1"
+BOUNDS_CHECKS = SANITIZE or os.environ.get("EVRP_BOUNDS_CHECKS") == "1"
+# A folder for each kind of build, or one would pick up the files of another as up to date.
+BUILD_FOLDER = "build/" + ("sanitized" if SANITIZE else "checked" if BOUNDS_CHECKS else "release")
+JOBS = min(os.cpu_count() or 1, 8)
 
 DIRECTIVES = {
     "language_level": 3,
-    "boundscheck": False,
+    "boundscheck": BOUNDS_CHECKS,
+    "initializedcheck": BOUNDS_CHECKS,
     "wraparound": False,
-    "initializedcheck": False,
     "cdivision": True,
     "auto_pickle": False,
 }
-FLAGS = ["-O3", "-g0", "-fno-trapping-math", "-fno-math-errno"]
+SANITIZERS = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
 
-extensions = [
-    Extension(".".join(path.with_suffix("").parts[1:]), [str(path)], extra_compile_args=FLAGS)
-    for path in sorted(Path("src").rglob("*.pyx"))
+
+def is_avx2(name: str) -> bool:
+    """Tell whether a module is a second build of another, chosen at import on newer CPUs."""
+    return name.endswith("_avx2")
+
+
+def targets_x86_64() -> bool:
+    """Tell whether the build is for x86-64 and nothing else. On macOS, ARCHFLAGS may say."""
+    asked = os.environ.get("ARCHFLAGS", "").replace("-arch", "").split()
+    return all(name.endswith(("x86_64", "amd64")) for name in asked or [sysconfig.get_platform()])
+
+
+def msvc_flags(avx2: bool) -> list[str]:
+    """Return the compiler's flags on Windows."""
+    if SANITIZE:
+        raise SystemExit("EVRP_SANITIZE needs gcc or clang.")
+    return ["/O2", "/fp:precise", *(["/arch:AVX2"] if avx2 else [])]
+
+
+def unix_flags(avx2: bool) -> list[str]:
+    """Return the flags for gcc and clang. The two about math let loops vectorise, exactly."""
+    flags = ["-fno-trapping-math", "-fno-math-errno", *(["-mavx2", "-mfma"] if avx2 else [])]
+    if SANITIZE:
+        return [*flags, *SANITIZERS, "-O1", "-g1", "-fno-omit-frame-pointer", "-fno-wrapv"]
+    return [*flags, "-O3", "-g0"]
+
+
+class BuildWithFlags(build_ext):
+    """Chooses the flags once the compiler is known."""
+
+    def build_extensions(self) -> None:
+        """Compile the modules side by side."""
+        flags = msvc_flags if self.compiler.compiler_type == "msvc" else unix_flags
+        for extension in self.extensions:
+            extension.extra_compile_args = flags(is_avx2(extension.name))
+            extension.extra_link_args = SANITIZERS if SANITIZE else []
+        self.parallel = self.parallel or JOBS
+        super().build_extensions()
+
+
+modules = [
+    Extension(".".join(path.with_suffix("").parts[1:]), [path.as_posix()])
+    for path in sorted(Path("src/evrp").rglob("*.pyx"))
+    if targets_x86_64() or not is_avx2(path.stem)
 ]
-setup(ext_modules=cythonize(extensions, compiler_directives=DIRECTIVES, include_path=["src"]))
+setup(
+    ext_modules=cythonize(
+        modules,
+        compiler_directives=DIRECTIVES,
+        include_path=["src"],
+        build_dir=f"{BUILD_FOLDER}/c",
+        # A worker that is not forked would run this file again.
+        nthreads=JOBS if multiprocessing.get_start_method() == "fork" else 0,
+    ),
+    cmdclass={"build_ext": BuildWithFlags},
+    options={"build": {"build_base": BUILD_FOLDER}},
+)
