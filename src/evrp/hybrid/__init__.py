@@ -1,0 +1,1 @@
+"""The default solver: a genetic loop over compiled search, and the certificate."""

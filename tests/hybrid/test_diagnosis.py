@@ -1,0 +1,158 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import evrp
+from evrp import Plan, Route, Stop
+from evrp.hybrid.diagnosis import diagnose
+
+HOUR = 3600
+
+
+def road(customers, *, stations_km=(), traffic=None, **van):
+    """Places along a road driven at 36 km/h, by vans with a range of 90 km."""
+    curve = evrp.ChargingCurve.from_power(20, taper_from_pct=100)
+    use = evrp.Consumption.from_rates(0.2)
+    van = {"battery_kwh": 20, "payload_kg": 100, "shift_start_s": 8 * HOUR, **van}
+    return evrp.Problem(
+        places=[
+            evrp.Depot("depot", x_m=0, y_m=0),
+            *customers,
+            *(evrp.Station(f"s{km}", x_m=1000 * km, y_m=0, curve=curve) for km in stations_km),
+        ],
+        vehicles=[evrp.VehicleType(consumption=use, **van)],
+        traffic=traffic or evrp.Traffic(mean_mps=10),
+    )
+
+
+def at(km, name="a", **fields):
+    return evrp.Customer(name, x_m=1000 * km, y_m=0, **fields)
+
+
+def told(problem, *routes, **options):
+    plan = Plan([Route([Stop(name) for name in route]) for route in routes])
+    return "\n".join(diagnose(problem, plan, evrp.evaluate(problem, plan, threads=1, **options)))
+
+
+def test_a_feasible_plan_needs_no_words():
+    assert told(road([at(10), at(500, "far", prize=1)]), "a") == ""
+
+
+@pytest.mark.parametrize(
+    ("problem", "cause"),
+    [
+        (road([at(10, vehicles=[])]), "no vehicle type is allowed"),
+        (road([at(10, demand_kg=101)]), "too heavy"),
+        (road([at(46)]), "out of range"),
+        (road([at(216)], stations_km=(85, 170)), "out of range"),
+        (road([at(180)], stations_km=(85, 176)), "out of range"),
+        (road([at(40)], stations_km=(30,), start_soc_pct=39), "out of range"),
+        (road([at(36, closes_s=8.9 * HOUR)]), "too early"),
+        (road([at(108, closes_s=11.1 * HOUR)], stations_km=(80,)), "too early"),
+        (road([at(36, opens_s=16.1 * HOUR)], shift_end_s=17 * HOUR), "too late"),
+        (road([at(36, service_s=60)], max_duration_s=2 * HOUR), "longer than the shift"),
+        (road([at(72)], stations_km=(70,), max_duration_s=4.5 * HOUR), "longer than the shift"),
+        (
+            replace(road([at(1, opens_s=9e4, closes_s=9e4, service_s=9)]), window_bounds="end"),
+            "shorter than the service",
+        ),
+        (replace(road([at(1)]), roads=evrp.Roads(forbidden=[[0, 0], [1, 0]])), "no road"),
+    ],
+)
+def test_a_customer_that_cannot_be_served_alone_is_told_why(problem, cause):
+    (first,) = told(problem).splitlines()
+    assert first.startswith("Customer 'a' cannot be served even alone")
+    assert cause in first
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        road([at(10, demand_kg=100)]),
+        road([at(45)]),
+        road([at(215)], stations_km=(85, 170)),
+        road([at(500)], battery_kwh=None),
+        road([at(36, closes_s=9 * HOUR)]),
+        road([at(108, closes_s=11.2 * HOUR)], stations_km=(80,)),
+        road([at(36, opens_s=16 * HOUR)], shift_end_s=17 * HOUR),
+        road([at(72)], stations_km=(70,), max_duration_s=4.6 * HOUR),
+        road([at(36)], max_duration_s=1.1 * HOUR, traffic=evrp.Traffic(mean_mps=[5, 20])),
+        replace(
+            road([at(10)], stations_km=(5,)),
+            roads=evrp.Roads(forbidden=[[0, 1, 0], [1, 0, 0], [0, 0, 0]]),
+        ),
+        replace(
+            road([at(36, closes_s=8.9 * HOUR)], traffic=evrp.Traffic(mean_mps=10, sd_mps=2)),
+            reliability=evrp.Reliability(0.2),
+        ),
+    ],
+)
+def test_what_is_barely_possible_is_not_called_impossible(problem):
+    text = told(problem)
+    assert "cannot be served" not in text
+    assert "No trip that keeps every limit was found for 'a'" in text
+
+
+def test_the_vehicle_type_that_comes_closest_gives_the_cause():
+    problem = road([at(60, demand_kg=500)])
+    (van,) = problem.vehicles
+    truck = replace(van, id="truck", payload_kg=900)
+    assert "out of range" in told(replace(problem, vehicles=[van, truck]))
+    diesel = replace(truck, id="diesel", battery_kwh=None, count=0)
+    assert "needs more vehicles for 'a'" in told(replace(problem, vehicles=[van, truck, diesel]))
+
+
+def test_a_used_up_fleet_needs_more_vehicles():
+    text = told(road([at(1, demand_kg=60), at(2, "b", demand_kg=60)], count=1), "a")
+    assert "needs more vehicles for 'b'" in text
+    assert "the orders weigh 120 kg and the whole fleet carries 100 kg" in text
+    assert "cannot be served" not in text
+
+
+def test_customers_with_one_cause_share_a_sentence():
+    problem = road([at(50 + i, f"c{i}") for i in range(1200)])
+    (first,) = told(problem).splitlines()
+    assert first.startswith("Customers 'c0', 'c1', 'c2', 'c3', 'c4' and 1,195 more cannot")
+
+
+def test_a_stop_below_its_target_is_given_in_percent_and_clock_times():
+    traffic = evrp.Traffic(mean_mps=10, sd_mps=1)
+    text = told(road([at(36, closes_s=9 * HOUR + 480)], traffic=traffic), "a")
+    assert text.startswith(("Only 87", "Only 88"))
+    assert "at 'a' on route 1 in this plan, against a target of 95% for the window" in text
+    assert "closes at 09:08, and service starts at 09:01 on average and 09:12 on one day" in text
+
+
+def test_misses_in_certain_traffic_are_stated_without_odds():
+    text = told(road([at(30), at(-30, "b")], max_duration_s=3 * HOUR), "ab")
+    assert "misses the battery's band at 'depot' on route 1" in text
+    assert "arrives with -20.0%" in text
+    assert "due at 11:00, and is back at 11:20." in text
+
+
+def test_too_few_scenarios_are_told_how_many_it_takes():
+    problem = road([at(1, closes_s=20 * HOUR)], traffic=evrp.Traffic(mean_mps=10, sd_mps=1))
+    with pytest.warns(evrp.InputWarning):
+        assert "takes at least 90 faultless scenarios" in told(problem, "a", scenarios=50)
+
+
+def test_too_few_recorded_days_are_told_once():
+    days = np.random.default_rng(0).uniform(8, 12, (40, 4))
+    with pytest.warns(evrp.InputWarning):
+        text = told(road([at(1, closes_s=20 * HOUR)], traffic=evrp.Traffic.from_days(days)), "a")
+    assert len(text.splitlines()) == 1
+    assert "recorded days" in text
+    assert "90" in text
+
+
+def test_a_margin_too_thin_to_prove_is_not_called_a_miss():
+    problem = road([at(36, closes_s=9 * HOUR + 900)], traffic=evrp.Traffic(mean_mps=10, sd_mps=1))
+    assert told(problem, "a", scenarios=150).startswith("The margin at 'a' is too thin for 150")
+
+
+def test_faults_are_passed_on():
+    problem = road([at(1)])
+    plan = Plan([Route([Stop("a"), Stop("a")])])
+    evaluation = evrp.evaluate(problem, plan)
+    assert diagnose(problem, plan, evaluation) == evaluation.faults != ()
