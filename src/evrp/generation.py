@@ -141,7 +141,8 @@ def _addresses(count: int, rng: np.random.Generator) -> NDArray[np.complex128]:
     """Return points of the city as x + iy: a third in neighbourhoods, the rest anywhere."""
 
     def scatter(size: int, radius_m: float) -> NDArray[np.complex128]:
-        return radius_m * np.sqrt(rng.random(size)) * np.exp(2j * np.pi * rng.random(size))
+        from_centre_m = radius_m * np.sqrt(rng.random(size))
+        return np.asarray(from_centre_m * np.exp(2j * np.pi * rng.random(size)))
 
     neighbourhood_m = _RADIUS_M / 8
     centres = scatter(1 + math.isqrt(count) // 2, _RADIUS_M - neighbourhood_m)
