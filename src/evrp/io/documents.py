@@ -119,7 +119,7 @@ def check_keys(table: Collection[str], known: Collection[str]) -> None:
 
 
 def convert(data: object, kind: type[T], name: object) -> T:
-    """Return `data` as a msgspec struct or dataclass. Null means absent; unknown keys are refused."""
+    """Return `data` as a struct or dataclass. Null means absent; unknown keys are refused."""
     with located(name):
         try:
             return msgspec.convert(_tidy(data, schema.type_info(kind), ""), kind)

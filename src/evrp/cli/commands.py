@@ -1,0 +1,160 @@
+"""One function a command, returning its exit status. Each imports only the engine it needs."""
+
+import tempfile
+import time
+from argparse import Namespace
+from pathlib import Path
+
+from evrp import io
+from evrp.cli.inputs import given, plan_for, problem_of, reading
+from evrp.cli.outputs import check_reports, deliver
+from evrp.cli.progress import showing
+from evrp.cli.streams import note, results
+from evrp.evaluation.result import Result
+from evrp.model.errors import InputError
+from evrp.model.problem import Problem
+from evrp.report.terminal import say
+from evrp.report.words import counted
+
+_DEMO_S = 1.5
+_SHORTEST_SEARCH_S = 0.01
+
+
+def demo(args: Namespace) -> int:
+    """Solve the problem that ships with the package."""
+    from evrp import solving
+    from evrp.io.demo import write_demo
+
+    with tempfile.TemporaryDirectory() as scratch, reading(args):
+        path = write_demo(scratch if args.folder is None else args.folder)
+        problem = io.read(path)
+        check_reports(args, problem)
+    with showing("searching") as activity:
+        result = solving.solve(problem, time_limit=_DEMO_S, callback=activity.improved)
+    status = deliver(args, problem, result)
+    if args.folder is None:
+        note("To get these files and edit them: evrp demo FOLDER")
+    else:
+        note(f"The files are in {Path(args.folder)}. Edit them, then: evrp solve {path}")
+    return status
+
+
+def solve(args: Namespace) -> int:
+    """Find a plan and certify it."""
+    from evrp import solving
+
+    options = given(args, "iterations", "seed", "threads", "method", "scenarios")
+    if args.selection is not None:
+        from evrp.ga import Settings
+
+        if args.method != "ga":
+            raise InputError("--selection belongs to the plain GA. Add --method ga.")
+        options["ga"] = Settings(selection=args.selection)
+    with reading(args):
+        problem = problem_of(args)
+        if args.warm_start is not None:
+            options["warm_start"] = plan_for(problem, args.warm_start, args, sketch=True)
+        check_reports(args, problem)
+    with showing("searching") as activity:
+        result = solving.solve(problem, callback=activity.improved, **options, **_time_left(args))
+    return deliver(args, problem, result)
+
+
+def _time_left(args: Namespace) -> dict[str, float]:
+    """Return what starting and reading have left of the time limit, if there is one."""
+    if args.time_limit is None:
+        return {}
+    spent_s = time.perf_counter() - args.started
+    return {"time_limit": max(args.time_limit - spent_s, _SHORTEST_SEARCH_S)}
+
+
+def evaluate(args: Namespace) -> int:
+    """Work out the cost and the risk of a plan."""
+    from evrp.evaluation.evaluate import evaluate
+
+    with reading(args):
+        problem = problem_of(args)
+        plan = plan_for(problem, args.plan, args)
+        check_reports(args, problem)
+    started = time.perf_counter()
+    with showing("evaluating"):
+        evaluation = evaluate(problem, plan, **given(args, "scenarios", "seed", "threads"))
+    result = Result(plan=plan, evaluation=evaluation, runtime_s=time.perf_counter() - started)
+    return deliver(args, problem, result)
+
+
+def schedule(args: Namespace) -> int:
+    """Keep a plan's routes, and add charging and times."""
+    from evrp import solving
+
+    with reading(args):
+        problem = problem_of(args)
+        routes = plan_for(problem, args.plan, args, sketch=True)
+        check_reports(args, problem)
+    with showing("scheduling"):
+        result = solving.schedule(problem, routes, **given(args, "seed"))
+    return deliver(args, problem, result)
+
+
+def replan(args: Namespace) -> int:
+    """Plan the rest of the day from its present state."""
+    from evrp import operations
+
+    with reading(args):
+        problem = problem_of(args)
+        plan = io.read_plan(args.plan, encoding=args.encoding)
+        state = io.read_state(args.state, encoding=args.encoding)
+        check_reports(args, problem)
+    options = given(args, "iterations", "seed", "threads")
+    with showing("replanning"):
+        result = operations.replan(problem, plan, state, **options, **_time_left(args))
+    return deliver(args, result.problem, result)
+
+
+def simulate(args: Namespace) -> int:
+    """Play a plan on sampled days."""
+    from evrp import operations
+    from evrp.cli.simulation_text import print_simulation
+
+    with reading(args):
+        problem = problem_of(args)
+        plan = plan_for(problem, args.plan, args)
+    options = given(args, "days", "slowdown", "seed", "threads")
+    if args.replan_every is not None:
+        options["replan_every_s"] = 60 * args.replan_every
+    with showing("simulating"):
+        simulation = operations.simulate(problem, plan, **options)
+    if args.out is not None:
+        io.write(simulation, args.out)
+    with results() as console:
+        print_simulation(simulation, console)
+    return 0
+
+
+def generate(args: Namespace) -> int:
+    """Make up a feasible city problem."""
+    from evrp.generation import generate
+
+    with reading(args):
+        options = given(args, "stations", "seed", "reliability", "correlation", "plugs")
+    return _write_problem(generate(args.customers, **options), args.out)
+
+
+def convert(args: Namespace) -> int:
+    """Write a problem of any format as one JSON file."""
+    with reading(args):
+        problem = problem_of(args)
+    return _write_problem(problem, args.out)
+
+
+def _write_problem(problem: Problem, path: str) -> int:
+    io.write(problem, path)
+    contents = (
+        counted(len(problem.customers), "customer"),
+        counted(len(problem.stations), "station"),
+        counted(len(problem.depots), "depot"),
+        counted(len(problem.vehicles), "vehicle type"),
+    )
+    with results() as console:
+        say(console, f"Wrote {path}: {', '.join(contents)}.")
+    return 0

@@ -1,0 +1,66 @@
+"""Signs of life on standard error: a live line on a terminal, and a few plain ones in a log."""
+
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from evrp.cli.streams import note
+from evrp.evaluation.result import Progress
+from evrp.model.plan import Plan
+
+_QUIET_ON_A_TERMINAL_S = 0.5
+_FIRST_LOG_LINE_S, _LONGEST_SILENCE_S = 5.0, 60.0
+
+
+class Activity:
+    """What is being done, and the best plan so far."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self._best = ""
+        self._started = time.perf_counter()
+
+    def improved(self, progress: Progress, plan: Plan) -> None:
+        """Take note of a new best plan; a callback for `solve`."""
+        vehicles = sum(bool(route.stops) for route in plan.routes)
+        caveat = "" if progress.feasible else ", not yet feasible"
+        self._best = f"; best cost {progress.cost:,.2f}, vehicles {vehicles}{caveat}"
+
+    def __str__(self) -> str:
+        return f"{self._name} for {time.perf_counter() - self._started:.0f} s{self._best}"
+
+
+@contextmanager
+def showing(name: str) -> Iterator[Activity]:
+    """Show an activity for as long as the block runs, unless that is only a moment."""
+    activity, done = Activity(name), threading.Event()
+    on_terminal = sys.stderr is not None and sys.stderr.isatty()
+    thread = threading.Thread(target=_spin if on_terminal else _log, args=(activity, done))
+    thread.daemon = True
+    thread.start()
+    try:
+        yield activity
+    finally:
+        done.set()
+        thread.join()
+
+
+def _spin(activity: Activity, done: threading.Event) -> None:
+    if done.wait(_QUIET_ON_A_TERMINAL_S):
+        return
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    spinner = "dots" if console.encoding.startswith("utf") else "line"
+    with console.status(str(activity), spinner=spinner, refresh_per_second=8) as status:
+        while not done.wait(0.25):
+            status.update(str(activity))
+
+
+def _log(activity: Activity, done: threading.Event) -> None:
+    pause_s = _FIRST_LOG_LINE_S
+    while not done.wait(pause_s):
+        note(f"evrp: {activity}")
+        pause_s = min(1.5 * pause_s, _LONGEST_SILENCE_S)

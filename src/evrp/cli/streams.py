@@ -1,0 +1,73 @@
+"""Standard output and error, which may be closed, full or unable to show a character."""
+
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, TextIO
+
+from evrp.model.errors import InputError
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+_WIDTH_IN_A_PIPE = 100
+
+
+@contextmanager
+def results() -> Iterator["Console"]:
+    """Give a console whose text goes to standard output. A reader may stop reading at any time."""
+    from rich.console import Console
+
+    console = Console(markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = _WIDTH_IN_A_PIPE
+    with console.capture() as captured:
+        yield console
+    show(captured.get())
+
+
+def show(text: str) -> None:
+    """Write to standard output."""
+    try:
+        _write(sys.stdout, text)
+    except BrokenPipeError:
+        pass
+    except OSError as error:
+        raise InputError(f"cannot write to standard output: {error.strerror}.") from None
+
+
+def note(message: str) -> None:
+    """Write one line to standard error, spelling out what would steer a terminal."""
+    line = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in message)
+    with suppress(OSError):
+        _write(sys.stderr, line + "\n")
+
+
+def _write(stream: TextIO | None, text: str) -> None:
+    if stream is None:
+        return
+    encoding = stream.encoding or "utf-8"
+    try:
+        stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
+        stream.flush()
+    except OSError:
+        # Python flushes again on exit, and would report the same error with a traceback.
+        with open(os.devnull, "w") as nowhere:  # noqa: PTH123
+            os.dup2(nowhere.fileno(), stream.fileno())
+        raise
+
+
+def show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    """Stand in for `warnings.showwarning`: users need the words, not the line of source."""
+    note(f"evrp: warning: {message}")
+
+
+@contextmanager
+def warnings_held() -> Iterator[None]:
+    """Show the block's warnings only if it succeeds, so that bad input gets one message."""
+    with warnings.catch_warnings(record=True) as held:
+        yield
+    for warning in held:
+        show_warning(warning.message)
