@@ -1,0 +1,1 @@
+"""Tables as people keep them, and the parts of a problem that are read from them."""

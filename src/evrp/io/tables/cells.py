@@ -1,0 +1,165 @@
+"""Numbers and times of day, as they are typed and as spreadsheets save them."""
+
+import datetime as dt
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+from numbers import Integral, Real
+
+from evrp.model.errors import InputError
+from evrp.model.traffic import DAY_S
+
+Cell = str | float
+"""Tidy text, empty for a blank; or a number that was stored as one and needs no parsing."""
+
+HOUR_S = 3600.0
+SECONDS = {
+    **dict.fromkeys(("s", "sec", "secs", "seconds"), 1.0),
+    **dict.fromkeys(("min", "mins", "minutes"), 60.0),
+    **dict.fromkeys(("h", "hr", "hrs", "hours"), HOUR_S),
+}
+METRES = {
+    **dict.fromkeys(("m", "metres", "meters"), 1.0),
+    **dict.fromkeys(("km", "kilometres", "kilometers"), 1000.0),
+    **dict.fromkeys(("mi", "miles"), 1609.344),
+}
+
+_MAX_CELL_CHARS = 32_767
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\x1a"))
+_KEPT_AS_TEXT = re.compile(r'="([^"]*)"|\'([-+]?\d[\d.,:]*)')
+_NOTHING = frozenset(("", "-", "--", "\u2013", "\u2014", "na", "n/a", "nan", "null", "none"))
+_SIGNS = str.maketrans("\u2212\u2013\u2019", "--'", "$€£¥°")
+_QUANTITY = re.compile(r"([-+]?) ?([\d.,' ]*\d\.?)(e[-+]?\d{1,3})? ?([a-z/]*)", re.ASCII)
+_NUMERAL = {
+    mark: re.compile(
+        rf"(?:\d*|[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+)(?:[{mark}]\d*)?",
+    )
+    for mark, group in (".,", ",.")
+}
+_DATE = re.compile(
+    r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.](?:\d\d?|[a-z]{3})[-/.]\d{2,4})(?:,? |t)(.+?)"
+    r"(?: ?[-+]\d\d:?\d\d)?",
+    re.ASCII,
+)
+_CLOCK = re.compile(
+    r"(\d{1,3})(?:(?::|h ?|\.(?=\d\d ?[ap]))([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?|(?= ?[aph]))"
+    r" ?(?:([ap])\.? ?m\.?|h|uhr)?",
+    re.ASCII,
+)
+
+
+def to_cell(value: object) -> Cell:
+    """Return any value from a file, a DataFrame or a record as a `Cell`."""
+    if isinstance(value, str):
+        return _tidy(value)
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        return ""
+    if isinstance(value, dt.timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    if isinstance(value, (Real, Decimal)) and not isinstance(value, Integral):
+        return "" if math.isnan(value) else float(value)
+    if isinstance(value, int) and abs(value) > 1e300:
+        return math.inf
+    return _tidy(str(value))
+
+
+def _tidy(text: str) -> str:
+    text = text[:_MAX_CELL_CHARS]
+    if not (text.isascii() and text.isprintable()):
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    text = " ".join(text.split())
+    kept = _KEPT_AS_TEXT.fullmatch(text)
+    return (kept[1] or kept[2] or "") if kept else text
+
+
+def to_text(cell: Cell) -> str:
+    """Return a cell as text, so that the number 7 and the text "7" are the same id."""
+    return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
+
+
+def is_nothing(cell: Cell) -> bool:
+    """Tell whether a cell is blank, or holds one of the usual signs for no value."""
+    return isinstance(cell, str) and cell.lower() in _NOTHING
+
+
+def keyword(cell: Cell) -> str:
+    """Return a header or a word without case, accents, spaces or punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", to_text(cell)).casefold()))
+
+
+def _readings(text: str) -> tuple[dict[str, float], str]:
+    """Return the number that a text stands for under each decimal mark, and its unit."""
+    found = _QUANTITY.fullmatch(text.translate(_SIGNS).lower().strip()) if len(text) < 64 else None
+    if not found:
+        return {}, ""
+    sign, digits, exponent, unit = found.groups("")
+    return {
+        mark: float(sign + re.sub(rf"[^\d{mark}]", "", digits).replace(",", ".") + exponent)
+        for mark, numeral in _NUMERAL.items()
+        if numeral.fullmatch(digits)
+    }, keyword(unit)
+
+
+def is_number(cell: Cell) -> bool:
+    """Tell whether a cell is a number, with no unit, under either decimal mark."""
+    if isinstance(cell, float):
+        return True
+    values, unit = _readings(cell)
+    return bool(values) and not unit
+
+
+def decimal_marks(cells: Iterable[Cell]) -> set[str]:
+    """Return the decimal marks that these cells prove to be in use: 1,5 does, and 1,500 doesn't."""
+    texts = {cell for cell in cells if isinstance(cell, str)}
+    return {mark for text in texts if len(values := _readings(text)[0]) == 1 for mark in values}
+
+
+def to_number(cell: Cell, marks: set[str]) -> tuple[float, str]:
+    """Return a cell's number and the unit typed after it, given the decimal marks in use."""
+    values, unit = ({".": cell}, "") if isinstance(cell, float) else _readings(cell)
+    if not values or not all(map(math.isfinite, values.values())):
+        raise InputError(f"{cell!r:.60} is not a number. Write one such as 12 or 12.5.")
+    possible = set(values.values())
+    if len(possible) > 1 and len(marks) != 1:
+        raise InputError(
+            f"{cell!r} may mean {min(possible):g} or {max(possible):.0f}. "
+            "Write it without a thousands separator, or with a fourth decimal."
+        )
+    return (possible.pop() if len(possible) == 1 else values[min(marks)]) + 0.0, unit
+
+
+def split_date(text: str) -> tuple[str, str]:
+    """Return the date before a time of day, empty if there is none, and the time."""
+    found = _DATE.fullmatch(text.lower()) if len(text) < 64 else None
+    return (found[1], found[2]) if found else ("", text)
+
+
+def day_number(date: str) -> int | None:
+    """Return the ordinal of a date that begins with its year. Other orders are ambiguous."""
+    try:
+        year, month, day = map(int, re.split("[-/.]", date))
+        return dt.date(year, month, day).toordinal() if year > 1000 else None
+    except ValueError:
+        return None
+
+
+def to_clock(text: str) -> float:
+    """Return the seconds from midnight of 9:00, 09:00:00, 9h30, 2:30 PM or 26:00."""
+    plain = " ".join(text.lower().split())
+    plain = {"noon": "12:00", "midnight": "0:00"}.get(plain, plain)
+    found = _CLOCK.fullmatch(plain) if len(plain) < 64 else None
+    if not found or (found[4] and int(found[1]) > 12):
+        raise InputError(f"{text!r:.60} is not a time. Write one such as 9:00, 14:30 or 2:30 PM.")
+    hours = int(found[1]) % 12 + 12 * (found[4] == "p") if found[4] else int(found[1])
+    seconds = float((found[3] or "0").replace(",", "."))
+    return hours * HOUR_S + int(found[2] or 0) * 60 + round(seconds)
+
+
+def clock_text(time_s: float) -> str:
+    """Return a time from midnight of the planning day, for a message."""
+    days, minutes = divmod(round(time_s / 60), int(DAY_S) // 60)
+    later = {0: "", 1: " the next day"}.get(days, f" {days} days later")
+    return f"{minutes // 60:02}:{minutes % 60:02}{later}"

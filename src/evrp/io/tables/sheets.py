@@ -1,0 +1,109 @@
+"""Any source of a table as rows of cells: delimited text, a workbook, a DataFrame or records."""
+
+import csv
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from evrp.io.files import decode, read_bytes
+from evrp.io.tables.cells import Cell, to_cell
+from evrp.io.tables.workbook import worksheets
+from evrp.model.errors import InputError
+from evrp.model.limits import MAX_PLACES
+
+MAX_ROWS = 1 << 21
+MAX_COLUMNS = MAX_PLACES + 1
+
+Row = tuple[int, list[Cell]]
+
+_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """One way to see a source as a grid: a sheet of a workbook, or text split at one delimiter.
+
+    Rows are numbered as the user sees them: from 1 in a file, and from 0 in a DataFrame or list,
+    whose header is then row -1.
+    """
+
+    name: str
+    values: Callable[[], Iterable[Iterable[object]]]
+    first_row: int = 1
+    delimiter: str = ""
+
+    def rows(self) -> Iterator[Row]:
+        """Yield each row that is not empty, with its number and without trailing blanks."""
+        for count, values in enumerate(self.values()):
+            if count == MAX_ROWS:
+                raise InputError(f"{self.name}: the limit is {MAX_ROWS:,} rows.")
+            cells = [to_cell(value) for value in values]
+            while cells and cells[-1] == "":
+                cells.pop()
+            if cells:
+                yield count + self.first_row, cells
+
+
+def is_path(source: object) -> bool:
+    """Tell a file's name from data in memory."""
+    return isinstance(source, (str, os.PathLike))
+
+
+def sheets_of(source: Any, role: str, encoding: str | None) -> list[Sheet]:
+    """Return every way to see `source` as a grid. `role` names it in messages if it is no file."""
+    if not is_path(source):
+        return [Sheet(role, partial(iter, _rows_in_memory(source, role)), first_row=-1)]
+    data = read_bytes(source)
+    if data.startswith(_OLD_EXCEL):
+        raise InputError(f"{source}: this is an old or locked workbook. Save it as .xlsx or CSV.")
+    if data.startswith(b"PK\x03\x04"):
+        return [Sheet(name, values) for name, values in worksheets(data, str(source))]
+    text = decode(data, source, encoding)
+    return [
+        Sheet(str(source), partial(_split, text, delimiter, source), delimiter=delimiter)
+        for delimiter in ",;\t| "
+    ]
+
+
+def _split(text: str, delimiter: str, name: object) -> Iterator[list[str]]:
+    padded_quote = re.compile(rf'" +(?=[{delimiter}\r\n]|$)')
+    lines = (padded_quote.sub('"', line[0]) for line in _LINE.finditer(text))
+    row = 1
+    try:
+        for values in csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True):
+            if len(values) > MAX_COLUMNS:
+                raise InputError(f"{name}: row {row}: the limit is {MAX_COLUMNS:,} columns.")
+            yield values
+            row += 1
+    except csv.Error:
+        raise InputError(
+            f'{name}: row {row}: a cell opens with a quote (") that does not close at its end, '
+            "or is far too long. Close the quote or remove it."
+        ) from None
+
+
+def _rows_in_memory(source: Any, role: str) -> list[Iterable[object]]:
+    """Return the header and rows of a DataFrame, a dict of columns or a list of dicts."""
+    if hasattr(source, "reset_index") and any(source.index.names):
+        source = source.reset_index(allow_duplicates=True)
+    if hasattr(source, "itertuples"):
+        return [source.columns, *source.itertuples(index=False, name=None)]
+    if hasattr(source, "iter_rows") and hasattr(source, "columns"):
+        return [source.columns, *source.iter_rows()]
+    try:
+        if isinstance(source, Mapping):
+            return [list(source), *zip(*source.values(), strict=True)]
+        if getattr(getattr(source, "dtype", None), "names", None):
+            return [source.dtype.names, *source.tolist()]
+        records = list(source)
+        header = list(dict.fromkeys(key for record in records for key in record))
+        return [header, *([record.get(key) for key in header] for record in records)]
+    except (TypeError, ValueError, AttributeError):
+        raise InputError(
+            f"{role} must be a file's path, a DataFrame, a list of dicts "
+            f"or a dict of equally long columns, not this {type(source).__name__}."
+        ) from None
