@@ -9,7 +9,7 @@ Format = Literal["json", "xml", "schneider", "solomon", "vrplib", "toml", "table
 
 _HEAD_BYTES = 1 << 16
 _SIGNS: dict[Format, str] = {
-    "xml": r"\A<",
+    "xml": r"\A<(?![^<\n]*>\n[^<])",
     "json": r'\A(\{|\[\s*[\d\]{]|\[\s*\[\s*[\d\[{"])',
     "schneider": r"^StringID[ \t]+Type[ \t]+x[ \t]+y[ \t]+demand[ \t]+ReadyTime",
     "solomon": r"^VEHICLES?\nNUMBER[ \t]+CAPACITY",
