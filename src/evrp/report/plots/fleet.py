@@ -20,7 +20,7 @@ def plot_fleet(problem: Problem, result: Result, ax: Axes) -> None:
     for row, route in enumerate(routes):
         stops = [visit.expected for visit in route.visits]
         back = stops[-1].arrival_s
-        look = {"color": style.colour(route), "gid": f"route-{route.number}"}
+        look = style.look(route)
         day = [(route.expected.departure_s, back.mean, row, 0.1), (back.p05, back.p95, row, 0.6)]
         style.boxes(ax, day, alpha=0.35, **look)
         services = [

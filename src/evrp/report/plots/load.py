@@ -26,7 +26,7 @@ def plot_load(problem: Problem, result: Result, ax: Axes, *, route: int | None =
         stops = [visit.expected for visit in each.visits]
         times_s = [each.expected.departure_s, *(stop.leave_s.mean for stop in stops)]
         loads_kg = [each.load_kg, *(stop.load_kg for stop in stops)]
-        look = {"color": style.colour(each), "gid": f"route-{each.number}"}
+        look = style.look(each)
         ax.plot(times_s, loads_kg, drawstyle="steps-pre", lw=1.5, label=each.title, **look)
     payloads_kg = {each.vehicle.payload_kg for each in routes} - {math.inf}
     for payload_kg in payloads_kg:

@@ -45,7 +45,7 @@ def _draw_station(ax: Axes, row: int, charges: list[tuple[Itinerary, Visit]]) ->
         from_s, to_s = visit.plugged_s
         start = visit.expected.start_s
         band = (from_s + start.p05 - start.mean, to_s + start.p95 - start.mean, y, 0.85 * size)
-        look = {"color": style.colour(route), "gid": f"route-{route.number}"}
+        look = style.look(route)
         style.boxes(ax, [band], alpha=0.25, **look)
         style.boxes(ax, [(from_s, to_s, y, 0.85 * size)], **look)
         style.alerts(ax, [(from_s, y)] if visit.misses("plug") else [])

@@ -66,10 +66,11 @@ def _path(route: Itinerary) -> list[Place]:
 
 
 def _draw_route(ax: Axes, route: Itinerary, points: Points, size: float) -> None:
-    colour, gid = style.colour(route), f"route-{route.number}"
+    look = style.look(route)
     path = [points[place.id] for place in _path(route)]
-    ax.plot(*zip(*path, strict=True), color=colour, lw=size / 4.5, gid=gid, label=route.title)
-    style.dots(ax, path[1:], color=colour, ms=size, mec="white", mew=size / 9, gid=f"{gid} stops")
+    ax.plot(*zip(*path, strict=True), lw=size / 4.5, label=route.title, **look)
+    look["gid"] += " stops"
+    style.dots(ax, path[1:], ms=size, mec="white", mew=size / 9, **look)
     style.alerts(ax, [points[visit.place.id] for visit in route.visits if not visit.holds])
 
 
@@ -107,6 +108,12 @@ def _frame(ax: Axes, points: Points, on_globe: bool) -> None:
 
     power = 10 ** math.floor(math.log10(width_m / 5))
     bar_m = max(step * power for step in (1, 2, 5) if step == 1 or step * power <= width_m / 5)
-    corner = {"color": style.MUTED, "transform": ax.transAxes}
-    ax.plot([0.02, 0.02 + bar_m / width_m], [0.015, 0.015], lw=1.2, **corner)
-    ax.text(0.02, 0.03, words.distance(bar_m).replace(".0", ""), size=8, **corner)
+    label = words.distance(bar_m).replace(".0", "")
+    ax.plot(
+        [0.02, 0.02 + bar_m / width_m],
+        [0.015, 0.015],
+        lw=1.2,
+        color=style.MUTED,
+        transform=ax.transAxes,
+    )
+    ax.text(0.02, 0.03, label, size=8, color=style.MUTED, transform=ax.transAxes)

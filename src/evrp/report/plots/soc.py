@@ -30,7 +30,7 @@ def plot_soc(problem: Problem, result: Result, ax: Axes, *, route: int | None = 
     lowest = 0.0
     for each in routes:
         times_s, low, mean, high = zip(*_course(each), strict=True)
-        look = {"color": style.colour(each), "gid": f"route-{each.number}"}
+        look = style.look(each)
         if banded := len(routes) <= _MOST_BANDED:
             ax.fill_between(times_s, low, high, alpha=0.22, linewidth=0, **look)
         ax.plot(times_s, mean, lw=1.5 if banded else 0.9, label=each.title, **look)

@@ -40,6 +40,11 @@ def colour(route: Itinerary) -> str:
     return _ROUTE_COLOURS[(route.number - 1) % len(_ROUTE_COLOURS)]
 
 
+def look(route: Itinerary) -> dict[str, Any]:
+    """Return a route's colour, and the name by which the HTML report finds its shapes."""
+    return {"color": colour(route), "gid": f"route-{route.number}"}
+
+
 def chosen(problem: Problem, result: Result, route: int | None) -> list[Itinerary]:
     """Return the route at this position of the plan, or for None all that are driven."""
     routes = itineraries(problem, result)
@@ -92,9 +97,10 @@ def rows(ax: Axes, labels: Sequence[str]) -> None:
     """Name the rows at heights 0, 1, 2 and so on, from the top down."""
     ax.set_ylim(max(len(labels), 1) - 0.4, -0.6)
     ax.set_yticks([])
-    beside = {"transform": ax.get_yaxis_transform(), "ha": "right", "va": "center_baseline"}
+    edge = ax.get_yaxis_transform()
     for row, label in enumerate(labels):
-        ax.text(-0.01, row, label, size=8.5, color=INK, parse_math=False, **beside)
+        text = ax.text(-0.01, row, label, transform=edge, ha="right", va="center_baseline")
+        text.set(size=8.5, color=INK, parse_math=False)
 
 
 def clock_axis(ax: Axes, routes: Sequence[Itinerary]) -> None:

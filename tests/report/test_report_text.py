@@ -1,0 +1,127 @@
+import io
+from dataclasses import replace
+
+import pytest
+import report_cases as cases
+from rich.console import Console
+
+import evrp
+from evrp.operations import Replan
+from evrp.report import words
+from evrp.report.text import print_evaluation, print_result
+
+
+def printed(*arguments, printer=print_result, encoding="utf-8", **options):
+    stream = io.TextIOWrapper(io.BytesIO(), encoding=encoding, newline="")
+    printer(*arguments, Console(file=stream, width=80, legacy_windows=False, **options))
+    stream.seek(0)
+    return stream.read()
+
+
+def squeezed(text):
+    return [" ".join(line.split()) for line in text.splitlines()]
+
+
+def test_verdict_and_cost_come_first():
+    first = printed(*cases.feasible()).splitlines()[0]
+    assert first == "Feasible: cost 63.00, 2 vehicles, 3 customers, 63.0 km"
+
+
+def test_timetable_gives_clock_times_charge_and_instructions():
+    lines = squeezed(printed(*cases.certain()))
+    start = lines.index("Route 1 (yard): 2 customers, 36.0 km, 2 h 15, 200 kg, 7.2 kWh")
+    assert lines[start + 1 : start + 7] == [
+        "Arrive Window Leave SOC Stop",
+        "08:00 100% yard",
+        "08:15 08:00-09:00 08:25 82% bakery",
+        "08:40 08:58 64% plaza: charge to 94% (18 min)",
+        "09:13 10:00 76% school: stay until 10:00",
+        "10:15 by 06:00+1 58% yard",
+    ]
+
+
+def test_routes_keep_their_number_in_the_plan_when_one_is_unused():
+    titles = [line[:7] for line in printed(*cases.certain()).splitlines() if line[:6] == "Route "]
+    assert titles == ["Route 1", "Route 3"]
+
+
+def test_infeasible_plan_says_why_before_the_timetables():
+    problem, result = cases.late()
+    text = printed(problem, replace(result, diagnosis=("It takes another van.",)))
+    above, _, timetables = text.partition("Route 1 (")
+    assert above.startswith("Not feasible")
+    assert "It takes another van." in above
+    assert "3 on time 0% 0% 80% missed clinic" in squeezed(above)
+    assert "!0% clinic" in " ".join(timetables.split())
+
+
+def test_customers_without_a_visit_are_listed():
+    assert "Left out: bakery, school, clinic" in printed(*cases.no_routes())
+
+
+def test_mean_traffic_is_not_passed_off_as_a_certificate():
+    problem, result = cases.feasible()
+    evaluation = evrp.evaluate(problem, result.plan, scenarios=0)
+    text = printed(problem, result.plan, evaluation, printer=print_evaluation)
+    assert "mean traffic only" in text
+    assert "Holds" not in text
+
+
+def test_no_charge_is_shown_without_a_battery():
+    assert "SOC" not in printed(*cases.no_battery())
+
+
+@pytest.mark.parametrize("case", [case for case in cases.ALL if case is not cases.hostile])
+def test_piped_output_is_plain_ascii_within_80_columns(case):
+    lines = printed(*case()).splitlines()
+    assert all(line.isascii() and line.isprintable() for line in lines)
+    assert max(map(len, lines)) <= 80
+
+
+def test_names_are_neither_markup_nor_escapes_on_a_terminal():
+    text = printed(*cases.hostile(), force_terminal=True)
+    assert "[bold red]:smile:[/x]" in text
+    assert r"\x1b[2J\nnext\u202e" in text
+    assert "\x1b[2J" not in text
+    assert "東京 café" in text
+
+
+def test_names_survive_a_stream_that_cannot_encode_them():
+    assert r"\u6771\u4eac caf\xe9" in printed(*cases.hostile(), encoding="ascii")
+
+
+def test_replan_lists_its_changes_and_not_the_orders_already_done():
+    problem, old = cases.late()
+    _, rest = cases.judged(problem, evrp.Plan(old.plan.routes[:1]))
+    replan = Replan(
+        plan=rest.plan,
+        evaluation=replace(rest.evaluation, faults=()),
+        problem=problem,
+        changes=("Route 1 charges longer.",),
+        kept_evaluation=old.evaluation,
+    )
+    text = printed(problem, replan)
+    assert "- Route 1 charges longer." in text
+    assert "would cost 63.00 from now on, and is not feasible" in text
+    assert "Left out" not in text
+
+
+def test_evaluation_of_another_plan_is_refused():
+    problem, result = cases.feasible()
+    with pytest.raises(evrp.InputError, match="another plan"):
+        printed(problem, replace(result, plan=evrp.Plan([])))
+
+
+@pytest.mark.parametrize(
+    ("probability", "shown"),
+    [(1, "100%"), (0.999996, "99.999%"), (0.9499, "94.9%"), (0.95, "95%"), (0.57, "57%")],
+)
+def test_probabilities_are_never_rounded_up(probability, shown):
+    assert words.chance(probability) == shown
+
+
+@pytest.mark.parametrize(
+    ("time_s", "shown"), [(0, "00:00"), (3599, "01:00"), (86_399, "00:00+1"), (91_800, "01:30+1")]
+)
+def test_clock_carries_into_the_next_hour_and_day(time_s, shown):
+    assert words.clock(time_s) == shown
