@@ -26,9 +26,22 @@ cdef struct Trip:
     int vehicle
 
 
+cdef enum:
+    MEAN = 0                  # one scenario, in which every draw is 0
+    POOLED = 1                # an arc and interval's draws are a window into `values`
+    RECORDED = 2              # `values` is [profile, interval, scenario]
+    FRESH = 3                 # every draw is worked out from its own counter
+
+
 cdef struct Draws:
     int count                 # of scenarios
     uint64_t seed
+    int kind
+    const double* values
+    Py_ssize_t n_rows         # the windows or rows that `values` holds
+    const double* day         # for each scenario, the part of z that all arcs share
+    double own_weight         # of an arc's own draw
+    const double* layers      # of the ziggurat
 
 
 cdef struct Held:
@@ -53,3 +66,8 @@ ctypedef void (*TripRunner)(
 
 cdef class Sample:
     cdef Draws draws
+    cdef object arrays
+    cdef readonly object problem
+
+    cdef int draw_ahead(self, double correlation) except -1
+    cdef int replay(self, days) except -1

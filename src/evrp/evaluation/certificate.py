@@ -1,0 +1,46 @@
+"""How many scenarios it takes to prove a probability, and what a sample proves."""
+
+import math
+from typing import overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evrp.model.limits import MAX_SCENARIOS
+from evrp.model.problem import Problem
+
+CONFIDENCE = 0.99
+_USUAL_SCENARIOS = 10_000
+_FAILURES_AT_TARGET = 500
+"""Enough that proof takes a margin of only a tenth of the failures that the target allows."""
+
+
+def default_scenarios(problem: Problem) -> int:
+    """Return the size of the certificate's sample; 0 if the traffic is certain."""
+    if not problem.traffic.uncertain:
+        return 0
+    wanted = round(_FAILURES_AT_TARGET / (1 - problem.reliability.highest))
+    return min(max(wanted, _USUAL_SCENARIOS), MAX_SCENARIOS)
+
+
+def scenarios_needed(target: float, confidence: float = CONFIDENCE) -> int:
+    """Return the fewest scenarios that can prove a target below 1, if none of them fails."""
+    return math.ceil(math.log1p(-confidence) / math.log(target))
+
+
+@overload
+def lower_bound(successes: int, trials: int, confidence: float = ...) -> float: ...
+@overload
+def lower_bound(
+    successes: NDArray[np.integer], trials: int, confidence: float = ...
+) -> NDArray[np.float64]: ...
+def lower_bound(
+    successes: int | NDArray[np.integer], trials: int, confidence: float = CONFIDENCE
+) -> float | NDArray[np.float64]:
+    """Return the one-sided Clopper-Pearson lower bound on a probability, for each count."""
+    from scipy.special import betaincinv
+
+    counts, positions = np.unique(successes, return_inverse=True)
+    bounds = betaincinv(np.maximum(counts, 1), trials - counts + 1, 1 - confidence)
+    found: NDArray[np.float64] = np.where(counts > 0, bounds, 0.0)[positions]
+    return found.reshape(np.shape(successes)) if np.ndim(successes) else found.item()

@@ -1,0 +1,80 @@
+"""Runs one plan on a sample, in pieces that suit threads and keep memory small.
+
+The pieces depend only on the plan and the sample, so the thread count changes no result.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from evrp._trip import Sample
+from evrp.evaluation.backends import Backend
+from evrp.evaluation.flat import Flat
+from evrp.evaluation.ledger import QUANTITIES, Ledger
+from evrp.evaluation.threads import in_threads, pieces
+from evrp.evaluation.trips import Floats, Trips
+
+_LEGS_A_PIECE = 1 << 18
+_SCENARIOS_A_PIECE = 1024
+_MOST_PIECES = 64
+_PERCENTILE_SCENARIOS = 2048
+_LONGEST_TRACE = 1 << 21
+
+
+class Run:
+    """One plan, one sample, and the engine and threads to run them with."""
+
+    def __init__(self, flat: Flat, trips: Trips, sample: Sample, engine: Backend, threads: int):
+        self._flat, self._trips, self._sample = flat, trips, sample
+        self._engine, self._threads = engine, threads
+        self._visits = len(trips.site) + len(trips.vehicle)
+
+    def ledger(self, pivots: Floats | None = None) -> Ledger:
+        """Run every scenario."""
+        count = self._sample.count
+        parts = min(
+            self._visits * count // _LEGS_A_PIECE, count // _SCENARIOS_A_PIECE, _MOST_PIECES
+        )
+        ledgers = in_threads(
+            lambda scenarios: self._fill(
+                self._trips, Ledger(self._trips, scenarios, pivots=pivots)
+            ),
+            pieces(count, parts + parts % 2),
+            self._threads,
+        )
+        total = next(ledgers)
+        for ledger in ledgers:
+            total.extend(ledger)
+        return total
+
+    def spreads(self) -> tuple[Ledger, Floats]:
+        """Run every scenario, and return each ``[visit, quantity]``'s mean, sd, p05 and p95 too."""
+        p05, p95 = self._percentiles()
+        pivots = (p05 + p95) / 2
+        ledger = self.ledger(pivots)
+        shift, square = np.moveaxis(ledger.moments, -1, 0) / self._sample.count
+        sd = np.sqrt(np.maximum(square - shift**2, 0.0))
+        return ledger, np.stack([pivots + shift, sd, p05, p95], axis=-1)
+
+    def _percentiles(self) -> Floats:
+        """Trace the first scenarios a few routes at a time: plugs delay no one."""
+        routes = len(self._trips.vehicle)
+        longest = int(np.diff(self._trips.first_stop).max(initial=0)) + 1
+        width = min(self._sample.count, _PERCENTILE_SCENARIOS, _LONGEST_TRACE // longest)
+        apart = replace(self._trips, first_route=np.arange(routes + 1))
+
+        def percentiles(group: range) -> Floats:
+            trips = apart if len(group) == routes else apart.take(np.array(group))
+            trace = self._fill(trips, Ledger(trips, range(width), traced=True)).trace
+            found = np.empty((2, len(trace), QUANTITIES))
+            for row, rank in zip(found, (width // 20, width - 1 - width // 20), strict=True):
+                trace.partition(rank)
+                row[:] = trace[:, :, rank]
+            return found
+
+        groups = pieces(routes, 8 * self._visits * width // _LEGS_A_PIECE)
+        return np.concatenate(list(in_threads(percentiles, groups, self._threads)), axis=1)
+
+    def _fill(self, trips: Trips, ledger: Ledger) -> Ledger:
+        self._engine.run_plans(self._flat, trips, self._sample, ledger)
+        return ledger
