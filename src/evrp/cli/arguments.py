@@ -43,6 +43,10 @@ TABLE_FLAGS = {
     "--kwh-per-km": _flag("KWH", _number, "energy use of the empty vehicle"),
     "--payload-kg": _flag("KG", _number, "the most that a vehicle carries"),
     "--speeds": _flag("FILE", str, "a table of speeds by time of day"),
+    "--distances-m": _flag("FILE", str, "a matrix of road distances in metres"),
+    "--durations-s": _flag("FILE", str, "a matrix of travel times in seconds"),
+    "--osrm": _flag("FILE.json", str, "a saved OSRM table response, for both matrices"),
+    "--detour": _flag("F", _number, "road length over the direct line, without a matrix"),
 }
 _PROBLEM_FLAGS = {
     "--vehicles": _flag("N", _count, "how many vehicles there are"),
