@@ -3,20 +3,44 @@
 from dataclasses import fields
 from typing import Any
 
-from evrp.io.documents import check_header, convert, read_json, to_json
+from evrp.io.documents import check_header, convert, located, read_json, to_json
 from evrp.io.files import FilePath
+from evrp.io.tables.cells import to_clock
 from evrp.operations.results import Simulation
 from evrp.operations.state import State
 
 _STATE_FORMAT = "evrp-state"
 _SIMULATION_FORMAT = "evrp-simulation"
 _VERSION = 1
+_ID_KEYS = {"id", "at", "heading_to", "coming_from", "done", "cancelled", "closed_stations"}
+_TIME_KEYS = {"time_s", "ready_s", "departed_s", "opens_s", "closes_s"}
 
 
 def read_state(path: FilePath, *, encoding: str | None = None) -> State:
-    """Read the state of the day from a JSON file whose keys are the fields of `State`."""
+    """Read the state of the day from a JSON file whose keys are the fields of `State`.
+
+    A time of day may be written as ``"10:30"``, and an id as a whole number.
+
+    Raises
+    ------
+    InputError
+        If the file is not a state, is of a newer version, or holds an unknown key.
+    """
     body = check_header(read_json(path, encoding=encoding), path, _STATE_FORMAT, _VERSION)
-    return convert(body, State, path)
+    with located(path):
+        return convert(_spelled_out(body, "", ""), State, path)
+
+
+def _spelled_out(value: Any, key: str, where: str) -> Any:
+    """Return JSON data with its ids as text and its times of day as seconds."""
+    if isinstance(value, dict):
+        return {name: _spelled_out(item, name, f"{where}.{name}") for name, item in value.items()}
+    if isinstance(value, list):
+        return [_spelled_out(item, key, f"{where}[{k}]") for k, item in enumerate(value)]
+    if key in _TIME_KEYS and isinstance(value, str):
+        with located(where.lstrip(".")):
+            return to_clock(value)
+    return str(value) if key in _ID_KEYS and type(value) is int else value
 
 
 def state_to_json(state: State) -> str:
