@@ -21,6 +21,7 @@ from evrp.ga import Settings
 
 INSTANCE = "futalef/c25_cs3_r10000.xml"
 TARGET = 0.8
+BACKEND_GENERATIONS = 40  # all 220 would take the reference over five minutes
 
 
 class Study(NamedTuple):
@@ -65,7 +66,9 @@ COLUMNS = (
 
 @cache
 def problem_at(path: Path) -> evrp.Problem:
-    return evrp.read(path, vehicles=2, reliability=TARGET)
+    problem = evrp.read(path, vehicles=2, reliability=TARGET)
+    evrp.solve(problem, method="ga", iterations=1, threads=1)  # keeps imports out of the timings
+    return problem
 
 
 def run(path: Path, generations: int | None, study: Study, seed: int) -> Run:
@@ -128,17 +131,26 @@ def main() -> None:
         parser.error("--seeds must be at least 1")
     one_run = partial(run, args.data / INSTANCE, args.generations)
     with ProcessPoolExecutor(2) as pool:
-        on_reference = pool.submit(one_run, Study("all", backend="reference"), 0)
+        short_run = partial(run, args.data / INSTANCE, args.generations or BACKEND_GENERATIONS)
+        pending = {
+            name: pool.submit(short_run, Study("all", backend=name), 0)
+            for name in ("reference", "core")
+        }
 
         @cache
         def runs(study: Study) -> list[Run]:
             return list(pool.map(partial(one_run, study), range(args.seeds)))
 
         print_studies(lambda study: summary(runs(study)))
-        backends = {"reference": on_reference.result(), "core": runs(Study("all"))[0]}
+        backends = {name: future.result() for name, future in pending.items()}
     slowest_s = backends["reference"].cpu_s
     print_table(
-        ["Back end (H4, seed 0)", "Cost", "CPU s", "Times faster"],
+        [
+            f"Back end (H4, {args.generations or BACKEND_GENERATIONS} generations)",
+            "Cost",
+            "CPU s",
+            "Times faster",
+        ],
         [
             [name, f"{each.cost:.1f}", f"{each.cpu_s:.2f}", f"{slowest_s / each.cpu_s:.0f}"]
             for name, each in backends.items()

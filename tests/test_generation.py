@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import pytest
+from scipy.sparse.csgraph import minimum_spanning_tree
 
 import evrp
 
@@ -38,16 +39,15 @@ def test_stations_grow_with_the_city_and_no_matrix_is_kept(customers, stations):
 
 @pytest.mark.parametrize("correlation", [0.0, 1.0])
 def test_every_customer_can_be_served_alone_at_99_percent(correlation):
-    problem = evrp.generate(150, stations=0, seed=1, correlation=correlation)
+    problem = evrp.generate(1000, stations=0, seed=1, correlation=correlation)
     problem = replace(problem, reliability=evrp.Reliability(0.99, scope="route"))
-    assert evrp.evaluate(problem, lone_trips(problem), scenarios=5000, threads=1).feasible
+    assert evrp.evaluate(problem, lone_trips(problem), scenarios=2000, threads=1).feasible
 
 
-def test_a_dozen_stops_drain_the_battery():
-    problem = evrp.generate(12)
+def test_one_route_through_a_small_city_drains_the_battery():
+    problem = evrp.generate(20)
     (van,) = problem.vehicles
-    customers = [problem.position(each.id) for each in problem.customers]
-    least_m = sum(sorted(problem.distance_m[each, [0, *customers]])[1] for each in customers)
+    least_m = minimum_spanning_tree(problem.distance_m[:21, :21].copy()).sum()
     assert least_m * van.consumption.kwh_per_m > van.battery_kwh * (1 - van.min_soc_pct / 100)
 
 

@@ -18,7 +18,7 @@ from evrp.model.traffic import Traffic
 from evrp.model.vehicles import VehicleType
 
 _HOUR_S = 3600.0
-_RADIUS_M = 24_000.0
+_RADII_M = (14_000.0, 24_000.0)  # of the smallest and the largest city
 _DETOUR = 1.3
 _HEAVIEST_KG = 100
 _CUSTOMERS_PER_STATION = 20
@@ -38,8 +38,8 @@ def generate(
     """Make up a day of deliveries in a city with rush hours.
 
     The fleet is unlimited, and a van can serve any one customer without charging even in very
-    slow traffic, so a feasible plan exists at any target up to 0.99. The battery allows little
-    more than that: good plans, with 10 to 20 stops a route, have to charge.
+    slow traffic, so a feasible plan exists at any target up to 0.99. The battery is small
+    enough that good plans, with 10 to 20 stops a route, have to charge.
 
     Parameters
     ----------
@@ -68,13 +68,14 @@ def generate(
     plugs = whole("plugs", plugs, 1)
     seed = whole("seed", seed, 0, 2**64 - 1)
     rng = np.random.default_rng(seed)
+    radius_m = _radius_m(customers)
     traffic = _traffic(number("correlation", correlation, 0, 1))
     return Problem(
         name=f"city of {customers} customers, seed {seed}",
         places=[
             Depot("depot", x_m=0.0, y_m=0.0, opens_s=6 * _HOUR_S, closes_s=20 * _HOUR_S),
-            *_customers(customers, rng),
-            *_stations(stations, plugs, rng),
+            *_customers(customers, radius_m, rng),
+            *_stations(stations, plugs, radius_m, rng),
         ],
         vehicles=[_van(traffic)],
         traffic=traffic,
@@ -82,6 +83,11 @@ def generate(
         costs=Costs(per_m=0.12e-3, per_kwh=0.15, per_duration_s=24 / _HOUR_S, per_bill=1.0),
         reliability=Reliability(number("reliability", reliability, 0.01, 1)),
     )
+
+
+def _radius_m(customers: int) -> float:
+    """Let the city grow with its orders, so that a full route stays longer than the range."""
+    return float(np.interp(np.log(customers), np.log([25, 1000]), _RADII_M))
 
 
 def _traffic(correlation: float) -> Traffic:
@@ -98,9 +104,9 @@ def _traffic(correlation: float) -> Traffic:
 
 
 def _van(traffic: Traffic) -> VehicleType:
-    """Return a van whose battery just covers a slow trip to the edge of the city and back."""
+    """Return a van whose battery just covers a slow return trip to the largest city's edge."""
     use = Consumption.from_rates(0.2, kwh_per_tonne_km=0.09, auxiliary_kw=0.8)
-    one_way_m = _RADIUS_M * _DETOUR
+    one_way_m = max(_RADII_M) * _DETOUR
     one_way_s = one_way_m / float((traffic.mean_mps - _SLOW_Z * traffic.sd_mps).min())
     empty_kwh = one_way_m * use.kwh_per_m + use.auxiliary_kw * one_way_s / _HOUR_S
     trip_kwh = 2 * empty_kwh + one_way_m * use.kwh_per_kg_m * _HEAVIEST_KG
@@ -115,9 +121,9 @@ def _van(traffic: Traffic) -> VehicleType:
     )
 
 
-def _customers(count: int, rng: np.random.Generator) -> list[Customer]:
+def _customers(count: int, radius_m: float, rng: np.random.Generator) -> list[Customer]:
     """Return orders whose windows leave time for a slow trip within the depot's hours."""
-    spots = _addresses(count, rng)
+    spots = _addresses(count, radius_m, rng)
     demand_kg = rng.integers(10, _HEAVIEST_KG, count, endpoint=True)
     service_s = 60 * rng.integers(4, 12, count, endpoint=True)
     has_window = rng.random(count) < 0.7
@@ -137,34 +143,34 @@ def _customers(count: int, rng: np.random.Generator) -> list[Customer]:
     ]
 
 
-def _addresses(count: int, rng: np.random.Generator) -> NDArray[np.complex128]:
+def _addresses(count: int, radius_m: float, rng: np.random.Generator) -> NDArray[np.complex128]:
     """Return points of the city as x + iy: a third in neighbourhoods, the rest anywhere."""
 
-    def scatter(size: int, radius_m: float) -> NDArray[np.complex128]:
-        from_centre_m = radius_m * np.sqrt(rng.random(size))
+    def scatter(size: int, within_m: float) -> NDArray[np.complex128]:
+        from_centre_m = within_m * np.sqrt(rng.random(size))
         return np.asarray(from_centre_m * np.exp(2j * np.pi * rng.random(size)))
 
-    neighbourhood_m = _RADIUS_M / 8
-    centres = scatter(1 + math.isqrt(count) // 2, _RADIUS_M - neighbourhood_m)
+    neighbourhood_m = radius_m / 8
+    centres = scatter(1 + math.isqrt(count) // 2, radius_m - neighbourhood_m)
     clustered = rng.choice(centres, count) + scatter(count, neighbourhood_m)
-    return np.where(rng.random(count) < 1 / 3, clustered, scatter(count, _RADIUS_M))
+    return np.where(rng.random(count) < 1 / 3, clustered, scatter(count, radius_m))
 
 
-def _stations(count: int, plugs: int, rng: np.random.Generator) -> list[Station]:
+def _stations(count: int, plugs: int, radius_m: float, rng: np.random.Generator) -> list[Station]:
     """Return stations spread evenly over the city, like the seeds of a sunflower."""
     chargers = [(ChargingCurve.from_power(power_kw), price) for power_kw, price in _CHARGERS]
     golden_angle = math.pi * (3 - math.sqrt(5))
     first_angle = rng.uniform(0, 2 * math.pi)
     stations = []
     for i in range(count):
-        radius_m = 0.9 * _RADIUS_M * math.sqrt((i + rng.uniform(0.25, 0.75)) / count)
+        from_centre_m = 0.9 * radius_m * math.sqrt((i + rng.uniform(0.25, 0.75)) / count)
         angle = first_angle + i * golden_angle
         curve, price = chargers[i % len(chargers)]
         stations.append(
             Station(
                 f"s{i + 1}",
-                x_m=round(radius_m * math.cos(angle)),
-                y_m=round(radius_m * math.sin(angle)),
+                x_m=round(from_centre_m * math.cos(angle)),
+                y_m=round(from_centre_m * math.sin(angle)),
                 curve=curve,
                 plugs=plugs,
                 price_per_kwh=price,

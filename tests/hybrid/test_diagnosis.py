@@ -1,11 +1,16 @@
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from strategies import problems_with_plans
 
 import evrp
-from evrp import Plan, Route, Stop
+from evrp import Plan, Route, Stop, reference
+from evrp.evaluation.flat import Flat
 from evrp.hybrid.diagnosis import diagnose
+from evrp.hybrid.obstacles import LoneTrips, Obstacle
 
 HOUR = 3600
 
@@ -156,3 +161,24 @@ def test_faults_are_passed_on():
     plan = Plan([Route([Stop("a"), Stop("a")])])
     evaluation = evrp.evaluate(problem, plan)
     assert diagnose(problem, plan, evaluation) == evaluation.faults != ()
+
+
+def keeps_its_limits(problem, route):
+    journey = reference.run_route(problem, route)
+    return all(all(reference.limits_held(problem, journey, each)) for each in journey.visits)
+
+
+@settings(derandomize=True, deadline=None, max_examples=60)
+@given(problems_with_plans())
+def test_no_lone_trip_gets_past_an_obstacle(case):
+    problem, plan = case
+    flat = Flat(problem)
+    for (v, van), customer in product(enumerate(problem.vehicles), problem.customers):
+        (found,) = LoneTrips(flat, v).obstacles(np.array([problem.position(customer.id)]))
+        if Obstacle.OUT_OF_RANGE <= found < Obstacle.NONE and problem.roads.forbidden is None:
+            charges = [[], *([Stop(s.id, charge_to_pct=van.max_soc_pct)] for s in problem.stations)]
+            for before, after in product(charges, repeat=2):
+                route = Route([*before, Stop(customer.id), *after], vehicle=van.id)
+                assert not keeps_its_limits(problem, route)
+    evaluation = evrp.evaluate(problem, plan, scenarios=0)
+    assert bool(diagnose(problem, plan, evaluation)) != evaluation.feasible

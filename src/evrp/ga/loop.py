@@ -67,6 +67,8 @@ def run(
         budget_s=math.inf if time_limit is None else _SEARCH_SHARE * time_limit,
     )
 
+    if len(record.history) > generations and not record.best.mean.feasible:
+        _suggest_more_vehicles(encoding)
     plan = encoding.decode(record.best.chromosome)
     new_days = fresh(problem, default_scenarios(problem), derived_seed(seed, "certificate"))
     return Result(
@@ -153,6 +155,17 @@ def _warn_of_ignored_goals(problem: Problem) -> None:
         if applies:
             message = f"The plain GA {what}. The hybrid method weighs this as the problem asks."
             warnings.warn(message, InputWarning, stacklevel=4)
+
+
+def _suggest_more_vehicles(encoding: Encoding) -> None:
+    routes = len(encoding.vehicles)
+    unlimited = any(vehicle.count is None for vehicle in encoding.problem.vehicles)
+    if unlimited and routes < len(encoding.customers):
+        message = (
+            f"The plain GA sized the fleet by payload alone, at {routes}, and found no feasible "
+            "plan. Give a larger number of vehicles, or use the hybrid method."
+        )
+        warnings.warn(message, InputWarning, stacklevel=4)
 
 
 def _on_own_sample(flat: Flat, plan: Plan, sample: Sample | None) -> Evaluation:

@@ -149,7 +149,7 @@ def _below_target(problem: Problem, evaluation: Evaluation, limits: list[Limit])
             verdict = (
                 f"Only {_percent(limit.probability)} is reachable {where} in this plan, against "
                 f"a target of {_percent(limit.target)} for {name}"
-                if evaluation.scenarios
+                if limit.probability > 0
                 else f"The plan misses {name} {where}"
             )
             yield f"{verdict}{_evidence(problem, evaluation, limit)}."
