@@ -75,7 +75,7 @@ def test_every_reference_stays_within_the_page(case):
 
 
 def test_sheet_tells_the_driver_what_to_do():
-    assert "2 plaza charge to 94% (18 min) 08:40 08:58 64% yes" in page(cases.certain).text
+    assert "2 plaza charge to 94% (18 min on the plug) 08:40 08:58 64% yes" in page(cases.certain).text
 
 
 def test_certain_traffic_shows_no_ranges():

@@ -34,7 +34,7 @@ def test_timetable_gives_clock_times_charge_and_instructions():
         "Arrive Window Leave SOC Stop",
         "08:00 100% yard",
         "08:15 08:00-09:00 08:25 82% bakery",
-        "08:40 08:58 64% plaza: charge to 94% (18 min)",
+        "08:40 08:58 64% plaza: charge to 94%",
         "09:13 10:00 76% school: stay until 10:00",
         "10:15 by 06:00+1 58% yard",
     ]

@@ -53,7 +53,7 @@ class _Canvas:
     ) -> None:
         """Keep what `plot` draws under `name`. `left_in` is the room for labels, if it has axes."""
         if plot.func not in self._axes:
-            self._axes[plot.func] = Figure().add_subplot()
+            self._axes[plot.func] = _untitled_axes()
         ax = self._axes[plot.func]
         figure = ax.get_figure(root=True)
         assert figure is not None
@@ -68,20 +68,30 @@ class _Canvas:
         self.charts[name] = _svg(figure, name)
 
 
+def _untitled_axes() -> Axes:
+    """Return axes with their empty titles pinned, which saves measuring ticks to place them."""
+    ax = Figure().add_subplot()
+    ax.set_title("", y=1)
+    for axis in ax.xaxis, ax.yaxis:
+        axis.set_label_coords(0, 0)
+    return ax
+
+
 def _draw_overview(
     canvas: _Canvas, problem: Problem, result: Result, routes: Sequence[Itinerary]
 ) -> None:
     stations = {visit.place.id for route in routes for visit in route.charges}
+    left_in = _label_in(stations, 12) if stations else 0.8
     if has_coordinates(problem):
         canvas.draw("map", partial(plot_map, problem, result), (8.0, 6.0), 0)
     if routes:
         size_in = (11.0, _rows_in(len(routes), 0.3))
-        canvas.draw("fleet", partial(plot_fleet, problem, result), size_in, 0.8)
+        canvas.draw("fleet", partial(plot_fleet, problem, result), size_in, left_in)
     if any(route.electric for route in routes):
-        canvas.draw("soc", partial(plot_soc, problem, result), (11.0, 2.8), 0.8)
+        canvas.draw("soc", partial(plot_soc, problem, result), (11.0, 2.8), left_in)
     if stations:
-        size_in = (11.0, _rows_in(len(stations), 0.4))
-        canvas.draw("plugs", partial(plot_plugs, problem, result), size_in, _label_in(stations, 12))
+        size_in = (11.0, _rows_in(len(stations), 0.3))
+        canvas.draw("plugs", partial(plot_plugs, problem, result), size_in, left_in)
     if result.history:
         canvas.draw("convergence", partial(plot_convergence, result), (5.4, 2.4), 0.8)
 
@@ -105,7 +115,7 @@ def _draw_route(canvas: _Canvas, problem: Problem, result: Result, route: Itiner
 
 def _rows_in(count: int, row_in: float) -> float:
     """Return the height for rows, which close up when there are many."""
-    return 2 * _AXIS_IN + count * (row_in if count <= 15 else 0.7 * row_in)
+    return 2 * _AXIS_IN + row_in * (0.7 * count + 0.3 * min(count, 15))
 
 
 def _label_in(names: set[str], extra_letters: int) -> float:

@@ -1,18 +1,19 @@
 """The problem, the plan and its evaluation joined stop by stop, for every report to draw on."""
 
 from dataclasses import dataclass
-from itertools import zip_longest
 
-from evrp.evaluation.outcome import Evaluation, RouteEvaluation, StopEvaluation
+from evrp.evaluation.outcome import RouteEvaluation, StopEvaluation
 from evrp.evaluation.result import Result
 from evrp.model.checks import instance
 from evrp.model.errors import InputError
 from evrp.model.places import Customer, Place
-from evrp.model.plan import Plan, Stop, check_fits, vehicle_position
+from evrp.model.plan import Route, Stop, vehicle_position
 from evrp.model.problem import Problem
 from evrp.model.vehicles import VehicleType
 from evrp.operations.results import Replan
 from evrp.report import words
+
+_MISMATCH = "the evaluation is of another plan; evaluate this one first."
 
 
 @dataclass(frozen=True)
@@ -53,11 +54,10 @@ class Visit:
     def instruction(self) -> str:
         """What the driver must do here, besides delivering."""
         stop, steps = self.planned, []
-        plugged = words.duration(self.expected.charging_s)
         if stop.charge_to_pct is not None:
-            steps.append(f"charge to {words.amount(stop.charge_to_pct)}% ({plugged})")
+            steps.append(f"charge to {words.amount(stop.charge_to_pct)}%")
         if stop.charge_add_pct is not None:
-            steps.append(f"charge +{words.amount(stop.charge_add_pct)}% ({plugged})")
+            steps.append(f"charge +{words.amount(stop.charge_add_pct)}%")
         if stop.leave_after_s is not None and stop.leave_after_s >= self.expected.leave_s.p05:
             steps.append(f"stay until {words.clock(stop.leave_after_s)}")
         return ", ".join(steps)
@@ -119,23 +119,18 @@ class Itinerary:
         return all(visit.holds for visit in self.visits)
 
 
-def itineraries(problem: Problem, result: Result) -> list[Itinerary]:
-    """Return the routes that leave the depot, or raise unless the result is of this problem."""
+def itineraries(problem: Problem, result: Result, only: int | None = None) -> list[Itinerary]:
+    """Return the routes that leave the depot, or `only` the one at that position if it does."""
+    instance("problem", problem, Problem)
     instance("result", result, Result)
-    check_fits(problem, result.plan)
-    _check_evaluated(result.plan, result.evaluation)
-    found = []
-    routes = zip(result.plan.routes, result.evaluation.routes, strict=True)
-    for number, (route, expected) in enumerate(routes, 1):
-        visits = tuple(
-            Visit(k, problem.place(outcome.id), stop or Stop(outcome.id), outcome)
-            for k, (stop, outcome) in enumerate(zip_longest(route.stops, expected.stops), 1)
-        )
-        if visits:
-            vehicle = problem.vehicles[vehicle_position(problem, route)]
-            origin = problem.place(expected.origin)
-            found.append(Itinerary(number, vehicle, origin, expected, visits))
-    return found
+    planned, evaluated = result.plan.routes, result.evaluation.routes
+    if len(planned) != len(evaluated):
+        raise InputError(_MISMATCH)
+    return [
+        _join(problem, position + 1, route, expected)
+        for position, (route, expected) in enumerate(zip(planned, evaluated, strict=True))
+        if only in (None, position) and (route.stops or expected.stops)
+    ]
 
 
 def unserved(problem: Problem, result: Result) -> list[Customer]:
@@ -150,8 +145,13 @@ def unserved(problem: Problem, result: Result) -> list[Customer]:
     return [customer for customer in problem.customers if customer.id not in served]
 
 
-def _check_evaluated(plan: Plan, evaluation: Evaluation) -> None:
-    planned = [[stop.id for stop in route.stops] for route in plan.routes]
-    evaluated = [[stop.id for stop in route.stops[:-1]] for route in evaluation.routes]
-    if planned != evaluated:
-        raise InputError("the evaluation is of another plan; evaluate this one first.")
+def _join(problem: Problem, number: int, route: Route, expected: RouteEvaluation) -> Itinerary:
+    if [stop.id for stop in route.stops] != [stop.id for stop in expected.stops[:-1]]:
+        raise InputError(_MISMATCH)
+    stops = zip([*route.stops, Stop(expected.stops[-1].id)], expected.stops, strict=True)
+    visits = tuple(
+        Visit(k, problem.place(stop.id), stop, outcome)
+        for k, (stop, outcome) in enumerate(stops, 1)
+    )
+    vehicle = problem.vehicles[vehicle_position(problem, route)]
+    return Itinerary(number, vehicle, problem.place(expected.origin), expected, visits)

@@ -1,5 +1,7 @@
 """What a certificate comes to, in a planner's words."""
 
+from collections import Counter
+
 from evrp.evaluation.outcome import Evaluation, Limit
 from evrp.evaluation.result import Result
 from evrp.model.problem import Problem
@@ -58,10 +60,14 @@ def evidence(problem: Problem, evaluation: Evaluation) -> str:
 
 def reasons(result: Result) -> list[str]:
     """Return why the plan is not feasible, one sentence a cause."""
-    found = list(dict.fromkeys([*result.diagnosis, *result.evaluation.faults]))
-    if missed := sum(not limit.holds for limit in result.evaluation.limits):
-        verb = "falls short of its" if missed == 1 else "fall short of their"
-        found.append(f"{words.counted(missed, 'limit')} {verb} target.")
+    if result.diagnosis:
+        return list(result.diagnosis)
+    found = list(result.evaluation.faults)
+    missed = Counter(limit.kind for limit in result.evaluation.limits if not limit.holds)
+    for kind, count in missed.items():
+        where = "on" if kind in ("duration", "route") else "at"
+        counted = words.counted(count, "route" if where == "on" else "stop")
+        found.append(f'The limit "{LIMIT_NAMES[kind]}" is missed {where} {counted}.')
     return found
 
 
@@ -112,7 +118,8 @@ def margin(limit: Limit, route: Itinerary) -> str:
         served = f"{words.clock(stop.start_s.p95)} to {words.clock(_service_end_s(visit))}"
         return f"Served {served}; the window is {words.window(place)}."
     if limit.kind == "soc":
-        leaves = f", leaves with {stop.leave_soc_pct.p95:z.1f}%" if stop.kind == "station" else ""
+        overfull = stop.kind == "station" and stop.leave_soc_pct.p95 > vehicle.max_soc_pct
+        leaves = f", leaves with {stop.leave_soc_pct.p95:z.1f}%" if overfull else ""
         band = f"{vehicle.min_soc_pct:g}% to {vehicle.max_soc_pct:g}%"
         return f"Arrives with {stop.arrival_soc_pct.p05:z.1f}%{leaves}; the band is {band}."
     if limit.kind == "duration":

@@ -71,7 +71,8 @@ def _draw_route(ax: Axes, route: Itinerary, points: Points, size: float) -> None
     ax.plot(*zip(*path, strict=True), lw=size / 4.5, label=route.title, **look)
     look["gid"] += " stops"
     style.dots(ax, path[1:], ms=size, mec="white", mew=size / 9, **look)
-    style.alerts(ax, [points[visit.place.id] for visit in route.visits if not visit.holds])
+    missed = [points[visit.place.id] for visit in route.visits if not visit.holds]
+    style.alerts(ax, missed, 1.6 * size)
 
 
 def _draw_landmarks(ax: Axes, problem: Problem, routes: list[Itinerary], points: Points) -> None:

@@ -47,11 +47,9 @@ def look(route: Itinerary) -> dict[str, Any]:
 
 def chosen(problem: Problem, result: Result, route: int | None) -> list[Itinerary]:
     """Return the route at this position of the plan, or for None all that are driven."""
-    routes = itineraries(problem, result)
     if route is None:
-        return routes
-    position = whole("route", route)
-    if found := [each for each in routes if each.number == position + 1]:
+        return itineraries(problem, result)
+    if found := itineraries(problem, result, whole("route", route)):
         return found
     raise InputError(f"the plan has no route with stops at position {route}; the first is at 0.")
 
@@ -80,9 +78,9 @@ def dots(ax: Axes, points: Sequence[tuple[float, float]], **style: Any) -> None:
         ax.plot(*zip(*points, strict=True), **{"linestyle": "", "marker": "o", **style})
 
 
-def alerts(ax: Axes, points: Sequence[tuple[float, float]]) -> None:
+def alerts(ax: Axes, points: Sequence[tuple[float, float]], size: float = 9) -> None:
     """Ring the points at which a limit misses its target."""
-    dots(ax, points, ms=10, mfc="none", mec=ALERT, mew=1.6, zorder=6, label="limit missed")
+    dots(ax, points, ms=size, mfc="none", mec=ALERT, mew=size / 6, zorder=6, label="limit missed")
 
 
 def frame(ax: Axes) -> None:
