@@ -25,7 +25,8 @@ def test_a_named_encoding_is_used_unless_a_mark_says_otherwise():
     ("data", "encoding", "message"),
     [
         (b"a\n\xe9", "utf-8", "line 2 is not utf-8"),
-        (b"a\n\x81", None, "line 2 is not UTF-8 or cp1252"),
+        (b"a\n\x81", None, "line 2 is not UTF-8"),
+        ("Café\nCrème\n".encode() + b"\xe9", None, "line 3 is not UTF-8"),
         (b"abc", "klingon", "not a text encoding"),
         (b"abc", "hex", "not a text encoding"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", None, "not a text file"),
@@ -108,6 +109,8 @@ def test_deep_toml_is_refused(text):
         ("<Monday>\nid,type,x,y\n", "table"),
         ("Name: Monday\nid;type;x;y\n", "table"),
         ("[1, 2]", "json"),
+        ("// Monday\n{}", "json"),
+        ("StringID\xa0Type\tx y demand ReadyTime", "schneider"),
     ],
 )
 def test_a_title_does_not_make_a_table_another_format(text, expected):

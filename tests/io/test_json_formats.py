@@ -243,6 +243,11 @@ def test_a_faulty_problem_is_refused_with_its_place(tmp_path, old, new, message)
         evrp.read(written(tmp_path, text.replace(old, new)))
 
 
+def test_a_count_may_be_written_with_a_point(tmp_path):
+    text = (SAMPLES / "problem-v1.json").read_text(encoding="utf-8")
+    assert evrp.read(written(tmp_path, text.replace('": 2,', '": 2.0,'))) == whole_problem()
+
+
 def test_a_plan_given_for_a_problem_is_called_so(tmp_path):
     with pytest.raises(evrp.InputError, match="this is a plan"):
         evrp.read(written(tmp_path, {"routes": []}))

@@ -4,6 +4,7 @@ import tempfile
 import time
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
 from evrp import io
 from evrp.cli.inputs import given, plan_for, problem_of, reading
@@ -60,7 +61,7 @@ def solve(args: Namespace) -> int:
     return deliver(args, problem, result)
 
 
-def _time_left(args: Namespace) -> dict[str, float]:
+def _time_left(args: Namespace) -> dict[str, Any]:
     """Return what starting and reading have left of the time limit, if there is one."""
     if args.time_limit is None:
         return {}

@@ -2,10 +2,11 @@
 
 import codecs
 import os
+import re
 import stat
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
@@ -88,7 +89,7 @@ def decode(data: bytes, name: object, encoding: str | None = None) -> str:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(
-            f"{name}: line {line} is not {chosen or 'UTF-8 or cp1252'} text. "
+            f"{name}: line {line} is not {chosen or 'UTF-8'} text. "
             "Save the file as UTF-8, or name its encoding with --encoding."
         ) from None
     except (LookupError, TypeError, ValueError):
@@ -99,8 +100,12 @@ def decode(data: bytes, name: object, encoding: str | None = None) -> str:
 
 
 def _decode_unmarked(data: bytes, name: object) -> str:
-    with suppress(UnicodeDecodeError):
+    try:
         return data.decode()
+    except UnicodeDecodeError:
+        beyond_ascii = re.findall(r"[^\0-\x7f]", data.decode(errors="replace"))
+        if beyond_ascii.count("\ufffd") < len(beyond_ascii) / 2:
+            raise  # UTF-8 with a stray byte: a code page would garble all the rest.
     text = data.decode("cp1252")
     warnings.warn(
         f"{name}: this is not UTF-8, so it was read as cp1252 (Western European). "

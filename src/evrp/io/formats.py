@@ -10,10 +10,10 @@ Format = Literal["json", "xml", "schneider", "solomon", "vrplib", "toml", "table
 _HEAD_BYTES = 1 << 16
 _SIGNS: dict[Format, str] = {
     "xml": r"\A<(?![^<\n]*>\n[^<])",
-    "json": r'\A(\{|\[\s*[\d\]{]|\[\s*\[\s*[\d\[{"])',
-    "schneider": r"^StringID[ \t]+Type[ \t]+x[ \t]+y[ \t]+demand[ \t]+ReadyTime",
-    "solomon": r"^VEHICLES?\nNUMBER[ \t]+CAPACITY",
-    "vrplib": r"^(DIMENSION[ \t]*:|(NODE_COORD|EDGE_WEIGHT)_SECTION)",
+    "json": r'\A((//|/\*|```).*\n)*(\{|\[\s*[\d\]{]|\[\s*\[\s*[\d\[{"])',
+    "schneider": r"^StringID Type x y demand ReadyTime",
+    "solomon": r"^VEHICLES?\nNUMBER CAPACITY",
+    "vrplib": r"^(DIMENSION ?:|(NODE_COORD|EDGE_WEIGHT)_SECTION)",
 }
 _TOML_LINE = re.compile(r"""\[[\w\s."'\[\]-]+\]\s*(#|$)|[\w."'-]+\s*=""")
 
@@ -21,7 +21,8 @@ _TOML_LINE = re.compile(r"""\[[\w\s."'\[\]-]+\]\s*(#|$)|[\w."'-]+\s*=""")
 def sniff(data: bytes) -> Format:
     """Return the format that a file's first lines show. What shows none is taken for a table."""
     head = data[:_HEAD_BYTES].decode(marked_encoding(data) or "utf-8", "replace").lstrip("\ufeff")
-    lines = [line for line in map(str.strip, head.splitlines()) if line and line[0] != "#"]
+    spaced = (" ".join(line.split()) for line in head.splitlines())
+    lines = [line for line in spaced if line and line[0] != "#"]
     for name, sign in _SIGNS.items():
         if re.search(sign, "\n".join(lines), re.MULTILINE | re.IGNORECASE):
             return name

@@ -22,6 +22,7 @@ from evrp.model.vehicles import Underway, VehicleType
 FORMAT, VERSION = "evrp-problem", 1
 
 _PLACES = {"depot": Depot, "customer": Customer, "station": Station}
+_WHOLE_NUMBERS = ("location", "plugs", "count")
 _PARTS = {
     "traffic": Traffic,
     "roads": Roads,
@@ -103,10 +104,12 @@ def _build(cls: Any, table: object, where: str) -> Any:
     with located(where):
         given = _object(table)
         _check_fields(cls, given)
-        return cls(
-            **{
-                key: _build(_PARTS[key], item, key) if key in _PARTS else item
-                for key, item in given.items()
-                if item is not None
-            }
-        )
+        return cls(**{key: _field(key, item) for key, item in given.items() if item is not None})
+
+
+def _field(key: str, item: object) -> object:
+    if key in _PARTS:
+        return _build(_PARTS[key], item, key)
+    if key in _WHOLE_NUMBERS and isinstance(item, float) and item.is_integer():
+        return int(item)
+    return item
