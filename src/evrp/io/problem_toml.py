@@ -44,13 +44,15 @@ def read_toml(path: FilePath, *, encoding: str | None = None) -> Problem:
             reading,
             costs=None if document.costs is None else _costs(document.costs),
             reliability=document.reliability,
+            with_start={each.id for each in document.vehicles if each.shift_start is not None},
             name=document.name,
             window_bounds=document.window_bounds,
             charge_by=document.charge_by,
             full_recharge=document.full_recharge,
         )
-        settings = _given(document.traffic, "correlation", "interpolation")
-        return replace(problem, traffic=replace(problem.traffic, **settings))
+        if settings := _given(document.traffic, "correlation", "interpolation"):
+            problem = replace(problem, traffic=replace(problem.traffic, **settings))
+        return problem
 
 
 def _given(entry: Any, *names: str) -> dict[str, Any]:
@@ -70,6 +72,7 @@ def _stops(document: schema.Document, folder: Path, reading: Reading) -> Stops:
     return Stops(
         [place for table in tables for place in table.places],
         [location for table in tables for location in table.locations],
+        {name for table in tables for name in table.with_start},
     )
 
 

@@ -100,9 +100,12 @@ def _van(
     battery_kwh: float | None, kwh_per_km: float | None, payload_kg: float | None, reading: Reading
 ) -> VehicleType:
     van = VehicleType(payload_kg=math.inf if payload_kg is None else payload_kg)
+    if payload_kg is None:
+        reading.assumed.append("no limit on the load (--payload-kg)")
     if battery_kwh is None:
         if kwh_per_km is not None:
             raise InputError("a consumption needs a battery: add its size, as in --battery-kwh 60.")
+        reading.assumed.append("no battery, so range is no limit (--battery-kwh, --kwh-per-km)")
         return van
     if kwh_per_km is None:
         kwh_per_km = KWH_PER_KM

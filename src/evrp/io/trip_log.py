@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evrp.io.tables.cells import HOUR_S, METRES, SECONDS, day_number
+from evrp.io.tables.header import Column
 from evrp.io.tables.reading import Reading, start_reading
 from evrp.io.tables.speeds import KMH
-from evrp.io.tables.table import Column, Table
+from evrp.io.tables.table import Table
 from evrp.model.checks import choice
 from evrp.model.errors import InputError
 from evrp.model.limits import MAX_DISTANCE_M, MAX_TIME_S

@@ -1,7 +1,6 @@
 """A problem from its stops, its fleet and its travel, with a planner's defaults for the rest."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from typing import Any
 
 from evrp.io.tables.cells import HOUR_S
@@ -13,7 +12,7 @@ from evrp.io.tables.working_day import with_working_day
 from evrp.model.errors import InputError
 from evrp.model.goals import Costs, Reliability
 from evrp.model.places import Depot
-from evrp.model.problem import Problem
+from evrp.model.problem import Problem, home_depot
 from evrp.model.vehicles import VehicleType
 
 COST_PER_KM = 0.25
@@ -35,9 +34,14 @@ def assemble(
     *,
     costs: Costs | None,
     reliability: Reliability | None,
+    with_start: Set[str] = frozenset(),
     **settings: Any,
 ) -> Problem:
-    """Return the problem. `settings` are further fields of `Problem`."""
+    """Return the problem.
+
+    `with_start` names the vehicle types whose shift has a start, even one at midnight.
+    `settings` are further fields of `Problem`.
+    """
     depot_ids(stops)
     roads, traffic = roads_and_traffic(travel, stops, reading)
     if costs is None:
@@ -60,17 +64,9 @@ def assemble(
         **settings,
     )
     reading.doubts.extend(slips(problem))
-    _own_up_to_gaps(problem, reading)
-    return with_working_day(problem, reading)
-
-
-def _own_up_to_gaps(problem: Problem, reading: Reading) -> None:
-    if not any(vehicle.battery_kwh for vehicle in problem.vehicles):
-        reading.assumed.append("no battery, so range is no limit (--battery-kwh, --kwh-per-km)")
-    elif not problem.stations:
+    if not problem.stations and any(vehicle.battery_kwh for vehicle in problem.vehicles):
         reading.assumed.append("no charging on the way (rows of type station)")
-    has_load = any(customer.demand_kg for customer in problem.customers)
-    if has_load and all(vehicle.payload_kg == math.inf for vehicle in problem.vehicles):
-        reading.assumed.append("no limit on the load (--payload-kg)")
     if not problem.customers:
         reading.doubts.append("no row has the type 'customer', so there is nothing to deliver.")
+    by_depot = {v.id for v in problem.vehicles if home_depot(problem, v).id in stops.with_start}
+    return with_working_day(problem, by_depot | with_start, reading)

@@ -4,7 +4,7 @@ import datetime as dt
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from numbers import Integral, Real
 
@@ -30,7 +30,8 @@ _MAX_CELL_CHARS = 32_767
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\x1a"))
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"|\'([-+]?\d[\d.,:]*)')
 _NOTHING = frozenset(("", "-", "--", "\u2013", "\u2014", "na", "n/a", "nan", "null", "none"))
-_SIGNS = str.maketrans("\u2212\u2013\u2019", "--'", "$€£¥°")
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("+"), ord(":"))}
+_SIGNS = str.maketrans("\u2212\u2013\u2019", "--'", "$€£¥°") | _FULL_WIDTH
 _QUANTITY = re.compile(r"([-+]?) ?([\d.,' ]*\d\.?)(e[-+]?\d{1,3})? ?([a-z/]*)", re.ASCII)
 _NUMERAL = {
     mark: re.compile(
@@ -39,8 +40,8 @@ _NUMERAL = {
     for mark, group in (".,", ",.")
 }
 _DATE = re.compile(
-    r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.](?:\d\d?|[a-z]{3})[-/.]\d{2,4})(?:,? |t)(.+?)"
-    r"(?: ?[-+]\d\d:?\d\d)?",
+    r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.](?:\d\d?|[a-z]{3})[-/.]\d{2,4}"
+    r"|(?:\d\d?\.? [a-z]{3,9}|[a-z]{3,9} \d\d?,?) \d{4})(?:,? |t)(.+?)(?: ?[-+]\d\d:?\d\d)?",
     re.ASCII,
 )
 _CLOCK = re.compile(
@@ -92,7 +93,8 @@ def keyword(cell: Cell) -> str:
 
 def _readings(text: str) -> tuple[dict[str, float], str]:
     """Return the number that a text stands for under each decimal mark, and its unit."""
-    found = _QUANTITY.fullmatch(text.translate(_SIGNS).lower().strip()) if len(text) < 64 else None
+    plain = text.translate(_SIGNS).lower().strip()
+    found = _QUANTITY.fullmatch(plain) if len(plain) < 64 else None
     if not found:
         return {}, ""
     sign, digits, exponent, unit = found.groups("")
@@ -115,6 +117,13 @@ def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     """Return the decimal marks that these cells prove to be in use: 1,5 does, and 1,500 doesn't."""
     texts = {cell for cell in cells if isinstance(cell, str)}
     return {mark for text in texts if len(values := _readings(text)[0]) == 1 for mark in values}
+
+
+def usual_marks(delimiter: str, columns: Sequence[Sequence[Cell]]) -> set[str]:
+    """Return the decimal mark where no number proves one: the one that goes with the delimiter."""
+    mark = "," if delimiter == ";" else "."
+    other = ".,".replace(mark, "")
+    return set() if any(other in str(cell) for column in columns for cell in column) else {mark}
 
 
 def to_number(cell: Cell, marks: set[str]) -> tuple[float, str]:
@@ -144,6 +153,12 @@ def day_number(date: str) -> int | None:
         return dt.date(year, month, day).toordinal() if year > 1000 else None
     except ValueError:
         return None
+
+
+def from_serial(days: float) -> tuple[str, float]:
+    """Return the date and the time of a spreadsheet's serial number."""
+    day, time_s = divmod(round(days * DAY_S), DAY_S)
+    return str(dt.date(1899, 12, 30) + dt.timedelta(day)), time_s
 
 
 def to_clock(text: str) -> float:

@@ -1,13 +1,14 @@
 """Depots, customers and stations from a table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import Any
 
 from evrp.io.documents import located
 from evrp.io.tables.cells import METRES, SECONDS, is_nothing, keyword
+from evrp.io.tables.header import Column
 from evrp.io.tables.reading import Reading, some
-from evrp.io.tables.table import Column, Table
+from evrp.io.tables.table import Table
 from evrp.io.tables.windows import read_windows
 from evrp.model.charging import ChargingCurve
 from evrp.model.errors import InputError, nearest
@@ -76,10 +77,24 @@ _KINDS: dict[str, type[Place]] = {
 
 @dataclass(frozen=True)
 class Stops:
-    """Places, and for each the name of its row in a matrix if that is not its id."""
+    """The places of a table.
+
+    Attributes
+    ----------
+    locations
+        For each place, the name of its row in a matrix if that is not its id.
+    with_start
+        The ids of those whose window has a start, even one at midnight.
+    """
 
     places: list[Place]
     locations: list[str | None]
+    with_start: Set[str] = frozenset()
+
+    @property
+    def matrix_keys(self) -> list[str]:
+        """The name of each place's row in a matrix."""
+        return [key or place.id for key, place in zip(self.locations, self.places, strict=True)]
 
 
 def read_places(
@@ -92,7 +107,8 @@ def read_places(
     table = Table(source, "stations" if kind else "stops", COLUMNS, reading, MAX_PLACES)
     ids = _ids(table)
     kinds = [kind] * len(table) if kind and "type" not in table else _kinds(table)
-    shared = zip(_coordinates(table), read_windows(table), strict=True)
+    windows = read_windows(table)
+    shared = zip(_coordinates(table), windows, strict=True)
     own: dict[type[Place], dict[int, dict[str, Any]]] = {
         Depot: {row: {} for row in _rows_of(kinds, Depot)},
         Customer: _customers(table, _rows_of(kinds, Customer)),
@@ -104,7 +120,8 @@ def read_places(
             places.append(kinds[row](ids[row], **position | window | own[kinds[row]][row]))
     _doubt_strays(table, kinds)
     table.mention_unused()
-    return Stops(places, table.texts("location"))
+    with_start = {name for name, window in zip(ids, windows, strict=True) if "opens_s" in window}
+    return Stops(places, table.texts("location"), with_start)
 
 
 def _rows_of(kinds: Sequence[type[Place]], kind: type[Place]) -> list[int]:

@@ -37,14 +37,12 @@ class Sheet:
     delimiter: str = ""
 
     def rows(self) -> Iterator[Row]:
-        """Yield each row that is not empty, with its number and without trailing blanks."""
+        """Yield each row that is not empty, with its number."""
         for count, values in enumerate(self.values()):
             if count == MAX_ROWS:
                 raise InputError(f"{self.name}: the limit is {MAX_ROWS:,} rows.")
             cells = [to_cell(value) for value in values]
-            while cells and cells[-1] == "":
-                cells.pop()
-            if cells:
+            if cells.count("") < len(cells):
                 yield count + self.first_row, cells
 
 

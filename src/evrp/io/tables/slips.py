@@ -54,7 +54,7 @@ def _positions(problem: Problem) -> Iterator[str]:
 
 def _distances(problem: Problem) -> Iterator[str]:
     given, sample = problem.roads.distance_m, problem.places[:_SAMPLE]
-    longest = problem.distance_m.max()
+    longest = (direct_distances(sample) if given is None else given).max()
     if given is None and problem.places[0].lat is None and 0 < longest < 500:
         yield (
             f"x and y are read as metres, which puts all stops within {longest:.3g} m. For "

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evrp.io.tables.cells import HOUR_S, METRES, SECONDS, clock_text
+from evrp.io.tables.header import Column
 from evrp.io.tables.reading import Reading
-from evrp.io.tables.table import Column, Table
+from evrp.io.tables.table import Table
 from evrp.model.errors import InputError
 from evrp.model.traffic import DAY_S, Traffic
 
@@ -20,7 +21,7 @@ _MAX_MPS = 999.0
 _MAX_RECORDED = 1 << 24
 _SPEED = {"kmh": KMH, "kph": KMH, "kmph": KMH, "mph": METRES["mi"] / HOUR_S, "mps": 1.0, "ms": 1.0}
 _COLUMNS = (
-    Column("time", "hour time_of_day hour_of_day start start_time from", units=SECONDS),
+    Column("time", "hour hours time_of_day hour_of_day start start_time from", units=SECONDS),
     Column(
         "mean_kmh",
         "mean speed mean_speed speed_mean avg average avg_speed average_speed",

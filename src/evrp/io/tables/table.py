@@ -1,58 +1,22 @@
 """The one table reader: finds the header, matches the columns, and reads them as values."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
 from difflib import get_close_matches
 from functools import cached_property
-from itertools import islice
 from typing import TypeVar
 
 from evrp.io.tables import cells
-from evrp.io.tables.cells import HOUR_S, SECONDS, Cell, keyword
+from evrp.io.tables.cells import HOUR_S, SECONDS, Cell, is_number, keyword
+from evrp.io.tables.header import Column, find_header, locate
 from evrp.io.tables.reading import Reading, some
-from evrp.io.tables.sheets import MAX_ROWS, Row, Sheet, sheets_of
+from evrp.io.tables.sheets import MAX_ROWS, Row
 from evrp.model.errors import InputError
 from evrp.model.limits import MAX_AMOUNT, MAX_TIME_S
 from evrp.model.traffic import DAY_S
 
 T = TypeVar("T")
 
-_TITLE_ROWS = 30
-_LOOSE = 2
-
-
-@dataclass(frozen=True)
-class Column:
-    """A column that a reader knows.
-
-    Attributes
-    ----------
-    name, synonyms
-        Its header in the manual, and others that mean the same. Each may be followed by a unit.
-    loose
-        Headers that often mean something else, and so count only if there is no better one.
-    units, unit
-        The factor of each unit that a header or a cell may name, and the unit if neither does.
-    """
-
-    name: str
-    synonyms: str = ""
-    loose: str = ""
-    units: Mapping[str, float] = field(default_factory=dict)
-    unit: str = ""
-
-    @cached_property
-    def spellings(self) -> dict[str, tuple[int, str]]:
-        """The rank, lowest first, and the unit of each header's keyword."""
-        ranked = list(enumerate((self.name, self.synonyms, self.loose)))
-        return {
-            keyword(word) + joint + unit: (rank, unit)
-            for rank, words in reversed(ranked)
-            for word in words.split()
-            for unit in (*self.units, "")
-            for joint in (("", "in") if unit else ("",))
-        }
+_SUMS = ("total", "totals", "sum", "grandtotal")
 
 
 class Table:
@@ -67,12 +31,13 @@ class Table:
         max_rows: int = MAX_ROWS,
     ) -> None:
         self.reading = reading
-        sheet, header_row = _find_header(source, role, columns, reading)
+        sheet, header_row = find_header(source, role, columns, reading)
         self.name, self._delimiter = sheet.name, sheet.delimiter
         rows = (row for row in sheet.rows() if row[0] >= header_row)
         self._header = [cells.to_text(cell) for cell in next(rows)[1]]
         self._columns = {column.name: column for column in columns}
-        self._index = {c.name: i for c in columns if (i := self._locate(c)) is not None}
+        found = {c.name: locate(c, self._header, self.name, reading) for c in columns}
+        self._index = {name: i for name, i in found.items() if i is not None}
         self.row_numbers: list[int] = []
         self._cells: dict[str, list[Cell]] = {name: [] for name in self._index}
         self._fill(rows, max_rows)
@@ -83,45 +48,42 @@ class Table:
     def __contains__(self, name: str) -> bool:
         return name in self._index
 
-    def _locate(self, column: Column) -> int | None:
-        matches = sorted(
-            (match[0], i)
-            for i, header in enumerate(self._header)
-            if (match := column.spellings.get(keyword(header)))
-        )
-        if not matches:
-            return None
-        rank, first = matches[0]
-        if len(matches) > 1 and matches[1][0] == rank:
-            second = matches[1][1]
-            raise InputError(
-                f"{self.name}: in the header row, columns {first + 1} ({self._header[first]!r}) "
-                f"and {second + 1} ({self._header[second]!r}) may both mean {column.name}. "
-                f"Call the right one {column.name}, and rename or remove the other."
-            )
-        if rank == _LOOSE:
-            self.reading.assumed.append(f"column {self._header[first]!r} holds {column.name}")
-        return first
-
     def _fill(self, rows: Iterator[Row], max_rows: int) -> None:
+        widths: dict[int, int] = {}
         for number, row in rows:
-            if len(row) > len(self._header) and self._delimiter:
-                raise InputError(
-                    f"{self.name}: row {number}, column {len(row)}: {row[-1]!r:.40} has no header. "
-                    f"Add one, or put quotes round any cell that holds a {self._delimiter!r}."
-                )
+            self._refuse_overflow(number, row)
             known = [row[i] if i < len(row) else "" for i in self._index.values()]
-            if row == self._header or all(cell == "" for cell in known):
-                continue
-            if len(row) == 1 and str(row[0]).startswith("# "):
+            if self._is_decoration(row, known):
                 continue
             if len(self) == max_rows:
                 raise InputError(f"{self.name}: the limit is {max_rows:,} rows.")
+            widths.setdefault(len(row), number)
             self.row_numbers.append(number)
             for column, cell in zip(self._cells.values(), known, strict=True):
                 column.append(cell)
         if not self.row_numbers:
             raise InputError(f"{self.name}: there are no rows below the header.")
+        if self._delimiter == "," and len(widths) > 1 and max(widths) > len(self._header):
+            self.reading.doubts.append(
+                f"{self.name}: row {widths[max(widths)]} has more cells than the header. "
+                "If a value there holds a comma, put it in quotes."
+            )
+
+    def _refuse_overflow(self, number: int, row: list[Cell]) -> None:
+        for i in range(len(self._header), len(row)) if self._delimiter else ():
+            if row[i] != "":
+                raise InputError(
+                    f"{self.name}: row {number}, column {i + 1}: {row[i]!r:.40} has no header. "
+                    f"Add one, or put quotes round any cell that holds a {self._delimiter!r}."
+                )
+
+    def _is_decoration(self, row: list[Cell], known: list[Cell]) -> bool:
+        """Tell whether a row is a note, a comment, the header again or a row of totals."""
+        first, *rest = [cell for cell in known if cell != ""] or [""]
+        if not rest:
+            return first == "" or str(first).startswith("# ")
+        is_sum = keyword(first) in _SUMS and all(map(is_number, rest))
+        return is_sum or row == self._header
 
     def require(self, name: str, content: str) -> None:
         """Raise unless the table has this column."""
@@ -164,7 +126,8 @@ class Table:
     def unit(self, name: str) -> str:
         """Return the unit that a column's header names, or else the column's usual one."""
         column = self._columns[name]
-        return column.spellings[keyword(self._header[self._index[name]])][1] or column.unit
+        _, named = column.match(self._header[self._index[name]]) or (0, "")
+        return named or column.unit
 
     def texts(self, name: str) -> list[str | None]:
         """Read a column as text."""
@@ -194,12 +157,13 @@ class Table:
         """Read a column as dates, empty where there is none, and seconds from midnight."""
         if name not in self:
             return [None] * len(self)
-        bare = [cell for cell in self._cells[name] if cells.is_number(cell)]
-        marks = self._marks(name, 48) if bare else set()
+        marks = self._marks(name, 48)
+        numbers = self._each(name, lambda c: cells.to_number(c, marks)[0] if is_number(c) else None)
+        bare = [value for value in numbers if value is not None]
         unit = self.unit(name) or (self._bare_time_unit(name, bare) if bare else "")
 
         def read(cell: Cell) -> tuple[str, float]:
-            if not cells.is_number(cell):
+            if not is_number(cell):
                 date, time = cells.split_date(str(cell))
                 return date, cells.to_clock(time)
             value = cells.to_number(cell, marks)[0]
@@ -208,6 +172,8 @@ class Table:
                     f"{cells.to_text(cell)} could be hours, minutes or seconds. Write a time "
                     f"such as 9:30, or put the unit in the header: {name}_h, _min or _s."
                 )
+            if unit == "serial":
+                return cells.from_serial(value)
             time_s = value * SECONDS.get(unit, DAY_S)
             if not 0 <= time_s <= MAX_TIME_S:
                 raise InputError(f"{cells.to_text(cell)} is not a time from midnight.")
@@ -215,13 +181,14 @@ class Table:
 
         return self._each(name, read)
 
-    def _bare_time_unit(self, name: str, bare: list[Cell]) -> str:
-        """Whole numbers up to 24 are hours, and a spreadsheet's own times are parts of a day."""
-        values = [cells.to_number(cells.to_text(cell).replace(",", "."), {"."})[0] for cell in bare]
+    def _bare_time_unit(self, name: str, values: list[float]) -> str:
+        """Return the only unit that suits these numbers, if there is one."""
         if all(value.is_integer() and value <= DAY_S / HOUR_S for value in values):
             unit, meaning = "h", "hours"
         elif max(values) <= 1:
             unit, meaning = "day", "parts of a day, so 0.5 is noon"
+        elif min(values) > 40_000 and max(values) < 60_000 and any(v % 1 for v in values):
+            unit, meaning = "serial", "a spreadsheet's dates and times"
         else:
             return ""
         self.reading.assumed.append(f"plain numbers in {name} are {meaning}")
@@ -237,7 +204,7 @@ class Table:
     def _table_marks(self) -> set[str]:
         numeric = [self._cells[name] for name in self._cells if self._columns[name].units]
         marks = cells.decimal_marks(cell for column in numeric for cell in column)
-        return marks or usual_marks(self._delimiter, numeric)
+        return marks or cells.usual_marks(self._delimiter, numeric)
 
     def _each(self, name: str, read: Callable[[Cell], T]) -> list[T | None]:
         values: list[T | None] = []
@@ -247,41 +214,3 @@ class Table:
         except InputError as error:
             raise self.error(len(values), name, str(error)) from None
         return values
-
-
-def usual_marks(delimiter: str, columns: Sequence[Sequence[Cell]]) -> set[str]:
-    """Return the decimal mark where no number proves one: the one that goes with the delimiter."""
-    mark = "," if delimiter == ";" else "."
-    other = ".,".replace(mark, "")
-    return set() if any(other in str(cell) for column in columns for cell in column) else {mark}
-
-
-def _find_header(
-    source: object, role: str, columns: Sequence[Column], reading: Reading
-) -> tuple[Sheet, int]:
-    """Return the sheet and the row that name the most known columns."""
-    sheets = sheets_of(source, role, reading.encoding)
-    found = [(*_best_row(sheet, columns), sheet) for sheet in sheets if sheet.delimiter != " "]
-    count, row, sheet = max(found, key=lambda each: each[0], default=(0, 0, None))
-    if sheet is None or count < 2:
-        if sheet is not None:
-            list(islice(sheet.rows(), _TITLE_ROWS))  # a fault in the file explains more
-        names = ", ".join(column.name for column in columns[:4])
-        raise InputError(
-            f"{sheet.name if sheet else source}: no row near the top is a header for {role}. "
-            f"Add one that names the columns, such as {names}."
-        )
-    if not sheet.delimiter and sum(each[0] == count for each in found) > 1:
-        reading.doubts.append(f"{sheet.name}: later sheets hold {role} too, and are ignored.")
-    return sheet, row
-
-
-def _best_row(sheet: Sheet, columns: Sequence[Column]) -> tuple[int, int]:
-    best = (0, 0)
-    with suppress(InputError):  # the wrong delimiter can break the quoting
-        for number, row in islice(sheet.rows(), _TITLE_ROWS):
-            words = set(map(keyword, row))
-            count = sum(not words.isdisjoint(column.spellings) for column in columns)
-            if count > best[0]:
-                best = (count, number)
-    return best

@@ -143,7 +143,7 @@ def _profile(travel: Travel, has_durations: bool, reading: Reading) -> Traffic:
     spread = SPREAD if travel.spread is None else number("spread", travel.spread, 0, 1)
     speed = 1.0 if has_durations else SPEED_KMH * KMH
     if not has_durations:
-        reading.assumed.append(f"{SPEED_KMH} km/h all day (--speeds)")
+        reading.assumed.append(f"{SPEED_KMH} km/h all day (--speeds, or [traffic] in TOML)")
     if travel.spread is None:
         reading.assumed.append(f"speeds vary by {SPREAD:.0%} from one trip to the next")
     return Traffic(mean_mps=speed, sd_mps=spread * speed)

@@ -10,7 +10,7 @@ _MAX_DAYS = 7
 
 
 def read_windows(table: Table) -> list[dict[str, float]]:
-    """Return each row's `opens_s` and `closes_s`. A window that ends first crosses midnight."""
+    """Return each row's `opens_s`, if given, and `closes_s`. An earlier end is on the next day."""
     clocks = {name: table.clocks(name) for name in ("window_start", "window_end")}
     offsets = _day_offsets(table, clocks)
     windows, crossing = [], []
@@ -22,7 +22,7 @@ def read_windows(table: Table) -> list[dict[str, float]]:
             crossing += [row] * (closes_s > DAY_S)
         if closes_s < opens_s:
             raise table.error(row, "window_end", "the window ends before it starts.")
-        windows.append({"opens_s": opens_s, "closes_s": closes_s or DAY_S})
+        windows.append(({"opens_s": opens_s} if start else {}) | {"closes_s": closes_s or DAY_S})
     if crossing:
         opens, closes = map(clock_text, windows[crossing[0]].values())
         table.reading.doubts.append(

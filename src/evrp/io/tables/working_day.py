@@ -1,14 +1,17 @@
 """The hours of the day to plan: shifts where none are given, and windows on the right day."""
 
 import math
+from collections.abc import Set
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evrp.io.tables.cells import HOUR_S, clock_text
 from evrp.io.tables.reading import Reading, some
 from evrp.model.places import Depot, Place
 from evrp.model.problem import Problem, home_depot
+from evrp.model.roads import direct_distances
 from evrp.model.traffic import DAY_S
 from evrp.model.vehicles import VehicleType
 
@@ -17,13 +20,15 @@ DAY_START_S, DAY_END_S = 8 * HOUR_S, 18 * HOUR_S
 _DAWN_S = 6 * HOUR_S
 _ALL_DAY_S = DAY_S - 60
 _SPARE_S = HOUR_S
+_PIECE = 200
 _LONGEST_DRIVE_S = 7 * DAY_S
 
 
-def with_working_day(problem: Problem, reading: Reading) -> Problem:
-    """Return the problem with a start for every shift, and each window where shifts can meet it."""
-    problem = replace(problem, places=_on_the_right_day(problem, reading))
-    unset = [vehicle for vehicle in problem.vehicles if not _has_start(problem, vehicle)]
+def with_working_day(problem: Problem, with_start: Set[str], reading: Reading) -> Problem:
+    """Give a shift to each vehicle type with no start, and put each window where shifts meet it."""
+    unset = [v for v in problem.vehicles if v.id not in with_start and _needs_start(problem, v)]
+    span = _span_by_windows(problem) if unset else _span_by_shifts(problem)
+    problem = replace(problem, places=_on_the_right_day(problem, *span, reading))
     if not unset:
         return problem
     start_s, end_s = _day_for(problem)
@@ -41,11 +46,10 @@ def _hours(problem: Problem, vehicle: VehicleType) -> tuple[float, float]:
     return max(depot.opens_s, vehicle.shift_start_s), min(depot.closes_s, vehicle.shift_end_s)
 
 
-def _has_start(problem: Problem, vehicle: VehicleType) -> bool:
-    """A day that ends at or after midnight, or before the usual start, was meant to begin at 0."""
+def _needs_start(problem: Problem, vehicle: VehicleType) -> bool:
+    """A day that must end by noon cannot wait for the usual start."""
     start_s, end_s = _hours(problem, vehicle)
-    is_round_the_clock = _ALL_DAY_S <= end_s < math.inf
-    return start_s > 0 or is_round_the_clock or end_s <= DAY_START_S + 4 * HOUR_S
+    return start_s == 0 and end_s > DAY_S / 2
 
 
 def _with_shift(
@@ -81,17 +85,28 @@ def _slow_drives_s(problem: Problem) -> list[float]:
     traffic = problem.traffic
     slow = np.maximum(traffic.mean_mps - 2 * traffic.sd_mps, traffic.mean_mps / 4)
     speed = max(float(np.median(slow.min(axis=1))), 1e-3)
-    seconds = problem.distance_m / speed
-    if traffic.arc_factor is not None:
-        seconds /= traffic.arc_factor
-    depots = [problem.position(depot.id) for depot in problem.depots]
-    drives = np.maximum(seconds[depots], seconds[:, depots].T).min(axis=0)
+    homes = {home_depot(problem, vehicle).id for vehicle in problem.vehicles}
+    drives = np.min([_reach_m(problem, problem.position(home)) for home in homes], axis=0) / speed
     return [min(drives[problem.position(c.id)], _LONGEST_DRIVE_S) for c in problem.customers]
 
 
-def _on_the_right_day(problem: Problem, reading: Reading) -> list[Place]:
+def _reach_m(problem: Problem, depot: int) -> NDArray[np.float64]:
+    """Return the longer way between a depot and each place, stretched where the road is slow."""
+    if (given := problem.roads.distance_m) is not None:
+        ways = np.array([given[depot], given[:, depot]])
+    else:  # in pieces, so that reading a large table does not cost a whole matrix
+        pieces = (problem.places[i : i + _PIECE] for i in range(0, len(problem.places), _PIECE))
+        direct = [direct_distances([problem.places[depot], *piece])[0, 1:] for piece in pieces]
+        ways = np.tile(np.concatenate(direct) * problem.roads.detour, (2, 1))
+    if (factor := problem.traffic.arc_factor) is not None:
+        ways /= [factor[depot], factor[:, depot]]
+    return np.asarray(ways.max(axis=0))
+
+
+def _on_the_right_day(
+    problem: Problem, start_s: float, end_s: float, reading: Reading
+) -> list[Place]:
     """Move the windows that no shift can meet as written, but can a day earlier or later."""
-    start_s, end_s = _span(problem)
     places = [_moved(place, start_s, end_s) for place in problem.places]
     moved = [new for new, old in zip(places, problem.places, strict=True) if new is not old]
     if later := [place.id for place in moved if place.opens_s >= DAY_S]:
@@ -101,11 +116,13 @@ def _on_the_right_day(problem: Problem, reading: Reading) -> list[Place]:
     return places
 
 
-def _span(problem: Problem) -> tuple[float, float]:
-    """Return when the fleet works. If unknown, a window across midnight marks a night's work."""
-    if all(_has_start(problem, vehicle) for vehicle in problem.vehicles):
-        starts, ends = zip(*(_hours(problem, each) for each in problem.vehicles), strict=True)
-        return min(starts), max(ends)
+def _span_by_shifts(problem: Problem) -> tuple[float, float]:
+    starts, ends = zip(*(_hours(problem, vehicle) for vehicle in problem.vehicles), strict=True)
+    return min(starts), max(ends)
+
+
+def _span_by_windows(problem: Problem) -> tuple[float, float]:
+    """A window across midnight marks a night's work, to which the small hours belong."""
     at_night = any(place.opens_s < DAY_S < place.closes_s < math.inf for place in problem.customers)
     return _DAWN_S if at_night else 0.0, math.inf
 

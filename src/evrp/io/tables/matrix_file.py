@@ -1,0 +1,143 @@
+"""A matrix in a CSV or xlsx file, with labels along its top, its side, both or neither."""
+
+import math
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evrp.io.files import FilePath
+from evrp.io.tables import cells
+from evrp.io.tables.cells import Cell
+from evrp.io.tables.header import TITLE_ROWS
+from evrp.io.tables.places import Stops
+from evrp.io.tables.sheets import Row, Sheet, sheets_of
+from evrp.model.errors import InputError
+from evrp.model.limits import MAX_PLACES
+
+MAX_FILE_CELLS = 26_000_000
+
+
+def read_matrix_file(
+    path: FilePath, stops: Stops, encoding: str | None
+) -> tuple[NDArray[np.float64], list[str], list[str]]:
+    """Return the numbers, with NaN for a blank, and any labels of the rows and of the columns."""
+    sheets = sheets_of(path, "matrix", encoding) or [Sheet(str(path), list)]
+    sheet = max(sheets, key=_numbers_on_top)
+    rows = _matrix_rows(sheet)
+    rows = _labelled_part(rows, stops) or rows
+    width = max(len(row) for _, row in rows)
+    first = as_labels(rows[0][1])
+    has_top = len(rows) > width or _is_header(first, stops)
+    body = rows[has_top:]
+    size = len(body)
+    if abs(width - size) > 1 or not body:
+        raise InputError(f"{sheet.name}: a matrix must be square, not {size} by {width}.")
+    has_side = width > size
+    side = as_labels(row[0] for _, row in body) if has_side else []
+    top = first[-size:] if has_top else []
+    if has_top and len(top) < size:
+        raise InputError(f"{sheet.name}: row {rows[0][0]}: give a label for every column.")
+    columns = top or range(1 + has_side, size + 1 + has_side)
+    return _values(sheet, [(number, row[has_side:]) for number, row in body], columns), side, top
+
+
+def as_labels(values: Iterable[object]) -> list[str]:
+    """Return the labels of rows or columns as the text that the same ids would have."""
+    return [cells.to_text(cells.to_cell(value)) for value in values]
+
+
+def _numbers_on_top(sheet: Sheet) -> int:
+    """Score a way to split a file: the right one leaves numbers, and little else."""
+    score = 0
+    with suppress(InputError):
+        for _, row in islice(sheet.rows(), 12):
+            score += sum(map(cells.is_number, row[:100])) * (len(row) - row.count("") > 1)
+    return score * (2 if sheet.delimiter in ";\t" else 1)
+
+
+def _matrix_rows(sheet: Sheet) -> list[Row]:
+    """Return the rows below any title, without empty columns on the left."""
+    rows: list[Row] = []
+    size = 0
+    for number, row in sheet.rows():
+        size += len(row)
+        if size > MAX_FILE_CELLS or len(rows) > MAX_PLACES:
+            raise InputError(
+                f"{sheet.name}: a file may hold {MAX_FILE_CELLS:,} cells. Pass an array instead."
+            )
+        while row[-1] == "":
+            row.pop()
+        given = [cell for cell in row if cell != ""]
+        if rows or len(given) > 1 or cells.is_number(given[0]):
+            rows.append((number, row))
+    if not rows:
+        raise InputError(f"{sheet.name}: there is no matrix here. Give rows of numbers.")
+    margin = min(next(i for i, cell in enumerate(row) if cell != "") for _, row in rows)
+    return [(number, row[margin:]) for number, row in rows] if margin else rows
+
+
+def _labelled_part(rows: list[Row], stops: Stops) -> list[Row] | None:
+    """Return what lies under and beside the stops' own labels, without notes or totals."""
+    wanted = {key.casefold() for key in stops.matrix_keys}
+
+    def labels(found: Iterable[Cell]) -> list[str]:
+        return [label.casefold() for label in as_labels(found)]
+
+    for at, (number, header) in enumerate(rows[:TITLE_ROWS]):
+        top, body = labels(header), rows[at + 1 :]
+        columns = [i for i, label in enumerate(top) if label in wanted]
+        for side in sorted({*range(len(top))} - {*columns}) if wanted <= {*top} else ():
+            names = labels(_cell(row, side) for _, row in body)
+            if wanted <= {*names}:
+                kept = [row for row, name in zip(body, names, strict=True) if name in wanted]
+                return [
+                    (n, [_cell(row, i) for i in (side, *columns)])
+                    for n, row in [(number, header), *kept]
+                ]
+    return None
+
+
+def _cell(row: list[Cell], index: int) -> Cell:
+    return row[index] if index < len(row) else ""
+
+
+def _is_header(row: list[str], stops: Stops) -> bool:
+    """Tell ids above the numbers from a first row of numbers, even if the ids are numbers too."""
+    words = sum(not cells.is_number(cell) and not _is_no_road(cell) for cell in row[1:])
+    if 2 * words >= len(row):
+        return True
+    names = {place.id for place in stops.places}, set(stops.locations)
+    numbered = row[1:] == list(map(str, range(len(row) - 1)))
+    return not cells.is_number(row[0]) and (numbered or any(n <= set(row[1:]) for n in names))
+
+
+def _is_no_road(cell: Cell) -> bool:
+    return cells.is_nothing(cell) or str(cell).lower() in ("inf", "infinity")
+
+
+def _values(sheet: Sheet, rows: list[Row], columns: Sequence[object]) -> NDArray[np.float64]:
+    marks = cells.decimal_marks(cell for _, row in rows[:50] for cell in row[:200])
+    marks = marks or cells.usual_marks(sheet.delimiter, [row for _, row in rows])
+    values = np.full((len(rows), len(rows)), math.nan)
+    for target, (number, row) in zip(values, rows, strict=True):
+        if marks == {"."}:
+            with suppress(ValueError):  # the quick way, for rows of plain numbers
+                target[: len(row)] = list(map(float, row))
+                continue
+        for i, cell in enumerate(row):
+            try:
+                target[i] = _number(cell, marks)
+            except InputError as error:
+                where = f"{sheet.name}: row {number}, column {columns[i]!r:.40}"
+                raise InputError(f"{where}: {error}") from None
+    return values
+
+
+def _number(cell: Cell, marks: set[str]) -> float:
+    value, unit = (math.nan, "") if _is_no_road(cell) else cells.to_number(cell, marks)
+    if unit:
+        raise InputError(f"{cell!r} has a unit. Write the number alone.")
+    return value
