@@ -8,7 +8,7 @@ from rich.console import Console
 import evrp
 from evrp.operations import Replan
 from evrp.report import words
-from evrp.report.text import print_evaluation, print_result
+from evrp.report.text import print_evaluation, print_result, print_simulation
 
 
 def printed(*arguments, printer=print_result, encoding="utf-8", **options):
@@ -104,6 +104,16 @@ def test_replan_lists_its_changes_and_not_the_orders_already_done():
     assert "- Route 1 charges longer." in text
     assert "would cost 63.00 from now on, and is not feasible" in text
     assert "Left out" not in text
+
+
+def test_simulation_gives_each_measure_in_its_unit_and_the_late_orders():
+    problem, result = cases.late(sd_mps=0)
+    simulation = evrp.simulate(problem, result.plan, days=4, threads=1)
+    lines = squeezed(printed(simulation, printer=print_simulation))
+    assert lines[0] == "Simulated 4 days, following the plan"
+    assert "63.00 63.00 to 63.00 cost" in lines
+    assert "1,287.0 1,287.0 to 1,287.0 minutes late" in lines
+    assert lines[-1] == "100.0% clinic"
 
 
 def test_evaluation_of_another_plan_is_refused():
