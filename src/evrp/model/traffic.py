@@ -85,12 +85,12 @@ class Traffic(ArrayValue):
             raise InputError(
                 f"traffic: sd_mps has shape {sd.shape}; give it that of mean_mps, {mean.shape}."
             ) from None
-        check.put("mean_mps", array("traffic: mean_mps", mean, 2, 0, MAX_SPEED_MPS))
-        check.put("sd_mps", array("traffic: sd_mps", sd, 2, 0, MAX_SPEED_MPS))
-        check.require(mean.any(), "mean_mps is 0 everywhere; give speeds in metres a second.")
         check.require(
             mean.shape[1] <= MAX_INTERVALS, f"a day has at most {MAX_INTERVALS} intervals."
         )
+        check.put("mean_mps", array("traffic: mean_mps", mean, 2, 0, MAX_SPEED_MPS))
+        check.put("sd_mps", array("traffic: sd_mps", sd, 2, 0, MAX_SPEED_MPS))
+        check.require(mean.any(), "mean_mps is 0 everywhere; give speeds in metres a second.")
 
     def _check_profiles(self, check: Fields) -> None:
         profiles = len(self.mean_mps)
