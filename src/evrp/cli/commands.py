@@ -72,6 +72,7 @@ def _time_left(args: Namespace) -> dict[str, Any]:
 def evaluate(args: Namespace) -> int:
     """Work out the cost and the risk of a plan."""
     from evrp.evaluation.evaluate import evaluate
+    from evrp.hybrid.diagnosis import diagnose
 
     with reading(args):
         problem = problem_of(args)
@@ -80,7 +81,9 @@ def evaluate(args: Namespace) -> int:
     started = time.perf_counter()
     with showing("evaluating"):
         evaluation = evaluate(problem, plan, **given(args, "scenarios", "seed", "threads"))
-    result = Result(plan=plan, evaluation=evaluation, runtime_s=time.perf_counter() - started)
+        diagnosis = diagnose(problem, plan, evaluation)
+    runtime_s = time.perf_counter() - started
+    result = Result(plan=plan, evaluation=evaluation, diagnosis=diagnosis, runtime_s=runtime_s)
     return deliver(args, problem, result)
 
 
