@@ -1,1 +1,1 @@
-"""The default solver: a genetic loop over compiled search, and the certificate."""
+"""The default solver: a genetic loop in Python whose children the compiled search improves."""

@@ -1,0 +1,80 @@
+"""How long a search may go on, and how that is shared among its tasks."""
+
+import math
+from time import monotonic
+from typing import NamedTuple
+
+from evrp.evaluation.result import StopReason
+
+MOVES_PER_ITERATION = 100
+_UNLIMITED_MOVES = 2**62
+
+
+class Slice(NamedTuple):
+    """What one task may spend."""
+
+    moves: int
+    seconds: float
+
+    def part(self, share: float) -> "Slice":
+        """Return a share of it."""
+        return Slice(math.ceil(self.moves * share), self.seconds * share)
+
+
+class Budget:
+    """The limits of one search.
+
+    With a limit on iterations, every decision follows the count of moves and never the clock, so
+    that the plan is the same on any machine; a time limit then only cuts the search off.
+    """
+
+    def __init__(self, seconds: float | None, iterations: int | None, patience: int | None) -> None:
+        self.started = monotonic()
+        self.seconds = math.inf if seconds is None else seconds
+        self.counted = iterations is not None
+        self.limit = _UNLIMITED_MOVES if iterations is None else iterations * MOVES_PER_ITERATION
+        self.patience = math.inf if patience is None else patience * MOVES_PER_ITERATION
+        self.moves = 0
+        self.moves_at_best = 0
+        self.reserve_s = 0.0
+        """Kept back for the certificate."""
+        self.stopped: StopReason | None = None
+
+    @property
+    def elapsed_s(self) -> float:
+        """The time since the start."""
+        return monotonic() - self.started
+
+    @property
+    def search_s(self) -> float:
+        """The time for searching, in all."""
+        return max(self.seconds - self.reserve_s, 1e-9)
+
+    @property
+    def iterations(self) -> int:
+        """The work done so far."""
+        return math.ceil(self.moves / MOVES_PER_ITERATION)
+
+    @property
+    def left(self) -> float:
+        """The share that is not yet spent."""
+        if self.stopped or self.elapsed_s >= self.search_s:
+            return 0.0
+        if self.moves - self.moves_at_best >= self.patience:
+            self.stopped = "stalled"
+            return 0.0
+        if self.counted:
+            return max(0.0, 1 - self.moves / self.limit) if self.limit else 0.0
+        return 1 - self.elapsed_s / self.search_s
+
+    @property
+    def reason(self) -> StopReason:
+        """Why the search ended."""
+        return self.stopped or ("iterations" if self.moves >= self.limit else "time")
+
+    def slice(self, share: float, tasks: int, threads: int) -> Slice:
+        """Return what each of some tasks may spend, for all to take this share of the budget."""
+        share = min(share, self.left)
+        if self.counted:
+            return Slice(math.ceil(share * self.limit / tasks), math.inf)
+        return Slice(self.limit, max(share * self.search_s / math.ceil(tasks / threads), 1e-9))

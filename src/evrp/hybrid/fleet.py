@@ -1,0 +1,81 @@
+"""Where vehicles cost most, first find out how few will do."""
+
+import math
+from dataclasses import replace
+
+from evrp.hybrid.regions import merge, region_tasks, split
+from evrp.hybrid.state import Search
+from evrp.search.task import Outcome
+from evrp.search.tours import Draft, knob
+
+_ROUND = 0.02
+_HEAT = knob("sqheat", 1.0)
+
+
+def vehicles_matter(search: Search, draft: Draft) -> bool:
+    """Return whether dropping a route saves more than squeezing its customers in would cost."""
+    fixed = search.flat.vehicles["fixed_cost"][[tour.vehicle for tour in draft.tours]]
+    dear = len(fixed) > 0 and fixed.mean() > 3 * search.policy.leg_cost
+    return not draft.missing and (search.policy.fewest_vehicles or bool(dear))
+
+
+def shrink(search: Search, draft: Draft, share: float) -> Draft:
+    """Return a plan with as few routes as can be found in a share of the budget."""
+    until = search.budget.left - share
+    if len(search.terrain.customers) > 250:
+        return _shrink_regions(search, draft, until)
+    attempts: list[Outcome | None] = [None] * search.lanes
+    closest, since = math.inf, search.budget.left
+    while len(draft.tours) > _fewest(search, draft) and search.budget.left > max(until, 0):
+        if since - search.budget.left > share * _patience(closest):
+            break
+        spent = search.budget.slice(_ROUND, search.lanes, search.crew.threads)._asdict()
+        settings = {"squeeze_to": _fewest(search, draft), "hot": _HEAT, "cold": _HEAT, **spent}
+        outcomes = search.run(
+            [
+                search.task(draft, **settings)
+                if last is None
+                else search.task(
+                    last.current, absences=last.absences, max_routes=len(draft.tours) - 1, **settings
+                )
+                for last in attempts
+            ]
+        )
+        winner = min(outcomes, key=lambda each: (each.best.missing, len(each.best.tours)))
+        if not winner.best.missing and len(winner.best.tours) < len(draft.tours):
+            draft, closest, since = winner.best, winner.closest, search.budget.left
+            attempts = [winner] * search.lanes
+        else:
+            closest = min(closest, *(outcome.closest for outcome in outcomes))
+            attempts = list(outcomes)
+        if knob("v", 0):
+            print(f"squeeze {search.budget.elapsed_s:.1f} {len(draft.tours)} {[o.closest for o in outcomes]} {search.budget.moves}")
+    return draft
+
+
+def _patience(closest: float) -> float:
+    """The share of the effort that one attempt deserves, by how near it has come."""
+    return 1.0 if closest <= 1 else 0.6 if closest <= 2 else 0.3 if closest <= 4 else 0.1
+
+
+def _shrink_regions(search: Search, draft: Draft, until: float) -> Draft:
+    share = (search.budget.left - until) / 4
+    while search.budget.left > max(until, 0) + share / 4:
+        parts = split(search, draft)
+        tasks = region_tasks(search, parts, share, hot=_HEAT, cold=_HEAT)
+        tasks = [
+            replace(task, squeeze_to=_fewest(search, part))
+            for task, part in zip(tasks, parts, strict=True)
+        ]
+        before, draft = draft, merge(search, [outcome.best for outcome in search.run(tasks)])
+        if len(draft.tours) >= len(before.tours):
+            break
+    return draft
+
+
+def _fewest(search: Search, draft: Draft) -> int:
+    """A lower bound on the routes for a plan's customers, from their weight."""
+    sites = search.flat.sites[[site for tour in draft.tours for site in tour.sites]]
+    load_kg = sites["demand_kg"][sites["prize"] == math.inf].sum()
+    payload_kg = search.flat.vehicles["payload_kg"].max()
+    return max(math.ceil(load_kg / payload_kg - 1e-9), 1) if payload_kg else 1

@@ -1,0 +1,121 @@
+"""How far above its targets the search aims, so that the certificate passes with little to spare."""
+
+import math
+from dataclasses import replace
+from statistics import NormalDist
+
+import numpy as np
+
+from evrp.evaluation.certificate import default_scenarios
+from evrp.evaluation.scenarios import derived_seed, fresh, pooled
+from evrp.model.goals import WORST_QUANTILE
+from evrp.model.limits import MAX_SCENARIOS
+from evrp.search.task import Caution, Policy, Risk
+from evrp.search.terrain import Terrain
+from evrp.search.tours import knob
+
+_quantile = NormalDist().inv_cdf
+_CERTIFICATE_SE = 2.41
+"""How many standard errors an estimate must clear its target by, at the first attempt."""
+_SECOND_ATTEMPTS = 0.03
+"""The share of solves whose first certificate may fail by chance."""
+_PLUG_SHARE = 0.1
+"""Of a route's risk, when all its limits must hold together."""
+_REMEMBERED = 400
+
+
+class Margins:
+    """The samples, aims and safety margins of one search.
+
+    There are three samples. Routes are rehearsed on the `search` one. A plan that would be the
+    best is confirmed on the larger `validation` one. The certificate's is only drawn at the end.
+    """
+
+    def __init__(self, terrain: Terrain, seed: int, scenarios: int | None, effort: float) -> None:
+        """`effort` is how many legs times scenarios one confirmation or certificate may take."""
+        self._problem = problem = terrain.flat.problem
+        self._terrain = terrain
+        self._seed = seed
+        usual = default_scenarios(problem)
+        affordable = round(effort / (len(terrain.customers) + 10), -3)
+        wanted = int(min(max(affordable, usual), 10 * usual, MAX_SCENARIOS))
+        self._recorded = problem.traffic.recorded_z is not None
+        self.certificate_size = fresh(problem, wanted, 0).count if self._recorded else wanted
+        self.search = pooled(problem, scenarios or wanted // 6, derived_seed(seed, "search"))
+        self.validation = pooled(problem, wanted, derived_seed(seed, "validation"))
+        self.routes = 1
+        self.plug_factor = 0.8
+        self._strictness = 1.0
+        self._errors: tuple[list[float], list[float]] = ([], [])
+
+    def risk(self, kind: str, *, noise_of: int = 0) -> float:
+        """Return the share of a sample in which a limit may fail.
+
+        `noise_of` is the size of a smaller sample, whose error is to be allowed for as well.
+        """
+        if not self._terrain.uncertain:
+            return 0.0
+        allowed = 1 - self._problem.reliability.of(kind)
+        spread = math.sqrt(allowed * (1 - allowed))
+        both_samples = math.sqrt(2) * _quantile(1 - _SECOND_ATTEMPTS / (2 * self.routes))
+        errors = (_CERTIFICATE_SE + both_samples * self._strictness) / self.certificate_size**0.5
+        if noise_of:
+            errors += knob("noise", 0.5) / noise_of**0.5
+        return max(allowed - errors * spread, allowed / 20)
+
+    def policy(self, base: Policy, *, confirming: bool = False, hopeful: bool = False) -> Policy:
+        """Return `base` with today's margins.
+
+        A `hopeful` forecast lets more routes through to their rehearsal.
+        """
+        if not self._terrain.uncertain:
+            return base
+        sample = self.validation if confirming else self.search
+        noise_of = 0 if confirming else sample.count
+        window, duration, soc, plug, route = (
+            self.risk(kind, noise_of=noise_of)
+            for kind in ("window", "duration", "soc", "plug", "route")
+        )
+        jointly = self._problem.reliability.scope == "route"
+        route = route * (1 - _PLUG_SHARE * self._terrain.few_plugs) if jointly else 1.0
+
+        def deviations(risk: float, share: float = 0.6) -> float:
+            return max(_quantile(1 - min(risk, share * route if jointly else 1, 0.99)), 0.05)
+
+        time_shift, soc_shift = (self._shift(errors, hopeful) for errors in self._errors)
+        caution = Caution(
+            window=max(deviations(window) + time_shift, 0.05),
+            duration=max(deviations(duration) + time_shift, 0.05),
+            soc=max(deviations(soc) + soc_shift, 0.05),
+            plug=self.plug_factor * max(deviations(plug, _PLUG_SHARE), 0.5),
+            tail=max(deviations(window), 0.5),
+            cost=self._cost_deviations(),
+        )
+        return replace(base, sample=sample, caution=caution, risk=Risk(window, duration, soc, route))
+
+    def _shift(self, errors: list[float], hopeful: bool) -> float:
+        """How much wider than a normal distribution's the margins must be."""
+        if len(errors) < 4:
+            return 0.0
+        shift = float(np.quantile(errors, knob("qh", 0.3) if hopeful else knob("qn", 0.6)))
+        return min(max(shift, 0.0 if self._recorded else -1.0), 8.0)
+
+    def _cost_deviations(self) -> float:
+        """A route's part in the day's worst case: the spreads of routes partly cancel."""
+        if self._problem.costs.over_scenarios != "worst":
+            return 0.0
+        common = self._terrain.correlation
+        return _quantile(WORST_QUANTILE) * math.sqrt(common + (1 - common) / self.routes)
+
+    def learn(self, errors: tuple[list[float], list[float]]) -> None:
+        """Take in how far off the forecast was in some rehearsals."""
+        for known, new in zip(self._errors, errors, strict=True):
+            known[:] = (known + new)[-_REMEMBERED:]
+
+    def tighten(self, attempt: int) -> None:
+        """After a failed certificate, aim higher and confirm on a new, larger sample."""
+        self._strictness *= 2
+        self.plug_factor *= 1.2
+        self.certificate_size = min(2 * self.certificate_size, MAX_SCENARIOS)
+        seed = derived_seed(self._seed, f"validation {attempt}")
+        self.validation = pooled(self._problem, self.certificate_size, seed)

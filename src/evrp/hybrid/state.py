@@ -1,0 +1,133 @@
+"""What all stages of one search share: its means, its best plan and its history."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from evrp.evaluation.evaluate import shares
+from evrp.evaluation.ledger import PLUG
+from evrp.evaluation.result import Progress
+from evrp.evaluation.scenarios import mean_traffic
+from evrp.hybrid.budget import Budget
+from evrp.hybrid.crew import Crew
+from evrp.hybrid.margins import Margins
+from evrp.hybrid.translate import to_plan
+from evrp.model.plan import Plan
+from evrp.search.task import Outcome, Policy, Task, perform
+from evrp.search.terrain import Terrain
+from evrp.search.tours import Draft
+
+Callback = Callable[[Progress, Plan], object]
+_PLUG_ROUNDS = 5
+
+
+class Search:
+    """One run of the hybrid solver."""
+
+    def __init__(
+        self, terrain: Terrain, budget: Budget, margins: Margins, *, seed: int, threads: int
+    ) -> None:
+        problem = terrain.flat.problem
+        self.terrain = terrain
+        self.flat = terrain.flat
+        self.budget = budget
+        self.margins = margins
+        self.crew = Crew(threads, budget)
+        self.rng = np.random.default_rng(seed)
+        self.policy = Policy(mean_traffic(problem), fewest_vehicles=problem.costs.fewest_vehicles)
+        self.best: Draft | None = None
+        """The best plan that was confirmed."""
+        self.history: list[Progress] = []
+        self.callback: Callback | None = None
+        self.affordable = 0.0
+        """How many moves the whole budget pays for."""
+        self.confirm_s = 0.0
+        """How long the last confirmation took."""
+
+    @property
+    def lanes(self) -> int:
+        """How many tasks to run side by side. With counted iterations, threads must not matter."""
+        return 2 if self.budget.counted else self.crew.threads
+
+    def rank(self, draft: Draft) -> tuple[float, ...]:
+        """Return a key by which better plans come first."""
+        if self.policy.fewest_vehicles:
+            return draft.missing, draft.strain > 0, len(draft.tours), draft.cost
+        return draft.missing, draft.cost
+
+    def task(self, draft: Draft, *, hopeful: bool = False, **settings: Any) -> Task:
+        """Return a task on a whole plan, with a seed of its own and today's margins."""
+        defaults = {
+            "policy": self.margins.policy(self.policy, hopeful=hopeful),
+            "seed": int(self.rng.integers(2**63)),
+            "spare": self.flat.vehicles["count"].tolist(),
+        }
+        return Task(tours=draft.tours, absent=draft.absent, **(defaults | settings))
+
+    def perform(self, task: Task) -> Outcome:
+        """Run a task in the calling thread."""
+        return perform(self.terrain, task, self.crew.halt)
+
+    def run(self, tasks: Sequence[Task]) -> list[Outcome]:
+        """Run tasks on the crew's threads."""
+        outcomes = self.crew.run([partial(self.perform, task) for task in tasks])
+        self.account(outcomes)
+        return outcomes
+
+    def account(self, outcomes: Iterable[Outcome]) -> None:
+        """Count the moves of finished tasks, and learn from their rehearsals."""
+        for outcome in outcomes:
+            self.budget.moves += outcome.moves
+            self.margins.learn(outcome.errors)
+
+    def offer(self, draft: Draft) -> None:
+        """Confirm a plan that looks better than the best, and keep it if it still is."""
+        if not self._improves(draft):
+            return
+        draft = self.confirm(draft)
+        if not self._improves(draft):
+            return
+        self.best = draft
+        self.budget.moves_at_best = self.budget.moves
+        progress = Progress(
+            iteration=self.budget.iterations,
+            elapsed_s=self.budget.elapsed_s,
+            cost=draft.cost - draft.strain,
+            feasible=draft.sound,
+        )
+        self.history.append(progress)
+        if self.callback and self.callback(progress, to_plan(self.flat, draft)):
+            self.budget.stopped = self.budget.stopped or "callback"
+
+    def _improves(self, draft: Draft) -> bool:
+        if self.best is None:
+            return True
+        noise = self.policy.leg_cost * (1e-3 if self.terrain.uncertain else 1e-7)
+        return self.rank(replace(draft, cost=draft.cost + noise)) < self.rank(self.best)
+
+    def confirm(self, draft: Draft) -> Draft:
+        """Finish a plan on the validation sample, widening its plug bookings until they hold."""
+        started_s = self.budget.elapsed_s
+        self.margins.routes = max(len(draft.tours), 1)
+        for _ in range(_PLUG_ROUNDS):
+            draft = replace(draft, tours=tuple(tour.unfinished() for tour in draft.tours))
+            policy = self.margins.policy(self.policy, confirming=True)
+            draft = self.run([self.task(draft, policy=policy, finish=True)])[0].best
+            if self._plugs_hold(draft):
+                break
+            self.margins.plug_factor *= 1.3
+        self.confirm_s = self.budget.elapsed_s - started_s
+        return draft
+
+    def _plugs_hold(self, draft: Draft) -> bool:
+        if not (self.terrain.uncertain and self.terrain.few_plugs) or draft.strain:
+            return True
+        plan = to_plan(self.flat, draft)
+        seen = shares(self.flat, plan, self.margins.validation, threads=self.crew.threads)
+        if self.flat.problem.reliability.scope == "route":
+            if (1 - seen.route_held > self.margins.risk("route")).any():
+                return False
+        return bool((1 - seen.held[:, PLUG] <= self.margins.risk("plug")).all())

@@ -1,0 +1,58 @@
+"""Between the search's drafts and the user's plans."""
+
+import math
+
+from evrp.evaluation.flat import CUSTOMER, STATION, Flat
+from evrp.model.plan import Plan, Route, Stop
+from evrp.search.tours import Draft, Tour
+
+
+def to_route(flat: Flat, tour: Tour) -> Route:
+    """Return a finished tour as a driver gets it."""
+    problem = flat.problem
+    adds = problem.charge_by == "add" and not problem.full_recharge
+    instruction = "charge_add_pct" if adds else "charge_to_pct"
+    assert tour.orders is not None
+    stops = [
+        Stop(problem.places[site].id, leave_after_s=leave_after_s, **{instruction: amount})
+        for site, (amount, leave_after_s) in zip(tour.sites, tour.orders, strict=True)
+    ]
+    return Route(stops, departure_s=tour.departure_s, vehicle=problem.vehicles[tour.vehicle].id)
+
+
+def to_plan(flat: Flat, draft: Draft) -> Plan:
+    """Return a finished draft as a plan, its routes by vehicle type and departure."""
+    tours = sorted(draft.tours, key=lambda tour: (tour.vehicle, tour.departure_s, tour.sites))
+    return Plan(
+        [to_route(flat, tour) for tour in tours],
+        unassigned=[flat.problem.places[site].id for site in sorted(draft.absent)],
+    )
+
+
+def to_sketch(flat: Flat, route: Route, vehicle: int) -> Tour:
+    """Return a route's visits and departure as a tour of this vehicle type."""
+    has_battery = flat.vehicles["pct_per_kwh"][vehicle] > 0
+    sites = [flat.problem.position(stop.id) for stop in route.stops]
+    kept = [site for site in sites if has_battery or flat.sites["kind"][site] != STATION]
+    departure_s = -math.inf if route.departure_s is None else route.departure_s
+    return Tour(vehicle, tuple(kept), departure_s)
+
+
+def to_draft(flat: Flat, plan: Plan) -> Draft:
+    """Return what can be kept of any plan: each customer once, on a vehicle that may serve it."""
+    ids = [vehicle.id for vehicle in flat.problem.vehicles]
+    is_customer = flat.sites["kind"] == CUSTOMER
+    waiting = dict.fromkeys(is_customer.nonzero()[0].tolist(), True)
+    spare = flat.vehicles["count"].copy()
+    tours = []
+    for route in plan.routes:
+        vehicle = ids.index(route.vehicle) if route.vehicle else int((spare > 0).argmax())
+        spare[vehicle] -= 1
+        tour = to_sketch(flat, route, vehicle)
+        sites = [
+            site
+            for site in tour.sites
+            if not is_customer[site] or (flat.allowed[vehicle, site] and waiting.pop(site, False))
+        ]
+        tours.append(tour._replace(sites=tuple(sites)))
+    return Draft.of(flat, tours, waiting)

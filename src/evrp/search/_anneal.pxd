@@ -1,0 +1,21 @@
+from libc.stdint cimport uint8_t
+
+from evrp.search._types cimport Context, Solution
+
+
+cdef struct Run:
+    long long moves           # stop after this many
+    double seconds            # or this long
+    double hot                # temperatures at the start and the end
+    double cold
+    bint collect              # fill the pool with the routes of good plans
+    const uint8_t* halt       # set by another thread to stop at once
+    double* absences          # by site: how often it has been left out
+    Solution current
+    Solution best
+    long long done
+    int closest               # the fewest missing since a route was last taken away
+
+
+cdef int anneal(Context* ctx, Run* run) except -1 nogil
+cdef int squeeze(Context* ctx, Run* run, int fewest) except -1 nogil

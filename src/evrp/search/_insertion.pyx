@@ -1,0 +1,212 @@
+"""Putting absent customers back, each where it costs least."""
+
+from libc.math cimport INFINITY
+from libc.string cimport memset
+
+from evrp._layout cimport Site, Vehicle
+from evrp.search._equipping cimport route_alone
+from evrp.search._finishing cimport finish, known_to_fail
+from evrp.search._legs cimport arc_of
+from evrp.search._options cimport (
+    MAX_OPTIONS,
+    Option,
+    Shortlist,
+    add_charging,
+    clear,
+    scan,
+    scan_strained,
+)
+from evrp.search._plugs cimport fit_plugs
+from evrp.search._pricing cimport priced
+from evrp.search._random cimport below, chance, uniform
+from evrp.search._route cimport (
+    add_visit,
+    begin_route,
+    end_route,
+    may_serve,
+    release,
+    repeat_visit,
+)
+from evrp.search._solution cimport free_slot, put, score_of
+from evrp.search._stations cimport relieve_battery
+from evrp.search._types cimport STRICT, Route
+
+
+cdef enum:
+    NEAR_ENOUGH = 48          # on large plans, only the routes of this many neighbours are tried
+
+
+cdef struct Choice:
+    Route* route              # with the customer; NULL if there is no place yet
+    double extra              # its cost over the route that it replaces
+    int slot
+
+
+cdef int recreate(Context* ctx, int first, double ceiling) except -1 nogil:
+    """Try to insert the absent customers from position `first` on.
+
+    With a finite `ceiling`, gives up and returns 0 as soon as the cost passes it or a customer who
+    must be served finds no place.
+    """
+    cdef int* absent = ctx.work.absent
+    cdef int count = ctx.work.n_absent, k, site
+    cdef bint generous = chance(ctx, 0.2)     # a group may pay for a trip that no one does alone
+    cdef bint pioneer = chance(ctx, ctx.tune[6])
+    cdef Choice choice
+    shuffle_and_sort(ctx, absent + first, count - first)
+    ctx.work.n_absent = first
+    cdef double cost = score_of(ctx, &ctx.work).cost, prize
+    for k in range(first, count):
+        site, prize = absent[k], ctx.model.sites[absent[k]].prize
+        choice = Choice(NULL, INFINITY if generous and ceiling < INFINITY else prize, -1)
+        if pioneer and k == first:
+            try_new_route(ctx, site, &choice)
+        if choice.route == NULL:
+            find_place(ctx, site, &choice)
+        if choice.route != NULL:
+            put(ctx, choice.slot, choice.route)
+        else:
+            absent[ctx.work.n_absent] = site
+            ctx.work.n_absent += 1
+        cost += choice.extra if choice.route != NULL else prize
+        if cost > ceiling:
+            return 0
+    return 1
+
+
+cdef void shuffle_and_sort(Context* ctx, int* sites, int count) noexcept nogil:
+    """Order customers by a rule drawn at random."""
+    cdef int rule = below(ctx, 15), i, k, site
+    for i in range(count):
+        site = sites[i]
+        ctx.keys[site] = sort_key(ctx, &ctx.model.sites[site], rule) + 1e-6 * uniform(ctx)
+        k = i
+        while k > 0 and ctx.keys[sites[k - 1]] > ctx.keys[site]:
+            sites[k] = sites[k - 1]
+            k -= 1
+        sites[k] = site
+
+
+cdef inline double sort_key(const Context* ctx, const Site* site, int rule) noexcept nogil:
+    cdef int depot = ctx.model.sites[ctx.model.vehicles.end].location
+    if rule < 4:
+        return 0
+    if rule < 7:
+        return -site.demand_kg
+    if rule < 11:
+        return ctx.terrain.metres[arc_of(ctx, depot, site.location)] * (1 if rule == 10 else -1)
+    if site.closes_s == INFINITY:
+        return 1e8
+    if rule < 13:
+        return site.closes_s - site.opens_s
+    return site.opens_s if rule == 13 else -site.closes_s
+
+
+cdef int find_place(Context* ctx, int site, Choice* choice) except -1 nogil:
+    cdef bint only_near = ctx.n_members > 3 * NEAR_ENOUGH
+    try_routes(ctx, site, only_near, choice)
+    if only_near and choice.route == NULL:
+        try_routes(ctx, site, False, choice)
+    if choice.route == NULL or not ctx.fewest_vehicles:
+        try_new_route(ctx, site, choice)
+    if ctx.leniency != STRICT and (choice.route == NULL or choice.route.its.strain > 0):
+        try_strained(ctx, site, choice)
+    return 0
+
+
+cdef int try_routes(Context* ctx, int site, bint only_near, Choice* choice) except -1 nogil:
+    cdef Shortlist sound, flat
+    cdef const int* neighbours = &ctx.terrain.neighbours[<Py_ssize_t>site * ctx.terrain.n_neighbours]
+    cdef int slot, k
+    clear(&sound, 1 if ctx.terrain.exact_bounds and not ctx.finishing else <int>ctx.tune[7], choice.extra)
+    clear(&flat, <int>ctx.tune[8], choice.extra if ctx.terrain.n_stations else -INFINITY)
+    if only_near:
+        memset(ctx.marked, 0, ctx.work.n_slots)
+        for k in range(min(NEAR_ENOUGH, ctx.terrain.n_neighbours)):
+            slot = ctx.slot_of[neighbours[k]]
+            if slot >= 0 and not ctx.marked[slot]:
+                ctx.marked[slot] = True
+                scan(ctx, site, slot, &sound, &flat)
+    else:
+        for slot in range(ctx.first_open, ctx.work.n_slots):
+            if ctx.work.routes[slot] != NULL:
+                scan(ctx, site, slot, &sound, &flat)
+    try_options(ctx, site, &sound, choice)
+    clear(&sound, sound.size, choice.extra)
+    for k in range(flat.count):
+        if flat.options[k].estimate < sound.limit:
+            add_charging(ctx, site, flat.options[k], &sound)
+    return try_options(ctx, site, &sound, choice)
+
+
+cdef int try_options(Context* ctx, int site, Shortlist* shortlist, Choice* choice) except -1 nogil:
+    """Price options in the order of their estimates, until no other looks better."""
+    cdef const Option* option
+    cdef int k
+    for k in range(shortlist.count):
+        option = &shortlist.options[k]
+        if option.estimate >= choice.extra - 1e-9:
+            break
+        consider(ctx, priced(ctx, realise(ctx, site, option)), option.slot, choice)
+    return 0
+
+
+cdef int try_strained(Context* ctx, int site, Choice* choice) except -1 nogil:
+    cdef Shortlist shortlist
+    cdef Route* route
+    cdef int slot, k
+    clear(&shortlist, MAX_OPTIONS // 3, INFINITY)
+    for slot in range(ctx.first_open, ctx.work.n_slots):
+        if ctx.work.routes[slot] != NULL:
+            scan_strained(ctx, site, slot, &shortlist)
+    for k in range(shortlist.count):
+        route = priced(ctx, realise(ctx, site, &shortlist.options[k]))
+        if route != NULL:
+            if k == 0 or choice.route == NULL or choice.route.its.short_pct > 0:
+                relieve_battery(ctx, &route)
+            consider(ctx, route, shortlist.options[k].slot, choice)
+    return 0
+
+
+cdef int try_new_route(Context* ctx, int site, Choice* choice) except -1 nogil:
+    cdef const Vehicle* van
+    cdef int vehicle, location = ctx.model.sites[site].location
+    cdef Py_ssize_t arc
+    for vehicle in range(ctx.model.n_vehicles if ctx.work.used < ctx.max_routes else 0):
+        van = &ctx.model.vehicles[vehicle]
+        if ctx.work.spare[vehicle] > 0 and may_serve(ctx, vehicle, site):
+            arc = arc_of(ctx, ctx.model.sites[van.start].location, location)
+            if van.fixed_cost + van.cost_per_m * ctx.terrain.metres[arc] < choice.extra:
+                consider(ctx, route_alone(ctx, vehicle, site), free_slot(ctx), choice)
+    return 0
+
+
+cdef int consider(Context* ctx, Route* route, int slot, Choice* choice) except -1 nogil:
+    """Take over a priced route, or NULL, and make it the choice if it is the best so far."""
+    cdef const Route* old = ctx.work.routes[slot] if slot < ctx.work.n_slots else NULL
+    cdef double old_cost = old.its.cost if old != NULL else 0
+    if route != NULL and route.its.cost - old_cost < choice.extra:
+        route = fit_plugs(ctx, route, slot)
+        if route != NULL and ctx.finish_each:
+            route = finish(ctx, route, slot)
+    if route == NULL or route.its.cost - old_cost >= choice.extra or known_to_fail(ctx, route):
+        release(ctx, route)
+        return 0
+    release(ctx, choice.route)
+    choice[0] = Choice(route, route.its.cost - old_cost, slot)
+    return 0
+
+
+cdef Route* realise(Context* ctx, int site, const Option* option) except NULL nogil:
+    cdef const Route* old = ctx.work.routes[option.slot]
+    cdef Route* route = begin_route(ctx, old.its.vehicle, old.its.size + 1, old.its.departure_s)
+    cdef int position, k
+    for position in range(old.its.size):
+        if position == option.gap + 1:
+            add_visit(ctx, route, site)
+        elif position > 0:
+            repeat_visit(ctx, route, &old.visits[position - (position > option.gap)])
+        for k in range(option.n_stations):
+            if option.station_gap[k] == position:
+                add_visit(ctx, route, option.station[k])
+    return end_route(ctx, route)

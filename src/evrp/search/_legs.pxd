@@ -1,0 +1,44 @@
+# The time and energy of single legs, outside the forecast of a whole route.
+
+from evrp._layout cimport Model, Vehicle
+from evrp._physics cimport effort_on, leg_kwh
+from evrp.search._types cimport Context, Leg, Rates, Visit
+
+
+cdef inline Py_ssize_t arc_of(const Context* ctx, int origin, int target) noexcept nogil:
+    """The arc between two locations."""
+    return origin * ctx.model.n_locations + target
+
+
+cdef inline double level_drain(const Context* ctx, int vehicle, double load_kg) noexcept nogil:
+    cdef const Rates* rates = &ctx.terrain.rates[vehicle]
+    return rates.drain + rates.drain_per_kg * load_kg
+
+
+cdef inline double steady_kwh(
+    const Model* model, const Vehicle* van, Py_ssize_t arc, double load_kg, double seconds
+) noexcept nogil:
+    if seconds <= 0:
+        return 0.0
+    return leg_kwh(effort_on(model, van, arc, load_kg), model.distance_m[arc] / seconds, seconds)
+
+
+cdef inline Leg rough_leg(const Context* ctx, const Visit* near, Py_ssize_t arc) noexcept nogil:
+    """An arc at the pace and drain of the leg that leads to `near`."""
+    cdef double metres = ctx.terrain.metres[arc]
+    return Leg(metres, near.pace * ctx.terrain.units[arc], near.drain * metres)
+
+
+cdef inline Leg with_margins(Leg leg, const Visit* near) noexcept nogil:
+    """Add what the leg to `near` takes beyond its pace and drain: caution, and any climb."""
+    leg.seconds += near.leg.seconds - near.pace * near.units
+    leg.pct += near.leg.pct - near.drain * near.leg.metres
+    return leg
+
+
+cdef inline double leg_cost(const Context* ctx, int vehicle, Leg leg) noexcept nogil:
+    return (
+        ctx.model.vehicles[vehicle].cost_per_m * leg.metres
+        + ctx.terrain.per_s * leg.seconds
+        + ctx.terrain.rates[vehicle].cost_per_pct * leg.pct
+    )

@@ -1,0 +1,196 @@
+"""From a sequence of visits to its charges, departure and cost."""
+
+from libc.math cimport INFINITY
+from libc.stdint cimport uint64_t
+
+from evrp._layout cimport STATION, Site
+from evrp._physics cimport greater, lesser
+from evrp.search._bounds cimport charge_back, charge_on, drive_back, drive_on, serve_back, serve_on
+from evrp.search._charging cimport charge_just_enough, choose_charges
+from evrp.search._forecast cimport forecast
+from evrp.search._legs cimport arc_of, level_drain, steady_kwh
+from evrp.search._random cimport chain
+from evrp.search._route cimport charge_rate, curve_at, is_station, van_of
+from evrp.search._types cimport (
+    BREAK_LIMITS,
+    EPS,
+    NEVER,
+    NO_ROAD,
+    STRICT,
+    Ahead,
+    Behind,
+    Visit,
+)
+
+# What broken limits cost, in typical legs. A point of charge outweighs hours of lateness.
+cdef double STRAIN = 5
+cdef double STRAIN_PER_S = 1.0 / 20
+cdef double STRAIN_PER_PCT = 2000
+
+
+cdef bint price(Context* ctx, Route* route) noexcept nogil:
+    """Derive a route's decisions and cost, and say whether it can be driven."""
+    cdef double guess_s = route.its.departure_s
+    route.its.finished = False
+    route.its.bias = route.its.strain = route.its.late_s = route.its.short_pct = 0
+    if not lay_out(ctx, route):
+        return False
+    if ctx.terrain.steady:
+        if choose_charges(ctx, route, 0) >= 0:
+            if ctx.terrain.few_plugs and route.its.stations:
+                forecast(ctx, route)
+            return True
+    elif converge(ctx, route):
+        return True
+    return ctx.leniency != STRICT and price_strained(ctx, route, guess_s)
+
+
+cdef bint lay_out(const Context* ctx, Route* route) noexcept nogil:
+    """Set loads, lengths and, in steady traffic, legs. Says whether load and roads allow them."""
+    cdef const Vehicle* van = van_of(ctx, route)
+    cdef const Site* site
+    cdef Visit* visit
+    cdef Py_ssize_t arc
+    cdef double load_kg = van.extra_load_kg, longest = 0
+    cdef uint64_t key = chain(0, route.its.vehicle), bits = 0
+    cdef int k, stations = 0
+    for k in range(route.its.size - 1, 0, -1):
+        visit = &route.visits[k]
+        site = &ctx.model.sites[visit.site]
+        arc = arc_of(ctx, (visit - 1).location, visit.location)
+        load_kg += site.demand_kg
+        visit.load_kg = load_kg
+        visit.leg.metres = ctx.terrain.metres[arc]
+        visit.units = ctx.terrain.units[arc]
+        longest = greater(longest, visit.units)
+        if site.kind == STATION:
+            stations += 1
+            bits |= 1ULL << (visit.site & 63)
+        else:
+            key = chain(key, visit.site)
+    route.its.key, route.its.stations, route.its.station_bits = key, stations, bits
+    if ctx.terrain.steady:
+        lay_steady_legs(ctx, route)
+    return load_kg <= van.payload_kg + EPS and longest < NO_ROAD
+
+
+cdef inline void lay_steady_legs(const Context* ctx, Route* route) noexcept nogil:
+    cdef const Vehicle* van = van_of(ctx, route)
+    cdef double metres = 0, seconds = 0, service_s = 0, kwh = 0, used
+    cdef bint exact_drain = ctx.terrain.plain and van.pct_per_kwh > 0
+    cdef bint needs_energy = van.pct_per_kwh > 0 or ctx.model.weights.per_kwh > 0
+    cdef double kwh_per_pct = 1 / van.pct_per_kwh if exact_drain else 0
+    cdef Visit* visit
+    cdef int k
+    for k in range(1, route.its.size):
+        visit = &route.visits[k]
+        visit.pace = ctx.terrain.pace
+        visit.drain = level_drain(ctx, route.its.vehicle, visit.load_kg)
+        visit.leg.seconds = visit.pace * visit.units
+        visit.leg.pct = visit.drain * visit.leg.metres
+        used = visit.leg.pct * kwh_per_pct
+        if needs_energy and not exact_drain:
+            used = steady_kwh(
+                ctx.model,
+                van,
+                arc_of(ctx, (visit - 1).location, visit.location),
+                visit.load_kg,
+                visit.leg.seconds,
+            )
+            visit.leg.pct = used * van.pct_per_kwh
+        metres += visit.leg.metres
+        seconds += visit.leg.seconds
+        service_s += visit.service_s
+        kwh += used
+    route.its.base_cost = (
+        van.fixed_cost
+        + van.cost_per_m * metres
+        + ctx.terrain.per_s * seconds
+        + ctx.model.weights.per_duration_s * service_s
+        + ctx.model.weights.per_kwh * kwh
+    )
+
+
+cdef inline bint is_sound(const Context* ctx, const Route* route) noexcept nogil:
+    """Whether the forecast keeps the limits. Under uncertainty a rehearsal has the last word."""
+    if ctx.terrain.uncertain:
+        return route.its.late_s < 2 and route.its.short_pct < 0.02
+    return route.its.late_s == 0 and route.its.short_pct == 0
+
+
+cdef bint converge(Context* ctx, Route* route) noexcept nogil:
+    """Legs depend on the clock and the clock on the decisions, so settle each in turn."""
+    cdef double padding = 0.0025, moved
+    cdef int attempt
+    route.its.departure_s = greater(route.its.departure_s, van_of(ctx, route).earliest_s)
+    forecast(ctx, route)
+    for attempt in range(5):
+        moved = choose_charges(ctx, route, padding)
+        if moved < 0:
+            return False
+        if moved > 0:
+            forecast(ctx, route)
+        if is_sound(ctx, route) and (moved < 4 or attempt >= 2):
+            return True
+        padding *= 3
+    return False
+
+
+cdef bint price_strained(Context* ctx, Route* route, double guess_s) noexcept nogil:
+    """Price a route that breaks limits, leaving at `guess_s` or else as early as is of use."""
+    cdef const Vehicle* van = van_of(ctx, route)
+    cdef const Visit* first = &route.visits[1]
+    cdef double earliest_s = greater(van.earliest_s, route.visits[0].leave_after_s)
+    cdef double early_s = greater(earliest_s, first.opens_s - 1.5 * ctx.terrain.pace * first.units)
+    cdef double early_cost = strain_at(ctx, route, earliest_s if van.underway else early_s)
+    if not van.underway and guess_s >= earliest_s and strain_at(ctx, route, guess_s) > early_cost:
+        strain_at(ctx, route, early_s)
+    route.its.first_s = route.its.prompt_s = earliest_s
+    route.its.last_s = earliest_s if van.underway else lesser(first.closes_s, early_s + 14400)
+    route.its.busy_s = route.its.spare_pct = 0
+    return ctx.leniency == BREAK_LIMITS or not route.its.broken
+
+
+cdef double strain_at(Context* ctx, Route* route, double departure_s) noexcept nogil:
+    route.its.departure_s = departure_s
+    forecast(ctx, route)
+    for _ in range(2 if route.its.stations else 0):
+        charge_just_enough(ctx, route)
+        forecast(ctx, route)
+    route.its.strain = ctx.leg_cost * (
+        STRAIN + STRAIN_PER_S * route.its.late_s + STRAIN_PER_PCT * route.its.short_pct
+    )
+    route.its.cost += route.its.strain
+    return route.its.cost
+
+
+cdef void survey(const Context* ctx, Route* route) noexcept nogil:
+    """Work out the bounds with which changes to a priced route are screened."""
+    cdef const Vehicle* van = van_of(ctx, route)
+    cdef Battery battery = battery_of(ctx, route.its.vehicle)
+    cdef double spare = van.start_soc - van.min_soc
+    cdef Ahead ahead = Ahead(route.its.first_s, route.its.first_s - battery.pace * spare, spare)
+    cdef Visit* visit = &route.visits[route.its.size - 1]
+    cdef double home_s = lesser(visit.closes_s, route.its.last_s + route.its.max_duration_s)
+    cdef Behind behind = Behind(home_s, NEVER + home_s, 0)
+    cdef double pace = INFINITY, rate = INFINITY
+    cdef int k
+    visit.behind = behind
+    route.visits[0].ahead = ahead
+    for k in range(1, route.its.size - 1):
+        visit = &route.visits[k]
+        ahead = drive_on(ahead, visit.leg, &battery)
+        ahead = serve_on(ahead, visit.opens_s, visit.closes_s, visit.service_s, &battery)
+        if is_station(ctx, visit.site):
+            ahead = charge_on(ahead, visit.ceiling - van.min_soc, &battery)
+            pace = lesser(pace, curve_at(ctx, van, visit.site).pace[0])
+            rate = lesser(rate, charge_rate(ctx, van, visit.site))
+        visit.ahead = ahead
+        visit = &route.visits[route.its.size - 1 - k]
+        behind = drive_back(behind, visit[1].leg, &battery)
+        if is_station(ctx, visit.site):
+            behind = charge_back(behind, &battery)
+        behind = serve_back(behind, visit.opens_s, visit.closes_s, visit.service_s, &battery)
+        visit.behind = behind
+    route.its.charge_pace = pace if route.its.stations else 0
+    route.its.charge_rate = rate if route.its.stations else 0

@@ -1,0 +1,175 @@
+"""Running a route on scenarios, and moving its limits by what the forecast got wrong."""
+
+from libc.math cimport fabs, pow, sqrt
+from libc.stdlib cimport free, malloc
+from libc.string cimport memset
+
+from evrp._physics cimport greater
+from evrp._trip cimport CHARGE_ADD, CHARGE_TO, NO_CHARGE, Held, Order, Tally, Trip
+from evrp.search._forecast cimport adds_charge
+from evrp.search._plugs cimport fit_plugs
+from evrp.search._pricing cimport priced
+from evrp.search._route cimport (
+    copy_route,
+    is_station,
+    keep_cheaper,
+    out_of_memory,
+    release,
+    retain,
+    van_of,
+)
+from evrp.search._types cimport ERROR_SAMPLES, Errors, Visit
+
+
+cdef enum:
+    ROUNDS = 6
+
+
+cdef struct Run:
+    Order* orders
+    Tally tally
+    int scenarios
+    int round
+    double squeeze            # above 0 if the limits must hold more often to hold together
+    bint failed
+    bint clearly_failed
+    bint wasteful             # whether a charge is larger than its target needs
+
+
+cdef struct Gauge:
+    # One limit: how often it held, and how the forecast saw it.
+    int held
+    double risk
+    double caution
+    double slack              # on the cautious day
+    double sd
+
+
+cdef Route* rehearse(Context* ctx, const Route* route, int slot) except? NULL nogil:
+    """Return a copy of a route, adjusted until its limits hold often enough, or NULL."""
+    cdef Run run
+    cdef Route* best = NULL
+    cdef Route* trial = copy_route(ctx, route)
+    cdef Route* adjusted
+    cdef int attempt
+    run.orders = <Order*>malloc(route.its.size * (sizeof(Order) + sizeof(Held)))
+    if run.orders == NULL:
+        out_of_memory()
+    run.tally.stops = <Held*>(run.orders + route.its.size)
+    for attempt in range(ROUNDS):
+        run.round = attempt
+        adjusted = play(ctx, trial, &run)
+        if not run.failed:
+            trial.its.bias = measured_cost(ctx, trial, &run) - trial.its.cost
+            keep_cheaper(ctx, &best, retain(trial))
+        release(ctx, trial)
+        trial = adjusted
+        if not run.failed and (attempt > 0 or not run.wasteful):
+            break
+        trial = fit_plugs(ctx, priced(ctx, trial), slot)
+        if trial == NULL or trial.its.strain > 0:
+            break
+    release(ctx, trial)
+    free(run.orders)
+    return best
+
+
+cdef Route* play(Context* ctx, const Route* route, Run* run) except NULL nogil:
+    """Run the scenarios, stopping early on a clear failure. Returns a copy with moved limits."""
+    cdef Trip trip = Trip(run.orders, route.its.departure_s, route.its.size - 2, route.its.vehicle)
+    cdef int count = ctx.draws.count, early = count // 8 if count >= 4096 else 0
+    cdef Route* adjusted
+    write_orders(ctx, route, run.orders)
+    memset(run.tally.stops, 0, route.its.size * sizeof(Held))
+    run.tally.all_held, run.tally.cost, run.tally.cost_squared = 0, 0, 0
+    if early:
+        ctx.run_trip(ctx.model, ctx.draws, &trip, 0, early, &run.tally)
+        run.scenarios = early
+        adjusted = adjust(ctx, route, run)
+        if run.clearly_failed:
+            return adjusted
+        release(ctx, adjusted)
+    ctx.run_trip(ctx.model, ctx.draws, &trip, early, count, &run.tally)
+    run.scenarios = count
+    return adjust(ctx, route, run)
+
+
+cdef void write_orders(const Context* ctx, const Route* route, Order* orders) noexcept nogil:
+    cdef int instruction = CHARGE_ADD if adds_charge(ctx) else CHARGE_TO, k
+    cdef const Visit* visit
+    for k in range(route.its.size - 2):
+        visit = &route.visits[k + 1]
+        orders[k] = Order(0, visit.leave_after_s, visit.site, NO_CHARGE)
+        if is_station(ctx, visit.site):
+            orders[k].amount_pct, orders[k].instruction = visit.amount_pct, instruction
+
+
+cdef double measured_cost(const Context* ctx, const Route* route, const Run* run) noexcept nogil:
+    cdef double mean = run.tally.cost / run.scenarios
+    cdef double variance = greater(0, run.tally.cost_squared / run.scenarios - mean * mean)
+    return van_of(ctx, route).fixed_cost + mean + ctx.caution.cost * sqrt(variance)
+
+
+cdef inline double deviations(double risk) noexcept nogil:
+    """Tukey's approximation of the normal quantile that is exceeded with this probability."""
+    return 4.91 * (pow(1 - risk, 0.14) - pow(risk, 0.14))
+
+
+cdef inline double observed(const Run* run, int held) noexcept nogil:
+    return deviations((run.scenarios - held + 0.25) / (run.scenarios + 0.5))
+
+
+cdef Route* adjust(Context* ctx, const Route* route, Run* run) except NULL nogil:
+    cdef Route* moved = copy_route(ctx, route)
+    cdef int last = route.its.size - 1, k
+    cdef double together = observed(run, run.tally.all_held), slack_s, shift
+    cdef Visit* visit
+    cdef Held held
+    cdef Gauge gauge
+    run.failed = run.scenarios - run.tally.all_held > ctx.risk.route * run.scenarios
+    run.squeeze = greater(0.01, deviations(ctx.risk.route) - together) if run.failed else 0
+    run.clearly_failed, run.wasteful = run.squeeze > 0.25, False
+    for k in range(1, last + 1):
+        visit, held = &moved.visits[k], run.tally.stops[k - 1]
+        gauge = Gauge(held.window, ctx.risk.window, ctx.caution.window, 0, visit.start_sd)
+        if k < last:
+            gauge.slack = visit.closes_s - visit.start_s - gauge.caution * gauge.sd
+            visit.closes_s -= correction(run, gauge, 5, &ctx.time_errors, ctx.draws.count)
+        else:
+            gauge.risk, gauge.caution = ctx.risk.duration, ctx.caution.duration
+            slack_s = min(visit.closes_s, moved.its.departure_s + moved.its.max_duration_s)
+            gauge.slack = slack_s - visit.start_s - gauge.caution * gauge.sd
+            shift = correction(run, gauge, 5, &ctx.time_errors, ctx.draws.count)
+            visit.closes_s -= shift
+            moved.its.max_duration_s -= shift
+        adjust_charge(ctx, run, visit, held, route.its.stations > 0)
+    return moved
+
+
+cdef void adjust_charge(Context* ctx, Run* run, Visit* visit, Held held, bint charges) noexcept nogil:
+    cdef Gauge gauge = Gauge(held.arrival_soc, ctx.risk.soc, ctx.caution.soc, 0, visit.soc_sd)
+    gauge.slack = visit.soc - gauge.caution * gauge.sd - visit.floor
+    cdef double shift = correction(run, gauge, 0.02, &ctx.soc_errors, ctx.draws.count)
+    visit.floor += shift
+    run.wasteful |= charges and gauge.slack < 0.1 and shift < -0.05 - 0.05 * gauge.sd
+    if is_station(ctx, visit.site) and adds_charge(ctx):
+        gauge.held, gauge.slack = held.leaving_soc, visit.ceiling - visit.level
+        visit.top -= correction(run, gauge, 0.02, &ctx.soc_errors, ctx.draws.count)
+
+
+cdef double correction(Run* run, Gauge gauge, double least_sd, Errors* errors, int full) noexcept nogil:
+    """Judge one limit, and return by how much to tighten it so that it would just pass."""
+    cdef int failures = run.scenarios - gauge.held
+    cdef double seen = observed(run, gauge.held), lead = seen - deviations(gauge.risk)
+    cdef bint fails = failures > gauge.risk * run.scenarios
+    run.failed |= fails
+    run.clearly_failed |= fails and lead < -0.25
+    if run.round == 0 and gauge.sd > least_sd and fabs(lead) < 1 and failures >= 3:
+        if (run.scenarios == full or lead < -0.25) and errors.count < ERROR_SAMPLES:
+            errors.values[errors.count] = gauge.caution + gauge.slack / gauge.sd - seen
+            errors.count += 1
+    if run.squeeze > 0 and failures * 20 > run.scenarios - run.tally.all_held:
+        lead, fails = min(lead, -run.squeeze), True
+    if fails:
+        return gauge.slack + (0.02 - min(lead, 0)) * greater(gauge.sd, least_sd) * (1.1 + run.round)
+    return min(0, gauge.slack - 0.9 * (lead - 0.03) * gauge.sd)

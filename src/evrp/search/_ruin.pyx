@@ -1,0 +1,127 @@
+"""Taking strings of customers off routes that pass near one another (SISR)."""
+
+from libc.string cimport memset
+
+from evrp._physics cimport greater, lesser
+from evrp.search._plugs cimport fit_plugs
+from evrp.search._pricing cimport priced, survey
+from evrp.search._random cimport below, chance, uniform
+from evrp.search._route cimport (
+    begin_route,
+    customers_on,
+    end_route,
+    is_station,
+    may_serve,
+    repeat_visit,
+    van_of,
+)
+from evrp.search._solution cimport dissolve, put, set_aside
+from evrp.search._stations cimport drop_stations
+from evrp.search._types cimport Route
+
+
+cdef struct Cut:
+    # Counted along a route's customers: those from `first` to `end` go, but for those kept.
+    int first
+    int end
+    int kept_first
+    int kept_end
+
+
+cdef int ruin(Context* ctx) except -1 nogil:
+    """Set some customers aside, and mark the slots that lost them."""
+    cdef int placed = ctx.n_members - ctx.work.n_absent
+    cdef double longest = lesser(ctx.tune[1], greater(1, placed / greater(1, ctx.work.used)))
+    cdef double most = 4 * lesser(ctx.tune[0], greater(2, 0.5 * placed)) / (1 + longest) - 1
+    cdef int strings = <int>(uniform(ctx) * greater(most, 2)) + 1, k, site, slot
+    cdef int centre = ctx.members[below(ctx, ctx.n_members)]
+    cdef bint lean = chance(ctx, ctx.tune[2])
+    if ctx.work.n_absent and chance(ctx, ctx.tune[3]):
+        centre = ctx.work.absent[below(ctx, ctx.work.n_absent)]
+    memset(ctx.marked, 0, ctx.work.n_slots)
+    for k in range(ctx.terrain.n_neighbours):
+        site = ctx.terrain.neighbours[<Py_ssize_t>centre * ctx.terrain.n_neighbours + k]
+        slot = ctx.slot_of[site]
+        if slot >= 0 and not ctx.marked[slot]:
+            ctx.marked[slot] = True
+            cut_route(ctx, slot, draw_cut(ctx, ctx.work.routes[slot], site, longest), lean)
+            strings -= 1
+            if strings == 0:
+                break
+    return 0
+
+
+cdef Cut draw_cut(Context* ctx, const Route* route, int site, double longest) noexcept nogil:
+    """A string through a customer; half the time, with a stretch in its middle left standing."""
+    cdef int count = customers_on(route), position = 0, kept = 0, k = 1
+    cdef int length = min(count, <int>(uniform(ctx) * lesser(count, longest)) + 1)
+    cdef Cut cut
+    while route.visits[k].site != site:
+        position += not is_station(ctx, route.visits[k].site)
+        k += 1
+    if 1 < length < count and chance(ctx, 0.5):
+        kept = 1
+        while length + kept < count and not chance(ctx, ctx.tune[4]):
+            kept += 1
+    cdef int lowest = max(0, position - length - kept + 1)
+    cut.first = lowest + below(ctx, min(position, count - length - kept) - lowest + 1)
+    cut.end = cut.first + length + kept
+    cut.kept_first = cut.first + 1 + below(ctx, length - 1)
+    cut.kept_end = cut.kept_first + kept
+    return cut
+
+
+cdef inline bint goes(Cut cut, int position) noexcept nogil:
+    return cut.first <= position < cut.end and not cut.kept_first <= position < cut.kept_end
+
+
+cdef int cut_route(Context* ctx, int slot, Cut cut, bint lean) except -1 nogil:
+    """Cut a route, unless what is left cannot be driven. If `lean`, idle stations go too."""
+    cdef Route* route = ctx.work.routes[slot]
+    cdef Route* rest = NULL
+    cdef int position = 0, k, vehicle
+    if cut.end - cut.first - (cut.kept_end - cut.kept_first) == customers_on(route):
+        if not van_of(ctx, route).underway:
+            dissolve(ctx, slot)
+            return 0
+    if ctx.model.n_vehicles > 1 and chance(ctx, 0.1):
+        vehicle = below(ctx, ctx.model.n_vehicles)
+        if can_take_over(ctx, route, vehicle):
+            rest = priced(ctx, remainder(ctx, route, cut, vehicle))
+    if rest == NULL:
+        rest = priced(ctx, remainder(ctx, route, cut, route.its.vehicle))
+    if rest != NULL and lean and rest.its.stations:
+        survey(ctx, rest)
+        drop_stations(ctx, &rest)
+    rest = fit_plugs(ctx, rest, slot)
+    if rest == NULL:
+        return 0
+    for k in range(1, route.its.size - 1):
+        if not is_station(ctx, route.visits[k].site):
+            if goes(cut, position):
+                set_aside(ctx, route.visits[k].site)
+            position += 1
+    put(ctx, slot, rest)
+    return 0
+
+
+cdef bint can_take_over(const Context* ctx, const Route* route, int vehicle) noexcept nogil:
+    cdef int k
+    if van_of(ctx, route).underway or ctx.work.spare[vehicle] <= 0:
+        return False
+    for k in range(1, route.its.size - 1):
+        if not may_serve(ctx, vehicle, route.visits[k].site):
+            return False
+    return True
+
+
+cdef Route* remainder(Context* ctx, const Route* route, Cut cut, int vehicle) except NULL nogil:
+    cdef Route* rest = begin_route(ctx, vehicle, route.its.size, route.its.departure_s)
+    cdef int position = 0, k
+    cdef bint station
+    for k in range(1, route.its.size - 1):
+        station = is_station(ctx, route.visits[k].site)
+        if station or not goes(cut, position):
+            repeat_visit(ctx, rest, &route.visits[k])
+        position += not station
+    return end_route(ctx, rest)

@@ -1,0 +1,146 @@
+"""One piece of work for the compiled search, and what comes of it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evrp._trip import Sample
+from evrp.evaluation.kernel import core
+from evrp.model.limits import MAX_STOPS
+from evrp.search._workspace import Workspace
+from evrp.search.terrain import Terrain
+from evrp.search.tours import Draft, Tour
+
+Halt = NDArray[np.uint8]
+"""One byte. Setting it stops every task that was given it."""
+
+
+class Leniency(IntEnum):
+    """How far a route may break its limits, at a price."""
+
+    STRICT = 0
+    EAT_MARGINS = 1
+    """They must still hold on the mean day."""
+    BREAK_LIMITS = 2
+
+
+@dataclass(frozen=True)
+class Caution:
+    """The forecast's margins, in standard deviations."""
+
+    window: float = 1.0
+    duration: float = 1.0
+    soc: float = 1.0
+    plug: float = 1.0
+    tail: float = 1.0
+    """The quantile at which a leg's spread is measured."""
+    cost: float = 0.0
+    """For a worst-case cost."""
+
+
+@dataclass(frozen=True)
+class Risk:
+    """The share of a rehearsal's scenarios in which each limit, and any of a route's, may fail."""
+
+    window: float = 0.0
+    duration: float = 0.0
+    soc: float = 0.0
+    route: float = 1.0
+
+
+@dataclass(frozen=True)
+class Policy:
+    """What counts as a good route. `leg_cost` is the scale of temperatures and penalties."""
+
+    sample: Sample
+    caution: Caution = Caution()
+    risk: Risk = Risk()
+    leniency: Leniency = Leniency.STRICT
+    leg_cost: float = 1.0
+    fewest_vehicles: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Task:
+    """Repair and complete a plan, or a part of one, then improve it.
+
+    Attributes
+    ----------
+    tours, absent
+        The part to work on.
+    locked
+        Other routes, which only hold their plugs.
+    spare, max_routes
+        The vehicles that the part may use, by type and in all.
+    moves, seconds
+        When to stop.
+    hot, cold
+        The first and last temperature, in typical legs.
+    finish
+        Accept only routes that are ready for a driver.
+    collect
+        Return the routes of the good plans met on the way.
+    squeeze_to
+        Take routes away, down to this many, rather than lower the cost.
+    absences
+        How often each customer was left out so far.
+    """
+
+    policy: Policy
+    seed: int
+    tours: Sequence[Tour]
+    absent: Sequence[int]
+    spare: Sequence[int]
+    locked: Sequence[Tour] = ()
+    max_routes: int = MAX_STOPS
+    moves: int = 0
+    seconds: float = math.inf
+    hot: float = 1.0
+    cold: float = 1.0
+    finish: bool = False
+    collect: bool = False
+    squeeze_to: int | None = None
+    absences: Mapping[int, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """The best plan of a task, the one at which it stopped, and what it learnt."""
+
+    best: Draft
+    current: Draft
+    moves: int
+    pool: Sequence[Tour]
+    absences: Mapping[int, float]
+    closest: int
+    """The fewest customers missing since a squeeze last took a route away."""
+    errors: tuple[list[float], list[float]]
+    """By how many deviations the forecast was too hopeful in rehearsals: on time, and on charge."""
+
+
+def open_workspace(terrain: Terrain, task: Task, halt: Halt) -> Workspace:
+    """Set up the memory for a task."""
+    return Workspace(terrain.ground, task, task.policy.sample, core.trip_runner(), halt)
+
+
+def perform(terrain: Terrain, task: Task, halt: Halt) -> Outcome:
+    """Run a task. It holds the GIL only to set up and to report."""
+    workspace = open_workspace(terrain, task, halt)
+    workspace.start(task.tours, task.absent, task.absences)
+    if task.squeeze_to is None:
+        workspace.anneal()
+    else:
+        workspace.squeeze(task.squeeze_to)
+    return Outcome(
+        best=Draft.of(terrain.flat, *workspace.best),
+        current=Draft.of(terrain.flat, *workspace.current),
+        moves=workspace.moves,
+        pool=workspace.pool if task.collect else (),
+        absences=workspace.absences if task.squeeze_to is not None else {},
+        closest=workspace.closest,
+        errors=workspace.errors,
+    )

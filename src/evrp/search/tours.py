@@ -1,0 +1,76 @@
+"""Routes and plans as the search hands them to Python: by position, not by id."""
+
+import math
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from evrp.evaluation.flat import Flat
+
+TUNE = [10, 10, 0.5, 0.3, 0.1, 3, 0.02, 4, 6, 1.0, 0.3, 0.1, 0.03, 0, 0, 0.2] + [0] * 8
+for _item in os.environ.get("TUNE", "").split():
+    if _item.split("=")[0].isdigit():
+        TUNE[int(_item.split("=")[0])] = float(_item.split("=")[1])
+
+
+def knob(name, default):
+    return float(dict(i.split("=") for i in os.environ.get("TUNE", "").split()).get(name, default))
+
+
+class Tour(NamedTuple):
+    """A route. With only its first fields it is a sketch, which the search prices afresh."""
+
+    vehicle: int
+    sites: tuple[int, ...]
+    departure_s: float = -math.inf
+    cost: float = math.inf
+    strain: float = 0.0
+    """The part of the cost that pays for broken limits."""
+    orders: tuple[tuple[float | None, float | None], ...] | None = None
+    """Once it is finished, each stop's charge and time to leave after."""
+    state: bytes = b""
+    """All that the compiled search knows of it."""
+
+    def unfinished(self) -> "Tour":
+        """Return the same route, to be finished again."""
+        return self._replace(orders=None)
+
+    def sketch(self) -> "Tour":
+        """Return the same visits and departure, without what was derived from them."""
+        return Tour(self.vehicle, self.sites, self.departure_s)
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A plan within the search."""
+
+    tours: tuple[Tour, ...]
+    absent: tuple[int, ...]
+    cost: float
+    """With prizes and strain."""
+    missing: int
+    """How many of the absent customers must be served."""
+
+    @classmethod
+    def of(cls, flat: Flat, tours: Iterable[Tour], absent: Iterable[int]) -> "Draft":
+        """Add up the cost of these tours and absent customers."""
+        tours, absent = tuple(tours), tuple(absent)
+        prizes = flat.sites["prize"][list(absent)].tolist()
+        cost = sum(tour.cost for tour in tours) + sum(filter(math.isfinite, prizes))
+        return cls(tours, absent, cost, prizes.count(math.inf))
+
+    @property
+    def strain(self) -> float:
+        """The part of the cost that pays for broken limits."""
+        return sum(tour.strain for tour in self.tours)
+
+    @property
+    def sound(self) -> bool:
+        """Whether it serves all that it must, within the limits."""
+        return not self.missing and not self.strain
+
+    @property
+    def finished(self) -> bool:
+        """Whether every tour is ready for a driver."""
+        return all(tour.orders is not None for tour in self.tours)
