@@ -75,7 +75,9 @@ def test_every_reference_stays_within_the_page(case):
 
 
 def test_sheet_tells_the_driver_what_to_do():
-    assert "2 plaza charge to 94% (18 min on the plug) 08:40 08:58 64% yes" in page(cases.certain).text
+    assert (
+        "2 plaza charge to 94% (18 min on the plug) 08:40 08:58 64% yes" in page(cases.certain).text
+    )
     assert "bakery wait for the window, deliver 100 kg 08:00-09:00" in page(cases.no_battery).text
 
 
