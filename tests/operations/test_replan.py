@@ -190,14 +190,16 @@ def test_a_lost_window_is_served_as_little_late_as_can_be_and_reported():
 
 def test_the_battery_comes_before_a_window():
     problem = town(orders={"c": {"closes_s": NOW + 1800}})
-    result = replan(problem, vehicle=replace(PAST_A, soc_pct=22))
+    result = replan(problem, vehicle=replace(PAST_A, soc_pct=21))
     assert {each.kind for each in result.kept_evaluation.limits if not each.holds} == {"soc"}
     assert {each.kind for each in result.evaluation.limits if not each.holds} == {"window"}
 
 
 def test_a_replanned_plan_is_the_input_of_the_next_replan():
     problem, news = town(count=2), {"added": [RUSH], "cancelled": ["c"]}
-    first = replan(problem, **news)
+    waiting = VehicleState(2, at="depot", ready_s=12 * HOUR)
+    state = State(NOW, vehicles=[PAST_A, waiting], done=["a"], **news)
+    first = evrp.replan(problem, PLAN, state, iterations=5)
     homebound = VehicleState(1, heading_to="depot", remaining_m=9e3, soc_pct=69, extra_load_kg=100)
     second = replan(problem, first.plan, homebound, NOW + 1900, done=["a", "b"], **news)
     assert second.changes == ()

@@ -95,8 +95,8 @@ def test_policies_meet_the_same_days():
 
 
 def test_threads_and_executors_change_no_result():
-    problem = town(sd_mps=1.5, orders=TIGHT)
-    options = {"days": 7, "replan_every_s": 1500, "slowdown": 1.1}
+    problem = town(sd_mps=1, orders={"c": {"closes_s": MORNING + 4400}})
+    options = {"days": 7, "replan_every_s": 1500, "slowdown": 1.3}
     alone = evrp.simulate(problem, PLAN, threads=1, **options)
     assert alone.plan_changes.mean > 0
     assert figures(evrp.simulate(problem, PLAN, threads=2, **options)) == figures(alone)
@@ -180,3 +180,38 @@ def test_what_never_happened_is_not_called_impossible():
 def test_bad_options_are_refused_by_name(option):
     with pytest.raises(evrp.InputError, match=next(iter(option))):
         evrp.simulate(town(), PLAN, **option)
+
+
+ERRANDS = evrp.Plan(
+    [
+        route(
+            evrp.Stop("a", leave_after_s=MORNING + 1700),
+            evrp.Stop("t", charge_add_pct=10, leave_after_s=MORNING + 2900),
+            charge("s", 100),
+            "c",
+            charge("s", 100),
+            "b",
+        ),
+        route("d", "e", departure_s=MORNING + HOUR),
+    ]
+)
+
+
+@pytest.mark.parametrize("now_s", MORNING + np.arange(100, 11_000, 330))
+def test_the_rest_of_the_day_as_planned_is_the_rest_of_the_day_as_played(now_s):
+    loaded = evrp.Consumption.from_rates(0.2, kwh_per_tonne_km=0.1)
+    problem = town(consumption=loaded, orders={"c": {"opens_s": MORNING + 5500}})
+    whole, day = (played_until(time_s, problem, plan=ERRANDS) for time_s in (math.inf, now_s))
+    result = evrp.replan(problem, *day.known(problem, now_s), iterations=0, min_gain=1)
+    assert result.changes == ()
+    for van, new, expected in zip(
+        day.vans, result.plan.routes, result.evaluation.routes, strict=True
+    ):
+        van.follow(new, now_s)
+        played = whole.vans[day.vans.index(van)].journey
+        if played.clock_s > now_s:
+            back = expected.stops[-1]
+            assert back.arrival_s.mean == pytest.approx(played.clock_s)
+            assert back.arrival_soc_pct.mean == pytest.approx(played.soc_pct)
+    day.run_until(math.inf)
+    assert [van.journey.visits for van in day.vans] == [van.journey.visits for van in whole.vans]

@@ -1,6 +1,7 @@
 """Planning the rest of the day."""
 
 import time
+from typing import Any
 
 from evrp._trip import Sample
 from evrp.evaluation.certificate import CONFIDENCE, default_scenarios, scenarios_needed
@@ -90,7 +91,9 @@ def replan(
         if time_limit is not None:
             spent_s = time.perf_counter() - started
             time_limit = max(0.0, time_limit - spent_s - 2 * jury.sitting_s)
-        found = _search(rest, time_limit, iterations, seed, threads)
+        found = _search(
+            rest, time_limit=time_limit, iterations=iterations, seed=seed, threads=threads
+        )
         chosen = jury.choose(found.plan, min_gain)
 
     too_few = too_few_scenarios(rest.problem, jury.sample.count)
@@ -115,7 +118,10 @@ def replan_if_needed(problem: Problem, plan: Plan, state: State, *, seed: int) -
     jury = _Jury(rest, fresh(rest.problem, _QUICK_SCENARIOS, seed), _QUICK_CONFIDENCE, 1)
     if jury.kept.evaluation.feasible or not rest.has_choices:
         return None
-    chosen = jury.choose(_search(rest, None, _QUICK_ITERATIONS, seed, 1).plan, _MIN_GAIN)
+    found = _search(
+        rest, iterations=_QUICK_ITERATIONS, scenarios=_QUICK_SCENARIOS, seed=seed, certify=False
+    )
+    chosen = jury.choose(found.plan, _MIN_GAIN)
     return None if chosen is jury.kept else fleet_plan(rest, chosen.plan)
 
 
@@ -128,21 +134,10 @@ def _certificate(problem: Problem, seed: int) -> tuple[Sample, float]:
     return sample, _SHARED_CONFIDENCE
 
 
-def _search(
-    rest: RestOfDay, time_limit: float | None, iterations: int | None, seed: int, threads: int
-) -> Result:
+def _search(rest: RestOfDay, **options: Any) -> Result:
     from evrp.hybrid.engine import search
 
-    return search(
-        rest.problem,
-        time_limit=time_limit,
-        iterations=iterations,
-        seed=seed,
-        threads=threads,
-        warm_start=rest.kept,
-        serve_late=True,
-        certify=False,
-    )
+    return search(rest.problem, warm_start=rest.kept, serve_late=True, **options)
 
 
 class _Jury:

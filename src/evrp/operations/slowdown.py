@@ -8,7 +8,7 @@ from evrp.operations.state import SLOWDOWN_RANGE
 from evrp.operations.van import Van
 
 _PRIOR_SD = 0.1  # how far a day's speeds are expected to be from the usual ones, as a share
-_LEAST_SD = 1e-4  # keeps the weight of a leg in certain traffic finite
+_LEAST_SD = 1e-8  # keeps the weight of a leg in certain traffic finite
 
 
 def estimate_slowdown(problem: Problem, vans: Iterable[Van], now_s: float) -> float:
