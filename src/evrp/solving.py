@@ -1,15 +1,169 @@
-"""The entry points that make plans."""
+"""The entry points that make plans. They check their options, and hand over to a solver."""
 
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from typing import Any, Literal
+
+from evrp.evaluation.result import Progress, Result
+from evrp.evaluation.scenarios import MAX_SEED
 from evrp.evaluation.threads import thread_count
-from evrp.hybrid import engine
+from evrp.ga import Settings, loop
 from evrp.hybrid.diagnosis import diagnose
+from evrp.hybrid.engine import search
+from evrp.hybrid.scheduling import schedule_routes
+from evrp.model.checks import choice, instance, items, number, whole
+from evrp.model.errors import InputError
+from evrp.model.limits import MAX_SCENARIOS, MAX_THREADS, MAX_TIME_S
+from evrp.model.plan import Plan, Route, Stop, check_fits
+from evrp.model.problem import Problem
+
+_MAX_ITERATIONS = 10**12
 
 
-def solve(problem, *, time_limit=None, iterations=None, seed=0, threads=None, method="hybrid", scenarios=None, warm_start=None, callback=None, executor=None, ga=None):
-    if method == "ga":
-        from evrp.ga import Settings
-        from evrp.ga.loop import run
-        return run(problem, ga or Settings(), time_limit=time_limit, iterations=iterations, seed=seed, threads=thread_count(threads), scenarios=scenarios, warm_start=warm_start, callback=callback)
+def solve(
+    problem: Problem,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    patience: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    method: Literal["hybrid", "ga"] = "hybrid",
+    scenarios: int | None = None,
+    warm_start: Plan | None = None,
+    callback: Callable[[Progress, Plan], object] | None = None,
+    executor: Executor | None = None,
+    islands: int | None = None,
+    ga: Settings | None = None,
+) -> Result:
+    """Find the cheapest plan that holds with the problem's reliability, and certify it.
+
+    Ctrl-C ends the search and returns the best plan so far.
+
+    Parameters
+    ----------
+    problem
+        The day to plan.
+    time_limit
+        Seconds, with set-up and certificate. Given no limit at all, the hybrid search takes from
+        5 to 120 seconds by the problem's size, and stops sooner if it stalls.
+    iterations
+        One is 100 moves of the hybrid search, or a generation of the plain GA. The same seed and
+        iterations give the same plan, whatever the number of threads.
+    patience
+        Stop after this many iterations without a better plan.
+    seed
+        Fixes the search's choices and its scenarios.
+    threads
+        By default, one for each core.
+    method
+        The ``"hybrid"`` search, or the plain genetic algorithm, ``"ga"``.
+    scenarios
+        The size of the sample that routes are fitted to. The certificate has its own.
+    warm_start
+        Any plan to start from, feasible or not. The ids of its stops are enough.
+    callback
+        Called with the progress and the plan at each new best. A true return ends the search.
+    executor, islands
+        Run this many searches on the executor's workers, exchanging their best plans. By default
+        there are as many as `threads`.
+    ga
+        The settings of the plain genetic algorithm.
+
+    Returns
+    -------
+    Result
+        The best plan found. If it is not feasible, the diagnosis says why.
+
+    Raises
+    ------
+    InputError
+        If an option is wrong.
+    """
+    instance("problem", problem, Problem)
+    if warm_start is not None:
+        check_fits(problem, warm_start, sketch=True)
+    if callback is not None and not callable(callback):
+        raise InputError("callback must be a function of the progress and the plan.")
+    options: dict[str, Any] = {
+        "time_limit": _optional(number, "time_limit", time_limit, 0, MAX_TIME_S),
+        "iterations": _optional(whole, "iterations", iterations, 0, _MAX_ITERATIONS),
+        "seed": whole("seed", seed, 0, MAX_SEED),
+        "threads": thread_count(threads),
+        "scenarios": _optional(whole, "scenarios", scenarios, 1, MAX_SCENARIOS),
+        "warm_start": warm_start,
+        "callback": callback,
+    }
+    if choice("method", method, ("hybrid", "ga")) == "ga":
+        _refuse("the plain GA", patience=patience, executor=executor, islands=islands)
+        result = loop.run(problem, instance("ga", ga or Settings(), Settings), **options)
+        return replace(result, diagnosis=diagnose(problem, result.plan, result.evaluation))
+    _refuse("the hybrid search", ga=ga)
+    if executor is None:
+        _refuse("a search without an executor", islands=islands)
+    else:
+        options["executor"] = instance("executor", executor, Executor)
+        options["islands"] = _optional(whole, "islands", islands, 1, MAX_THREADS) or options["threads"]
+    patience = _optional(whole, "patience", patience, 1, _MAX_ITERATIONS)
     if time_limit is None and iterations is None:
-        time_limit = 5
-    return engine.search(problem, time_limit=time_limit, iterations=iterations, seed=seed, threads=thread_count(threads), scenarios=scenarios, warm_start=warm_start, callback=callback)
+        customers = len(problem.customers)
+        options["time_limit"] = min(max(customers / 8, 5), 120)
+        patience = patience or 20 + customers**2
+    return search(problem, patience=patience, **options)
+
+
+def schedule(
+    problem: Problem,
+    routes: Plan | Iterable[Sequence[str]],
+    *,
+    seed: int = 0,
+    scenarios: int | None = None,
+) -> Result:
+    """Keep given orders of customers, and choose their stations, charges and times.
+
+    The choice is exact when speeds are constant and certain, and certified otherwise. A route
+    that cannot keep its limits is still returned, battery first, and the diagnosis says why.
+
+    Parameters
+    ----------
+    problem
+        The day to plan.
+    routes
+        A plan, or for each route the ids of its customers in order. Stations among them are only
+        suggestions. A route that names no vehicle type gets the cheapest that is left.
+    seed, scenarios
+        As for `solve`.
+
+    Returns
+    -------
+    Result
+        Its plan has the same routes in the same order.
+
+    Raises
+    ------
+    InputError
+        If a route names a place or a vehicle that the problem lacks.
+    """
+    if not isinstance(routes, Plan):
+        lists = enumerate(items("routes", routes, Iterable))
+        routes = Plan([Route([*map(Stop, items(f"routes[{k}]", ids, str))]) for k, ids in lists])
+    check_fits(problem, routes, sketch=True)
+    return schedule_routes(
+        problem,
+        routes,
+        seed=whole("seed", seed, 0, MAX_SEED),
+        scenarios=_optional(whole, "scenarios", scenarios, 1, MAX_SCENARIOS),
+    )
+
+
+def _optional(check: Callable[..., Any], name: str, value: object, *bounds: float) -> Any:
+    return None if value is None else check(name, value, *bounds)
+
+
+def _refuse(user: str, **options: object) -> None:
+    for name, value in options.items():
+        if value is not None:
+            raise InputError(f"{name} does not apply to {user}; leave it out.")

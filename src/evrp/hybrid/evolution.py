@@ -92,8 +92,7 @@ def _improve(search: Search, rough: Task, fine: Task, spent: Slice) -> list[Outc
 
 def _max_routes(search: Search) -> int:
     best = search.best
-    capped = search.policy.fewest_vehicles and best is not None and best.sound
-    return len(best.tours) if best and capped else MAX_STOPS
+    return len(best.tours) if search.policy.fewest_vehicles and best.sound else MAX_STOPS
 
 
 def recombine(search: Search, pool: RoutePool, best: Draft, share: float) -> Draft | None:

@@ -2,6 +2,8 @@
 
 import math
 from dataclasses import replace
+from importlib import import_module
+from evrp.hybrid.budget import Budget
 from statistics import NormalDist
 
 import numpy as np
@@ -21,6 +23,8 @@ _SECOND_ATTEMPTS = 0.03
 """The share of solves whose first certificate may fail by chance."""
 _PLUG_SHARE = 0.1
 """Of a route's risk, when all its limits must hold together."""
+_EFFORT_PER_MOVE, _EFFORT_PER_S = 50, 1.5e6
+"""The legs times scenarios that a certificate may take: about 2% of the search."""
 _REMEMBERED = 400
 
 
@@ -31,12 +35,14 @@ class Margins:
     best is confirmed on the larger `validation` one. The certificate's is only drawn at the end.
     """
 
-    def __init__(self, terrain: Terrain, seed: int, scenarios: int | None, effort: float) -> None:
-        """`effort` is how many legs times scenarios one confirmation or certificate may take."""
+    def __init__(self, terrain: Terrain, budget: Budget, seed: int, scenarios: int | None) -> None:
         self._problem = problem = terrain.flat.problem
         self._terrain = terrain
         self._seed = seed
         usual = default_scenarios(problem)
+        if usual:
+            import_module("scipy.special")  # the certificate needs it, and the clock must see it
+        effort = _EFFORT_PER_MOVE * budget.limit if budget.counted else _EFFORT_PER_S * budget.seconds
         affordable = round(effort / (len(terrain.customers) + 10), -3)
         wanted = int(min(max(affordable, usual), 10 * usual, MAX_SCENARIOS))
         self._recorded = problem.traffic.recorded_z is not None

@@ -3,13 +3,16 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from evrp.evaluation.evaluate import shares
 from evrp.evaluation.ledger import PLUG
-from evrp.evaluation.result import Progress
+from evrp.evaluation.result import Progress, Result
+from evrp.evaluation.flat import Flat
+from evrp.evaluation.outcome import Evaluation
+from evrp.model.problem import Problem
 from evrp.evaluation.scenarios import mean_traffic
 from evrp.hybrid.budget import Budget
 from evrp.hybrid.crew import Crew
@@ -28,17 +31,16 @@ class Search:
     """One run of the hybrid solver."""
 
     def __init__(
-        self, terrain: Terrain, budget: Budget, margins: Margins, *, seed: int, threads: int
+        self, problem: Problem, budget: Budget, *, seed: int, threads: int, scenarios: int | None
     ) -> None:
-        problem = terrain.flat.problem
-        self.terrain = terrain
-        self.flat = terrain.flat
-        self.budget = budget
-        self.margins = margins
+        self.budget, self.seed, self.scenarios = budget, seed, scenarios
+        self.flat = Flat(problem)
+        self.terrain = Terrain(self.flat)
+        self.margins = Margins(self.terrain, budget, seed, scenarios)
         self.crew = Crew(threads, budget)
         self.rng = np.random.default_rng(seed)
         self.policy = Policy(mean_traffic(problem), fewest_vehicles=problem.costs.fewest_vehicles)
-        self.best: Draft | None = None
+        self.best = Draft.of(self.flat, (), self.terrain.customers.tolist())
         """The best plan that was confirmed."""
         self.history: list[Progress] = []
         self.callback: Callback | None = None
@@ -46,6 +48,12 @@ class Search:
         """How many moves the whole budget pays for."""
         self.confirm_s = 0.0
         """How long the last confirmation took."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.crew.close()
 
     @property
     def lanes(self) -> int:
@@ -103,7 +111,7 @@ class Search:
             self.budget.stopped = self.budget.stopped or "callback"
 
     def _improves(self, draft: Draft) -> bool:
-        if self.best is None:
+        if not self.history:
             return True
         noise = self.policy.leg_cost * (1e-3 if self.terrain.uncertain else 1e-7)
         return self.rank(replace(draft, cost=draft.cost + noise)) < self.rank(self.best)
@@ -113,14 +121,19 @@ class Search:
         started_s = self.budget.elapsed_s
         self.margins.routes = max(len(draft.tours), 1)
         for _ in range(_PLUG_ROUNDS):
-            draft = replace(draft, tours=tuple(tour.unfinished() for tour in draft.tours))
-            policy = self.margins.policy(self.policy, confirming=True)
-            draft = self.run([self.task(draft, policy=policy, finish=True)])[0].best
+            draft = self.finish(draft, self.margins.policy(self.policy, confirming=True))
             if self._plugs_hold(draft):
                 break
             self.margins.plug_factor *= 1.3
         self.confirm_s = self.budget.elapsed_s - started_s
         return draft
+
+    def finish(self, draft: Draft, policy: Policy) -> Draft:
+        """Make every route ready for a driver, moving customers if need be, and sort the routes."""
+        draft = replace(draft, tours=tuple(tour.unfinished() for tour in draft.tours))
+        draft = self.run([self.task(draft, policy=policy, finish=True)])[0].best
+        tours = sorted(draft.tours, key=lambda tour: (tour.vehicle, tour.departure_s, tour.sites))
+        return replace(draft, tours=tuple(tours))
 
     def _plugs_hold(self, draft: Draft) -> bool:
         if not (self.terrain.uncertain and self.terrain.few_plugs) or draft.strain:
@@ -131,3 +144,14 @@ class Search:
             if (1 - seen.route_held > self.margins.risk("route")).any():
                 return False
         return bool((1 - seen.held[:, PLUG] <= self.margins.risk("plug")).all())
+
+    def result(self, plan: Plan, evaluation: Evaluation) -> Result:
+        """Report on the search, which ended with this plan."""
+        return Result(
+            plan=plan,
+            evaluation=evaluation,
+            history=tuple(self.history),
+            stop_reason=self.budget.reason,
+            iterations=self.budget.iterations,
+            runtime_s=self.budget.elapsed_s,
+        )

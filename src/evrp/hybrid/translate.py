@@ -21,10 +21,9 @@ def to_route(flat: Flat, tour: Tour) -> Route:
 
 
 def to_plan(flat: Flat, draft: Draft) -> Plan:
-    """Return a finished draft as a plan, its routes by vehicle type and departure."""
-    tours = sorted(draft.tours, key=lambda tour: (tour.vehicle, tour.departure_s, tour.sites))
+    """Return a finished draft as a plan."""
     return Plan(
-        [to_route(flat, tour) for tour in tours],
+        [to_route(flat, tour) for tour in draft.tours],
         unassigned=[flat.problem.places[site].id for site in sorted(draft.absent)],
     )
 

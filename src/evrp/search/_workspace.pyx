@@ -10,9 +10,10 @@ from evrp._layout cimport address
 from evrp._trip cimport Sample, TripRunner
 from evrp.search._anneal cimport Run, anneal, squeeze
 from evrp.search._equipping cimport equip
-from evrp.search._finishing cimport finish
+from evrp.search._finishing cimport finish, refine
 from evrp.search._ground cimport Ground
 from evrp.search._plugs cimport fit_plugs
+from evrp.search._pricing cimport survey
 from evrp.search._repair cimport complete, enter
 from evrp.search._route cimport add_visit, begin_route, end_route, free_routes, is_station
 from evrp.search._solution cimport free_slot, put, set_aside
@@ -152,19 +153,23 @@ cdef class Workspace:
             squeeze(&self.ctx, &self.run, fewest)
 
     def schedule(self, tour):
-        """Add a tour with all its customers, and return it finished; None if it cannot be driven."""
+        """Return a sketch finished with all its customers, or None if it cannot be driven."""
         cdef Context* ctx = &self.ctx
         cdef Route* route = self.load(tour)
         cdef int slot = free_slot(ctx)
         with nogil:
             route = fit_plugs(ctx, equip(ctx, route), slot)
+            for _ in range(0 if route == NULL or ctx.terrain.steady else 8):
+                survey(ctx, route)
+                route = refine(ctx, route, slot)
             if route != NULL:
                 route = finish(ctx, route, slot)
-        if route == NULL:
-            return None
-        scheduled = to_tour(ctx, route, True)
-        put(ctx, slot, route)
-        return scheduled
+        return None if route == NULL else to_tour(ctx, route, True)
+
+    def book(self, tour):
+        """Hold a finished tour's plugs against those scheduled after it."""
+        if tour.state:
+            put(&self.ctx, free_slot(&self.ctx), self.load(tour))
 
     @property
     def moves(self):
