@@ -92,7 +92,7 @@ def test_certain_traffic_shows_no_ranges():
         (cases.stranded, "Arrives with -42.0%; the band is 10% to 100%."),
         (cases.stranded, "due by 08:30."),
         (cases.stranded, "This route is overloaded."),
-        (cases.hostile, "the window is by 08:18."),
+        (cases.hostile, "; due by 08:18."),
         (cases.crowded, "others may hold every plug."),
         (cases.no_routes, "Left out bakery, school, clinic"),
     ],

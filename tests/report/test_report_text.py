@@ -135,3 +135,10 @@ def test_probabilities_are_never_rounded_up(probability, shown):
 )
 def test_clock_carries_into_the_next_hour_and_day(time_s, shown):
     assert words.clock(time_s) == shown
+
+
+@pytest.mark.parametrize(
+    ("soc_pct", "shown"), [(43.11, "43.2%"), (80, "80%"), (100 + 1e-6, "100%")]
+)
+def test_charges_are_never_rounded_down(soc_pct, shown):
+    assert words.charge(soc_pct) == shown

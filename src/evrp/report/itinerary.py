@@ -6,7 +6,7 @@ from evrp.evaluation.outcome import RouteEvaluation, StopEvaluation
 from evrp.evaluation.result import Result
 from evrp.model.checks import instance
 from evrp.model.errors import InputError
-from evrp.model.places import Customer, Place
+from evrp.model.places import Customer, Place, Station
 from evrp.model.plan import Route, Stop, vehicle_position
 from evrp.model.problem import Problem
 from evrp.model.vehicles import VehicleType
@@ -31,10 +31,14 @@ class Visit:
         return self.place.demand_kg if isinstance(self.place, Customer) else 0.0
 
     @property
+    def service_s(self) -> float:
+        """The time taken to serve, or to plug in."""
+        return self.place.service_s if isinstance(self.place, (Customer, Station)) else 0.0
+
+    @property
     def busy_until_s(self) -> float:
         """The mean time at which service and charging end."""
-        service_s: float = getattr(self.place, "service_s", 0.0)
-        return self.expected.start_s.mean + service_s + self.expected.charging_s
+        return self.expected.start_s.mean + self.service_s + self.expected.charging_s
 
     @property
     def plugged_s(self) -> tuple[float, float]:
@@ -55,9 +59,9 @@ class Visit:
         """What the driver must do here, besides delivering."""
         stop, steps = self.planned, []
         if stop.charge_to_pct is not None:
-            steps.append(f"charge to {words.amount(stop.charge_to_pct)}%")
+            steps.append(f"charge to {words.charge(stop.charge_to_pct)}")
         if stop.charge_add_pct is not None:
-            steps.append(f"charge +{words.amount(stop.charge_add_pct)}%")
+            steps.append(f"charge +{words.charge(stop.charge_add_pct)}")
         if stop.leave_after_s is not None and stop.leave_after_s >= self.expected.leave_s.p05:
             steps.append(f"stay until {words.clock(stop.leave_after_s)}")
         return ", ".join(steps)

@@ -7,7 +7,7 @@ from evrp.evaluation.result import Result
 from evrp.model.problem import Problem
 from evrp.operations.results import Replan
 from evrp.report import words
-from evrp.report.itinerary import Itinerary, Visit
+from evrp.report.itinerary import Itinerary
 
 LIMIT_NAMES = {
     "window": "on time",
@@ -110,13 +110,14 @@ def replan_note(replan: Replan) -> str:
     )
 
 
-def margin(limit: Limit, route: Itinerary) -> str:
+def margin(problem: Problem, limit: Limit, route: Itinerary) -> str:
     """Set what happens at a limit on a day as bad as one in twenty against what is allowed."""
     visit, vehicle = route.visits[limit.stop], route.vehicle
     stop, place = visit.expected, visit.place
     if limit.kind == "window":
-        served = f"{words.clock(stop.start_s.p95)} to {words.clock(_service_end_s(visit))}"
-        return f"Served {served}; the window is {words.window(place)}."
+        bound = problem.window_bounds
+        time_s = stop.start_s.p95 + (visit.service_s if bound == "end" else 0.0)
+        return f"Service {bound}s at {words.clock(time_s)}; due by {words.clock(place.closes_s)}."
     if limit.kind == "soc":
         overfull = stop.kind == "station" and stop.leave_soc_pct.p95 > vehicle.max_soc_pct
         leaves = f", leaves with {stop.leave_soc_pct.p95:z.1f}%" if overfull else ""
@@ -130,8 +131,3 @@ def margin(limit: Limit, route: Itinerary) -> str:
         when = f"{words.clock(stop.arrival_s.p05)} to {words.clock(stop.arrival_s.p95)}"
         return f"Arrives {when}, when others may hold every plug."
     return "Some limit of this route fails."
-
-
-def _service_end_s(visit: Visit) -> float:
-    start = visit.expected.start_s
-    return visit.plugged_s[0] + start.p95 - start.mean

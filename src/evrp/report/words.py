@@ -46,9 +46,14 @@ def amount(value: float) -> str:
     return f"{value:z,.1f}".removesuffix(".0")
 
 
+def charge(soc_pct: float) -> str:
+    """Return a charging instruction rounded up, since a plan may have no charge to spare."""
+    return f"{amount(math.ceil(round(10 * soc_pct, 1)) / 10)}%"
+
+
 def chance(probability: float) -> str:
     """Return a percentage rounded down, so that a near miss never reads as a hit."""
-    scale = 10 if probability < 0.999 else 1000
+    scale = 10 if probability < 0.999 else 100 if probability < 0.9999 else 1000
     return f"{math.floor(100 * probability * scale + 1e-7) / scale:g}%"
 
 
