@@ -71,7 +71,8 @@ def midday(problem: evrp.Problem, plan: evrp.Plan, slowdown: float) -> tuple[evr
     visits = (visit for van in whole.vans for visit in van.journey.visits)
     starts = sorted(visit.start_s for visit in visits if isinstance(visit.place, evrp.Customer))
     part.run_until(starts[-OPEN_ORDERS])
-    return part.known(problem, starts[-OPEN_ORDERS])
+    plan, state = part.known(problem, starts[-OPEN_ORDERS])
+    return plan, replace(state, slowdown=slowdown)
 
 
 def replans(problem: evrp.Problem, morning: evrp.Plan) -> Iterator[Sequence[object]]:

@@ -276,3 +276,14 @@ def test_a_likely_slip_gets_a_warning_and_loses_no_order(change, message):
         result = replan(town(), **change)
     served = {name for each in result.plan.routes for name in ids(each)}
     assert served >= set("abcde") - set(change.get("done", "a"))
+
+
+def test_a_route_that_is_late_anyway_still_proves_its_battery_in_a_heavy_tail():
+    heated = evrp.Consumption.from_rates(0.1, auxiliary_kw=3.6)
+    problem = replace(
+        town(consumption=heated, orders={"c": {"closes_s": NOW}}),
+        traffic=evrp.Traffic(mean_mps=10, sd_mps=1.8, correlation=0.5),
+        reliability=evrp.Reliability(0.9, soc=0.99),
+    )
+    result = replan(problem, vehicle=replace(PAST_A, soc_pct=45))
+    assert {each.kind for each in result.evaluation.limits if not each.holds} == {"window"}

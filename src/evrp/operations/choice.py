@@ -14,7 +14,7 @@ from evrp.operations.rest import RestOfDay
 
 _NORMAL = NormalDist()
 _NOISE = 0.01  # smaller differences in probability decide nothing
-_LEAST_GAIN_S = 1.0
+_LEAST_LATE_S = 900.0  # less lateness counts as this much, so a few seconds change no plan
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,7 +57,7 @@ class Merit:
         ]
         if not old.holds:
             gains += [
-                (old.late_s - self.late_s, max(min_gain * old.late_s, _LEAST_GAIN_S)),
+                (old.late_s - self.late_s, max(min_gain, 1e-9) * max(old.late_s, _LEAST_LATE_S)),
                 (old.other_risk - self.other_risk, _NOISE),
             ]
         gains.append((old.vehicles - self.vehicles, 0.0))

@@ -1,5 +1,6 @@
 """What a dispatcher is told: the changes to the plan, and what can no longer be met."""
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
@@ -73,8 +74,8 @@ def _charges(route: Route, stations: set[str]) -> str:
     steps = []
     for last, stop in zip((None, *route.stops), route.stops, strict=False):
         if stop.id in stations:
-            level = f"to {stop.charge_to_pct or 0:.1f}%"
-            level = level if stop.charge_add_pct is None else f"by {stop.charge_add_pct:.1f}%"
+            pct = math.ceil(round(10 * (stop.charge_to_pct or stop.charge_add_pct or 0), 1)) / 10
+            level = f"{'by' if stop.charge_to_pct is None else 'to'} {pct:g}%"
             steps.append(f"at {stop.id} {level} {f'after {last.id}' if last else 'first'}")
     return " and ".join(steps)
 

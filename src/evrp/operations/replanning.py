@@ -1,6 +1,7 @@
 """Planning the rest of the day."""
 
 import time
+from importlib import import_module
 from typing import Any
 
 from evrp._trip import Sample
@@ -17,6 +18,7 @@ from evrp.model.problem import Problem
 from evrp.operations import notices
 from evrp.operations.choice import Candidate, blend
 from evrp.operations.handover import fleet_evaluation, fleet_plan
+from evrp.operations.reserves import topped_up
 from evrp.operations.rest import RestOfDay
 from evrp.operations.results import Replan
 from evrp.operations.state import State
@@ -85,6 +87,7 @@ def replan(
     if time_limit is None and iterations is None:
         time_limit = max(_LEAST_DEFAULT_S, _SECONDS_AN_ORDER * len(rest.problem.customers))
 
+    import_module("evrp.hybrid.engine")  # before the time that is left is worked out
     jury = _Jury(rest, *_certificate(rest.problem, seed), threads)
     chosen, found = jury.kept, Result(plan=rest.kept, evaluation=jury.kept.evaluation)
     if rest.has_choices:
@@ -94,7 +97,11 @@ def replan(
         found = _search(
             rest, time_limit=time_limit, iterations=iterations, seed=seed, threads=threads
         )
-        chosen = jury.choose(found.plan, min_gain)
+        routes = [
+            topped_up(route, judged, rest.vehicle(route).max_soc_pct)
+            for route, judged in zip(found.plan.routes, found.evaluation.routes, strict=True)
+        ]
+        chosen = jury.choose(rest.plan_of(routes), min_gain)
 
     too_few = too_few_scenarios(rest.problem, jury.sample.count)
     return Replan(
@@ -135,7 +142,7 @@ def _certificate(problem: Problem, seed: int) -> tuple[Sample, float]:
 
 
 def _search(rest: RestOfDay, **options: Any) -> Result:
-    from evrp.hybrid.engine import search
+    from evrp.hybrid.engine import search  # reading a state should not load the solver
 
     return search(rest.problem, warm_start=rest.kept, serve_late=True, **options)
 
@@ -148,6 +155,8 @@ class _Jury:
         self._rest, self._confidence, self._threads = rest, confidence, threads
         self._flat = Flat(rest.problem)
         self._judged: dict[Plan, Candidate] = {}
+        if rest.problem.traffic.uncertain:
+            import_module("scipy.special")  # or the first sitting would be timed with the import
         started = time.perf_counter()
         self.kept = self._judge(rest.kept)
         self.sitting_s = time.perf_counter() - started
