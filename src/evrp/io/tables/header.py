@@ -5,14 +5,13 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
 
 from evrp.io.tables.cells import Cell, keyword
 from evrp.io.tables.reading import Reading
 from evrp.io.tables.sheets import Sheet, sheets_of
 from evrp.model.errors import InputError
 
-TITLE_ROWS = 30
+TITLE_ROWS = 50
 
 _LOOSE = 2
 _IN_SECONDS = re.compile(r"[ _(\[-]s[)\]]?$", re.IGNORECASE)
@@ -70,7 +69,7 @@ def find_header(
     count, row, sheet = max(found, key=lambda each: each[0], default=(0, 0, None))
     if sheet is None or count < 2:
         if sheet is not None:
-            list(islice(sheet.rows(), TITLE_ROWS))  # a fault in the file explains more
+            list(sheet.rows(TITLE_ROWS))  # a fault in the file explains more
         names = ", ".join(column.name for column in columns[:4])
         raise InputError(
             f"{sheet.name if sheet else source}: no row near the top is a header for {role}. "
@@ -84,7 +83,7 @@ def find_header(
 def _best_row(sheet: Sheet, columns: Sequence[Column]) -> tuple[int, int]:
     best = (0, 0)
     with suppress(InputError):  # the wrong delimiter can break the quoting
-        for number, row in islice(sheet.rows(), TITLE_ROWS):
+        for number, row in sheet.rows(TITLE_ROWS):
             words = set(map(_key, row))
             count = sum(not words.isdisjoint(column.spellings) for column in columns)
             if count > best[0]:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,8 +15,6 @@ from evrp.io.tables.places import Stops
 from evrp.io.tables.sheets import Row, Sheet, sheets_of
 from evrp.model.errors import InputError
 from evrp.model.limits import MAX_PLACES
-
-MAX_FILE_CELLS = 26_000_000
 
 
 def read_matrix_file(
@@ -53,7 +50,7 @@ def _numbers_on_top(sheet: Sheet) -> int:
     """Score a way to split a file: the right one leaves numbers, and little else."""
     score = 0
     with suppress(InputError):
-        for _, row in islice(sheet.rows(), 12):
+        for _, row in sheet.rows(TITLE_ROWS):
             score += sum(map(cells.is_number, row[:100])) * (len(row) - row.count("") > 1)
     return score * (2 if sheet.delimiter in ";\t" else 1)
 
@@ -61,13 +58,9 @@ def _numbers_on_top(sheet: Sheet) -> int:
 def _matrix_rows(sheet: Sheet) -> list[Row]:
     """Return the rows below any title, without empty columns on the left."""
     rows: list[Row] = []
-    size = 0
     for number, row in sheet.rows():
-        size += len(row)
-        if size > MAX_FILE_CELLS or len(rows) > MAX_PLACES:
-            raise InputError(
-                f"{sheet.name}: a file may hold {MAX_FILE_CELLS:,} cells. Pass an array instead."
-            )
+        if len(rows) > MAX_PLACES:
+            raise InputError(f"{sheet.name}: the limit is {MAX_PLACES:,} rows.")
         while row[-1] == "":
             row.pop()
         given = [cell for cell in row if cell != ""]
@@ -123,10 +116,9 @@ def _values(sheet: Sheet, rows: list[Row], columns: Sequence[object]) -> NDArray
     marks = marks or cells.usual_marks(sheet.delimiter, [row for _, row in rows])
     values = np.full((len(rows), len(rows)), math.nan)
     for target, (number, row) in zip(values, rows, strict=True):
-        if marks == {"."}:
-            with suppress(ValueError):  # the quick way, for rows of plain numbers
-                target[: len(row)] = list(map(float, row))
-                continue
+        with suppress(ValueError):
+            target[: len(row)] = _plain_numbers(row, marks)
+            continue
         for i, cell in enumerate(row):
             try:
                 target[i] = _number(cell, marks)
@@ -134,6 +126,14 @@ def _values(sheet: Sheet, rows: list[Row], columns: Sequence[object]) -> NDArray
                 where = f"{sheet.name}: row {number}, column {columns[i]!r:.40}"
                 raise InputError(f"{where}: {error}") from None
     return values
+
+
+def _plain_numbers(row: list[Cell], marks: set[str]) -> list[float]:
+    """The quick way, which raises ValueError unless the row is nothing but plain numbers."""
+    if marks == {"."} or all(isinstance(cell, float) for cell in row):
+        return list(map(float, row))
+    swap = str.maketrans(",.", ".,") if marks == {","} else str.maketrans(".", ",")
+    return [float(str(cell).translate(swap)) for cell in row]
 
 
 def _number(cell: Cell, marks: set[str]) -> float:

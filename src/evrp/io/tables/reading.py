@@ -22,10 +22,7 @@ def start_reading(encoding: str | None) -> Iterator[Reading]:
     """Give a block its `Reading`, and issue the warnings only if the block succeeds."""
     reading = Reading(encoding)
     yield reading
-    messages = list(dict.fromkeys(reading.doubts))
-    if reading.assumed:
-        messages.insert(0, "\n  - ".join(["assumed, since not given:", *reading.assumed]))
-    for message in messages:
+    for message in dict.fromkeys([*map("assumed: {}".format, reading.assumed), *reading.doubts]):
         warnings.warn(message, InputWarning, stacklevel=4)
 
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 from typing import Any
 
 from evrp.io.files import decode, read_bytes
@@ -15,6 +16,7 @@ from evrp.model.errors import InputError
 from evrp.model.limits import MAX_PLACES
 
 MAX_ROWS = 1 << 21
+MAX_CELLS = 26_000_000
 MAX_COLUMNS = MAX_PLACES + 1
 
 Row = tuple[int, list[Cell]]
@@ -36,12 +38,17 @@ class Sheet:
     first_row: int = 1
     delimiter: str = ""
 
-    def rows(self) -> Iterator[Row]:
-        """Yield each row that is not empty, with its number."""
-        for count, values in enumerate(self.values()):
-            if count == MAX_ROWS:
-                raise InputError(f"{self.name}: the limit is {MAX_ROWS:,} rows.")
+    def rows(self, first: int | None = None) -> Iterator[Row]:
+        """Yield each row that is not empty with its number, or only those among the `first`."""
+        size = 0
+        for count, values in enumerate(islice(self.values(), first)):
             cells = [to_cell(value) for value in values]
+            size += len(cells)
+            if count == MAX_ROWS or size > MAX_CELLS:
+                raise InputError(
+                    f"{self.name}: the limit is {MAX_ROWS:,} rows and {MAX_CELLS:,} cells. "
+                    "Remove what is not needed, or pass a large matrix as an array."
+                )
             if cells.count("") < len(cells):
                 yield count + self.first_row, cells
 

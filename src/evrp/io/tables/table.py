@@ -126,8 +126,9 @@ class Table:
     def unit(self, name: str) -> str:
         """Return the unit that a column's header names, or else the column's usual one."""
         column = self._columns[name]
-        _, named = column.match(self._header[self._index[name]]) or (0, "")
-        return named or column.unit
+        header = self._header[self._index[name]]
+        _, named = column.match(header) or (0, "")
+        return named or ("h" if keyword(header).startswith("hour") else column.unit)
 
     def texts(self, name: str) -> list[str | None]:
         """Read a column as text."""

@@ -53,7 +53,7 @@ def roads_and_traffic(travel: Travel, stops: Stops, reading: Reading) -> tuple[R
         distance_m = direct_distances(stops.places) * roads.detour
     if len(periods) > 1:
         return roads, _by_period(distance_m, periods, float(profile.sd_mps[0, 0]))
-    if len(profile.mean_mps) > 1:
+    if len(profile.mean_mps) > 1 or profile.arc_factor is not None:
         reading.assumed.append("the traffic's own speeds hold, not the matrix's durations")
         return roads, profile
     if np.ptp(profile.mean_mps) > 0:

@@ -83,7 +83,7 @@ def _day_for(problem: Problem) -> tuple[float, float]:
 def _slow_drives_s(problem: Problem) -> list[float]:
     """Return how long the way between each customer and its nearest depot takes on a bad day."""
     traffic = problem.traffic
-    slow = np.maximum(traffic.mean_mps - 2 * traffic.sd_mps, traffic.mean_mps / 4)
+    slow = np.clip(traffic.mean_mps - traffic.sd_mps, traffic.mean_mps / 4, traffic.mean_mps / 1.4)
     speed = max(float(np.median(slow.min(axis=1))), 1e-3)
     homes = {home_depot(problem, vehicle).id for vehicle in problem.vehicles}
     drives = np.min([_reach_m(problem, problem.position(home)) for home in homes], axis=0) / speed
