@@ -5,6 +5,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from io import StringIO
 from typing import TYPE_CHECKING, TextIO
 
 from evrp.model.errors import InputError
@@ -20,12 +21,13 @@ def results() -> Iterator["Console"]:
     """Give a console whose text goes to standard output. A reader may stop reading at any time."""
     from rich.console import Console
 
-    console = Console(markup=False, highlight=False, emoji=False)
-    if not console.is_terminal:
-        console.width = _WIDTH_IN_A_PIPE
-    with console.capture() as captured:
-        yield console
-    show(captured.get())
+    screen, text = Console(), StringIO()
+    yield Console(
+        file=text,
+        force_terminal=screen.is_terminal and not screen.legacy_windows,
+        width=screen.width if screen.is_terminal else _WIDTH_IN_A_PIPE,
+    )
+    show(text.getvalue())
 
 
 def show(text: str) -> None:
