@@ -91,7 +91,9 @@ cdef inline void note_arrival(Books* books, const Lanes* lanes, Py_ssize_t visit
     note(books, &lanes.block, visit * QUANTITIES + ARRIVAL_SOC_PCT, lanes.soc)
 
 
-cdef inline Stay* new_stay(Books* books, int site, Py_ssize_t route, Py_ssize_t visit) noexcept nogil:
+cdef inline Stay* new_stay(
+    Books* books, int site, Py_ssize_t route, Py_ssize_t visit
+) noexcept nogil:
     cdef Stay* stay = &books.stays[books.n_stays]
     stay.begins_s = books.stay_values + 3 * books.stride * books.n_stays
     stay.ends_s = stay.begins_s + books.stride
@@ -144,7 +146,9 @@ cdef inline void book_visit(Books* books, Lanes* lanes, Py_ssize_t route, int k)
     note(books, &lanes.block, visit * QUANTITIES + LEAVE_SOC_PCT, lanes.soc)
 
 
-cdef inline void book_route(Books* books, Lanes* lanes, Py_ssize_t route, double* cost) noexcept nogil:
+cdef inline void book_route(
+    Books* books, Lanes* lanes, Py_ssize_t route, double* cost
+) noexcept nogil:
     cdef const Trip* trip = &books.trips[route]
     cdef Totals* totals = &books.totals[route]
     cdef Py_ssize_t i, count = lanes.block.count

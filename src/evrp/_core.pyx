@@ -39,6 +39,7 @@ cdef void run_trip(
     cdef double[BLOCK] cost
     cdef Sums sums
     cdef int k
+    last = max(min(last, draws.count), first)
     if stays_home(model, trip):
         tally.stops[0].window += last - first
         tally.stops[0].arrival_soc += last - first
@@ -77,7 +78,7 @@ cdef class Plans:
         cdef const double[::1] amount_pct = trips.amount_pct, leave_after_s = trips.leave_after_s
         cdef const double[::1] departure_s = trips.departure_s
         cdef const uint8_t[::1] adds = trips.adds.view(np.uint8)
-        cdef Py_ssize_t k, first
+        cdef Py_ssize_t k, first, count
         self.first_route, self.first_stop = trips.first_route, trips.first_stop
         self.memory = room(len(site), sizeof(Order)), room(len(vehicle), sizeof(Trip))
         self.orders = <Order*>address(self.memory[0])
@@ -88,9 +89,8 @@ cdef class Plans:
             )
         for k in range(vehicle.shape[0]):
             first = self.first_stop[k]
-            self.trips[k] = Trip(
-                self.orders + first, departure_s[k], <int>(self.first_stop[k + 1] - first), <int>vehicle[k]
-            )
+            count = self.first_stop[k + 1] - first
+            self.trips[k] = Trip(self.orders + first, departure_s[k], <int>count, <int>vehicle[k])
 
     cdef (Py_ssize_t, Py_ssize_t) largest(self, const Model* model) noexcept:
         """Return the most routes that any one plan has, and a bound on its stays at plugs."""
@@ -132,7 +132,7 @@ def run_plans(flat, trips, Sample sample not None, ledger):
     cdef const Model* model = &(<Packed?>flat.packed).model
     cdef Plans plans = Plans(trips)
     cdef Books books = open_books(plans, ledger)
-    cdef Py_ssize_t plan, first, routes, stays, last = books.first + books.width
+    cdef Py_ssize_t plan, first, count, routes, stays, last = books.first + books.width
     cdef Lanes lanes
     if books.first < 0 or last > sample.draws.count:
         raise IndexError("the ledger asks for scenarios that the sample does not have")
@@ -149,9 +149,32 @@ def run_plans(flat, trips, Sample sample not None, ledger):
         for plan in range(plans.first_route.shape[0] - 1):
             first = books.first
             while first < last:
-                lanes.block = Scenarios(model, &sample.draws, first, min(last - first, books.stride))
+                count = min(last - first, books.stride)
+                lanes.block = Scenarios(model, &sample.draws, first, count)
                 book_plan(&books, &lanes, plan)
                 first += books.stride
+
+
+def tally_routes(flat, trips, Sample sample not None):
+    """Run each route as a search would, through the `TripRunner`.
+
+    Return ``[visit, limit]`` counts without plugs, and for each route the scenarios in which all
+    held, the summed cost and the summed square of the cost.
+    """
+    cdef const Model* model = &(<Packed?>flat.packed).model
+    cdef Plans plans = Plans(trips)
+    cdef Py_ssize_t route, routes = len(trips.vehicle)
+    cdef Tally tally
+    held, sums = np.zeros((len(trips.site) + routes, 3), np.intc), np.zeros((routes, 3))
+    cdef Held* stops = <Held*>address(held)
+    cdef double[:, ::1] out = sums
+    with nogil:
+        for route in range(routes):
+            tally = Tally(stops + plans.first_stop[route] + route, 0, 0.0, 0.0)
+            run_trip(model, &sample.draws, &plans.trips[route], 0, sample.draws.count, &tally)
+            out[route, 0] = tally.all_held
+            out[route, 1], out[route, 2] = tally.cost, tally.cost_squared
+    return held, sums
 
 
 def planned_waits(flat, trips):
@@ -187,7 +210,8 @@ cdef Leg try_leg(const Lanes* lanes, int site, double clock_s) noexcept nogil:
     cdef double speed = greater(factor_of(model, arc) * speeds_mps[0], model.min_speed_mps)
     cdef double travel_s = model.distance_m[arc] / speed
     cdef double kwh = leg_kwh(effort, speed, travel_s)
-    return Leg(clock_s + travel_s, model.weights.per_travel_s * travel_s + model.weights.per_kwh * kwh)
+    cdef double cost = model.weights.per_travel_s * travel_s + model.weights.per_kwh * kwh
+    return Leg(clock_s + travel_s, cost)
 
 
 cdef bint pays_to_wait(const Lanes* lanes, int site, double* until_s) noexcept nogil:
@@ -199,7 +223,8 @@ cdef bint pays_to_wait(const Lanes* lanes, int site, double* until_s) noexcept n
         return False
     until_s[0] = clock_s + (opens_s - now.arrival_s)
     cdef Leg later = try_leg(lanes, site, until_s[0])
-    return later.arrival_s <= lanes.block.model.sites[site].closes_s and later.cost < now.cost - 1e-9
+    cdef bint on_time = later.arrival_s <= lanes.block.model.sites[site].closes_s
+    return on_time and later.cost < now.cost - 1e-9
 
 
 cdef void plan_waits(Lanes* lanes, const Trip* trip, double* leave_after_s) noexcept nogil:

@@ -5,8 +5,8 @@
 
 from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
-from libc.string cimport memcpy
 
+from evrp._bits cimport is_negative
 from evrp._layout cimport STATION, Curve, Model, Site, Vehicle, Weights
 from evrp._physics cimport (
     Effort, arc_between, clamp, effort_on, factor_of, greater, leg_kwh, lesser, soc_after
@@ -15,14 +15,18 @@ from evrp._speeds cimport BLOCK, Scenarios, find_speeds
 from evrp._trip cimport CHARGE_ADD, CHARGE_TO, NO_CHARGE, Held, Order, Trip
 
 
+cdef enum:
+    ROOM = BLOCK + 8          # arrays a multiple of 4 KiB apart would stall each other
+
+
 cdef struct Lanes:
-    double clock_s[BLOCK]
-    double soc[BLOCK]
-    double travel_s[BLOCK]    # this and the next three are totals since the departure
-    double energy_kwh[BLOCK]
-    double charging_s[BLOCK]
-    double bill[BLOCK]
-    uint64_t failed[BLOCK]    # 1 once any limit has failed
+    double clock_s[ROOM]
+    double soc[ROOM]
+    double travel_s[ROOM]     # this and the next three are totals since the departure
+    double energy_kwh[ROOM]
+    double charging_s[ROOM]
+    double bill[ROOM]
+    uint64_t failed[ROOM]     # 1 once any limit has failed
     Scenarios block
     const Vehicle* van
     double departure_s
@@ -33,13 +37,6 @@ cdef struct Lanes:
 
 cdef inline double tolerance() noexcept nogil:
     return 1e-6
-
-
-cdef inline uint64_t is_negative(double slack) noexcept nogil:
-    """Read the sign bit: unlike a comparison, that can be counted in vectors on any CPU."""
-    cdef uint64_t bits
-    memcpy(&bits, &slack, sizeof(bits))
-    return bits >> 63
 
 
 cdef inline bint stays_home(const Model* model, const Trip* trip) noexcept nogil:
@@ -144,8 +141,8 @@ cdef inline void charge(Lanes* lanes, const Order* order) noexcept nogil:
 cdef inline int count_in_band(Lanes* lanes) noexcept nogil:
     """Judge the SOC on leaving a station."""
     cdef const Vehicle* van = lanes.van
-    cdef double least = (van.max_soc if lanes.block.model.full_recharge else van.min_soc) - tolerance()
-    cdef double most = van.max_soc + tolerance()
+    cdef double wanted = van.max_soc if lanes.block.model.full_recharge else van.min_soc
+    cdef double least = wanted - tolerance(), most = van.max_soc + tolerance()
     cdef uint64_t outside, n_outside = 0
     cdef Py_ssize_t i, count = lanes.block.count
     for i in range(count):

@@ -6,6 +6,7 @@
 from libc.math cimport fmod
 from libc.stdint cimport uint64_t
 
+from evrp._bits cimport Extent, by_sign, extent_of, is_negative
 from evrp._draws cimport Cell, Row, fresh_z, key_of, row_of, z_of
 from evrp._layout cimport Model
 from evrp._physics cimport clamp, profile_of
@@ -16,7 +17,7 @@ cdef enum:
     BLOCK = 256               # scenarios that are run side by side
     WIDEST_SPAN = 24          # intervals; beyond that, looking up is quicker than selecting
     DAY_S = 86400
-    FAR_S = 2000000000        # clocks up to here fit an int
+    FAR_S = 2000000000        # up to here, the number of an interval fits an int
 
 
 cdef struct Scenarios:
@@ -52,7 +53,7 @@ cdef inline Period period_of(const Model* model, Py_ssize_t arc, int slot) noexc
     cdef double per_s = intervals * (1.0 / <double>DAY_S) if model.linear else 0.0
     cdef Period period
     period.cell = Cell(arc, profile, now, intervals)
-    period.begins_s = <double>(slot - now) * model.interval_s + now * model.interval_s
+    period.begins_s = slot * model.interval_s
     period.mean_mps = mean[now]
     period.sd_mps = sd[now]
     period.mean_per_s = (mean[then] - mean[now]) * per_s
@@ -69,18 +70,14 @@ cdef inline double sd_at(const Period* period, double clock_s) noexcept nogil:
 
 
 cdef inline Span span_of(const Scenarios* block, const double* clock_s) noexcept nogil:
-    """Return intervals that cover the clocks. Whole seconds are used because they vectorise."""
-    cdef int second, earliest = FAR_S, latest = 0
-    cdef Py_ssize_t i
+    """Return intervals that cover the clocks."""
     if block.model.n_intervals == 1:
         return Span(0, 0)
-    for i in range(block.count):
-        second = <int>clamp(clock_s[i], 0.0, FAR_S)
-        earliest = second if second < earliest else earliest
-        latest = second if second > latest else latest
-    if latest == FAR_S:
-        return Span(0, FAR_S)
-    return Span(<int>(earliest / block.model.interval_s), <int>((latest + 1) / block.model.interval_s))
+    cdef Extent clocks = extent_of(clock_s, block.count)
+    cdef double interval_s = block.model.interval_s
+    if not 0 <= clocks.low <= clocks.high < FAR_S:
+        return Span(0, WIDEST_SPAN)
+    return Span(<int>(clocks.low / interval_s), <int>(clocks.high / interval_s))
 
 
 cdef inline void select_from_rows(
@@ -90,7 +87,7 @@ cdef inline void select_from_rows(
     cdef const double* own
     cdef Period period
     cdef Row row
-    cdef double z, speed, kept
+    cdef double z, speed
     cdef Py_ssize_t i
     cdef int slot
     for slot in range(span.first, span.last + 1):
@@ -101,8 +98,7 @@ cdef inline void select_from_rows(
             z = day[i] + row.weight * own[i]
             speed = mean_at(&period, clock_s[i]) + sd_at(&period, clock_s[i]) * z
             if slot > span.first:
-                kept = speed_mps[i]
-                speed = speed if clock_s[i] >= period.begins_s else kept
+                speed = by_sign(clock_s[i] - period.begins_s, speed_mps[i], speed)
             speed_mps[i] = speed
 
 
@@ -112,19 +108,19 @@ cdef inline void select_and_draw(
     """Fresh draws are dear, so find each scenario's interval first and draw only for that."""
     cdef Period[WIDEST_SPAN] periods
     cdef uint64_t[WIDEST_SPAN] keys
-    cdef double[BLOCK] passed
+    cdef uint64_t[BLOCK] passed
     cdef const Period* period
     cdef double begins_s, z
     cdef Py_ssize_t i, k
     for i in range(block.count):
-        passed[i] = 0.0
+        passed[i] = 0
     for k in range(span.last - span.first + 1):
         periods[k] = period_of(block.model, arc, span.first + <int>k)
         keys[k] = key_of(block.draws, periods[k].cell)
     for k in range(1, span.last - span.first + 1):
         begins_s = periods[k].begins_s
         for i in range(block.count):
-            passed[i] += 1.0 if clock_s[i] >= begins_s else 0.0
+            passed[i] += 1 - is_negative(clock_s[i] - begins_s)
     for i in range(block.count):
         k = <Py_ssize_t>passed[i]
         period = &periods[k]
@@ -138,10 +134,12 @@ cdef inline void look_up(
     cdef const Model* model = block.model
     cdef Period period
     cdef double time_s, z
+    cdef int interval
     cdef Py_ssize_t i
     for i in range(block.count):
         time_s = clock_s[i] if clock_s[i] < DAY_S else fmod(clock_s[i], DAY_S)
-        period = period_of(model, arc, <int>clamp(time_s / model.interval_s, 0, model.n_intervals - 1))
+        interval = <int>clamp(time_s / model.interval_s, 0, model.n_intervals - 1)
+        period = period_of(model, arc, interval)
         z = z_of(block.draws, period.cell, block.first + i)
         speed_mps[i] = mean_at(&period, time_s) + sd_at(&period, time_s) * z
 

@@ -16,6 +16,7 @@ from evrp.evaluation import kernel
 from evrp.evaluation.batch import score_in_mean_traffic, score_on_scenarios
 from evrp.evaluation.evaluate import judge
 from evrp.evaluation.flat import Flat
+from evrp.evaluation.ledger import PLUG, Ledger
 from evrp.evaluation.scenarios import fresh, mean_traffic, pooled
 from evrp.evaluation.trips import Trips
 
@@ -80,6 +81,24 @@ def test_population_scores_and_waits_agree(case):
     expected = scores("reference")
     for _ in each_build():
         np.testing.assert_allclose(scores("core"), expected, rtol=1e-7, atol=1e-6)
+
+
+@settings(max_examples=40)
+@given(problems_with_plans())
+def test_the_trip_runner_counts_and_prices_each_route_as_the_ledger_does(case):
+    problem, plan = case
+    flat, sample = Flat(problem), pooled(problem, 300, 2)
+    for core in each_build():
+        for route in (route for route in plan.routes if route.stops):
+            trips = Trips.of(flat, evrp.Plan([route]))
+            ledger = Ledger(trips, range(sample.count))
+            core.run_plans(flat, trips, sample, ledger)
+            held, ((all_held, *sums),) = core.tally_routes(flat, trips, sample)
+            cost = ledger.cost - flat.vehicles["fixed_cost"][trips.vehicle]
+            plug_failures = (sample.count - ledger.held[:, PLUG]).sum()
+            assert held.tolist() == ledger.held[:, :PLUG].tolist()
+            assert 0 <= all_held - ledger.route_held[0] <= plug_failures
+            assert sums == pytest.approx([cost.sum(), (cost**2).sum()])
 
 
 @pytest.mark.parametrize("sampler", [pooled, fresh])

@@ -46,9 +46,9 @@ def _of_legs(visits: Visits) -> Iterator[str]:
 def _of_customers(visits: Visits) -> Iterator[str]:
     sites, places = visits.flat.sites, visits.flat.problem.places
     served = np.bincount(visits.site, minlength=len(sites))
-    for site in np.flatnonzero(np.isinf(sites["prize"]) & (served == 0)):
+    for site in np.flatnonzero(np.isinf(sites["prize"]) & (served == 0)).tolist():
         yield f"Customer {places[site].id!r} is not served."
-    for site in np.flatnonzero((sites["kind"] == CUSTOMER) & (served > 1)):
+    for site in np.flatnonzero((sites["kind"] == CUSTOMER) & (served > 1)).tolist():
         yield f"Customer {places[site].id!r} is served {served[site]} times."
 
 

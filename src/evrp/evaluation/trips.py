@@ -19,7 +19,7 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
-_DTYPES = {"Floats": np.float64, "Indices": np.intp, "Flags": np.bool_}
+_DTYPES: dict[str, Any] = {"Floats": np.float64, "Indices": np.intp, "Flags": np.bool_}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

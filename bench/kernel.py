@@ -1,0 +1,181 @@
+"""Time the kernel on one thread, beside the plain-Python reference and a NumPy version.
+
+    python bench/kernel.py
+
+All run the same two routes on the same draws, and must agree on the cost.
+"""
+
+import argparse
+import timeit
+from functools import cache, partial
+
+import numpy as np
+
+import evrp
+from evrp import reference
+from evrp.evaluation.flat import Flat
+from evrp.evaluation.kernel import builds
+from evrp.evaluation.ledger import Ledger
+from evrp.evaluation.scenarios import fresh, pooled
+from evrp.evaluation.trips import Trips
+
+SIZES = (1, 30, 128, 1024)
+DAY_S = 86_400
+
+
+def city():
+    """Return 26 customers in half-hourly traffic with rush hours, and two routes that charge."""
+    rng = np.random.default_rng(0)
+    hour = np.arange(48) / 2
+    mean_mps = 11 - 4 * np.exp(-((hour - 8.5) ** 2) / 2) - 4 * np.exp(-((hour - 18) ** 2) / 3)
+    customers = [
+        evrp.Customer(f"c{k}", x_m=x, y_m=y, demand_kg=30, service_s=300, closes_s=13 * 3600)
+        for k, (x, y) in enumerate(rng.uniform(-5000, 5000, (26, 2)))
+    ]
+    station = evrp.Station("s", x_m=900, y_m=0, curve=evrp.ChargingCurve.from_power(50), plugs=1)
+    use = evrp.Consumption.from_physics(mass_kg=2200, frontal_area_m2=4, drag_coefficient=0.35)
+    problem = evrp.Problem(
+        places=[evrp.Depot("d", x_m=0, y_m=0, closes_s=14 * 3600), *customers, station],
+        vehicles=[evrp.VehicleType(battery_kwh=12, consumption=use)],
+        traffic=evrp.Traffic(mean_mps=mean_mps, sd_mps=0.15 * mean_mps),
+        costs=evrp.Costs(per_travel_s=0.01, per_kwh=0.3, per_charging_s=0.01),
+    )
+    stops, charge = [evrp.Stop(each.id) for each in customers], evrp.Stop("s", charge_to_pct=85)
+    routes = [[*own[:8], charge, *own[8:]] for own in (stops[:13], stops[13:])]
+    return problem, evrp.Plan([evrp.Route(route, departure_s=8 * 3600) for route in routes])
+
+
+def with_reference(problem, plan, sample):
+    total = 0.0
+    for scenario in range(sample.count):
+        z = partial(sample.z, scenario=scenario)
+        journeys = [reference.run_route(problem, route, z) for route in plan.routes]
+        reference.plugs_short(journeys)
+        for journey in journeys:
+            total += reference.route_cost(problem, journey)
+            for visit in journey.visits:
+                reference.limits_held(problem, journey, visit)
+    return total / sample.count
+
+
+class NumpyKernel:
+    """The kernel's work on this problem, vectorised over scenarios. Draws are made beforehand."""
+
+    def __init__(self, flat, plan, sample):
+        self.flat, self.count = flat, sample.count
+        self.trips = Trips.of(flat, plan)
+        traffic = flat.problem.traffic
+        self.mean, self.sd = traffic.mean_mps[0], traffic.sd_mps[0]
+        self.mean_step = np.roll(self.mean, -1) - self.mean
+        self.sd_step = np.roll(self.sd, -1) - self.sd
+        self.lanes = np.arange(sample.count)
+        self.draws = cache(
+            lambda arc: np.array([[sample.z(arc, k, s) for s in self.lanes] for k in range(48)])
+        )
+
+    def __call__(self):
+        return sum(self.route(r) for r in range(len(self.trips.vehicle))).mean()
+
+    def speeds(self, arc, clock_s):
+        position = clock_s * (48 / DAY_S)
+        slot = position.astype(np.intp)
+        part = position - slot
+        slot %= 48
+        mean = self.mean.take(slot) + part * self.mean_step.take(slot)
+        sd = self.sd.take(slot) + part * self.sd_step.take(slot)
+        return np.maximum(mean + sd * self.draws(arc).take(slot * self.count + self.lanes), 0.5)
+
+    def route(self, r):
+        problem, trips = self.flat.problem, self.trips
+        van, costs = problem.vehicles[0], problem.costs
+        use, stops = van.consumption, slice(*trips.first_stop[r : r + 2])
+        clock_s, soc = np.full(self.count, trips.departure_s[r]), np.full(self.count, 100.0)
+        cost, all_held, held = np.zeros(self.count), np.ones(self.count, bool), []
+        here, load_kg = 0, float(self.flat.sites["demand_kg"][trips.site[stops]].sum())
+        for site, level in zip(
+            [*trips.site[stops].tolist(), 0], [*trips.amount_pct[stops], 0], strict=True
+        ):
+            place, distance_m = problem.places[site], problem.distance_m.item(here, site)
+            speed = self.speeds(here * len(problem.places) + site, clock_s)
+            travel_s, moved = distance_m / speed, distance_m * (use.mass_kg + load_kg)
+            kwh = moved * use.rolling + speed * (
+                moved * use.rolling_per_mps + distance_m * use.drag * speed
+            )
+            kwh *= np.where(kwh > 0, 1 / use.drive_efficiency, use.regen_efficiency)
+            soc = np.minimum(soc - kwh * (100 / van.battery_kwh), np.maximum(soc, van.max_soc_pct))
+            clock_s = np.maximum(clock_s + travel_s, place.opens_s)
+            cost += costs.per_travel_s * travel_s + costs.per_kwh * kwh
+            checks = [clock_s <= place.closes_s, soc >= van.min_soc_pct]
+            clock_s += getattr(place, "service_s", 0.0)
+            if isinstance(place, evrp.Station):
+                curve = (
+                    place.curve.soc_pct,
+                    self.flat.curves["time_s"][0, : len(place.curve.soc_pct)],
+                )
+                after = np.maximum(soc, level)
+                charging_s = np.interp(after, *curve) - np.interp(soc, *curve)
+                clock_s, soc, cost = (
+                    clock_s + charging_s,
+                    after,
+                    cost + costs.per_charging_s * charging_s,
+                )
+                checks.append((soc >= van.min_soc_pct) & (soc <= van.max_soc_pct))
+            for check in checks:
+                held.append(np.count_nonzero(check))
+                all_held &= check
+            here, load_kg = site, load_kg - getattr(place, "demand_kg", 0.0)
+        return cost
+
+
+def as_routes(core, flat, trips, sample):
+    return core.tally_routes(flat, trips, sample)[1][:, 1].sum() / len(trips) / sample.count
+
+
+def as_plans(core, flat, trips, sample):
+    ledger = Ledger(trips, range(sample.count))
+    core.run_plans(flat, trips, sample, ledger)
+    return ledger.cost.mean()
+
+
+def contenders(problem, plan, count):
+    """Yield a name, a function that returns the mean cost, and how many plans it runs."""
+    flat, sample = Flat(problem), pooled(problem, count, 0)
+    trips = Trips.of(flat, *[plan] * 100)
+    yield "Reference", partial(with_reference, problem, plan, sample), 1
+    yield "NumPy, routes", NumpyKernel(flat, plan, sample), 1
+    for build, core in builds().items():
+        yield f"Kernel, {build}, routes", partial(as_routes, core, flat, trips, sample), 100
+        yield (
+            f"Kernel, {build}, plans with plugs",
+            partial(as_plans, core, flat, trips, sample),
+            100,
+        )
+        certificate = partial(as_plans, core, flat, trips, fresh(problem, count, 0))
+        yield f"Kernel, {build}, plans with fresh draws", certificate, 100
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--repeats", type=int, default=15, help="the fastest one counts")
+    repeats = parser.parse_args().repeats
+    problem, plan = city()
+    legs = sum(len(route.stops) + 1 for route in plan.routes)
+    nanoseconds = {}
+    for count in SIZES:
+        expected = with_reference(problem, plan, pooled(problem, count, 0))
+        for name, run, plans in contenders(problem, plan, count):
+            if "fresh" not in name and not np.isclose(run(), expected, rtol=1e-9):
+                raise SystemExit(f"{name} disagrees with the reference at {count} scenarios")
+            seconds = min(timeit.repeat(run, number=1, repeat=repeats))
+            nanoseconds.setdefault(name, []).append(1e9 * seconds / (plans * legs * count))
+    print(f"Nanoseconds a leg and scenario, and the speed-up at {SIZES[-1]:,} scenarios.\n")
+    print("| Scenarios |", " | ".join(f"{size:,}" for size in SIZES), "| On reference | On NumPy |")
+    print("|---|" + "---:|" * (len(SIZES) + 2))
+    for name, row in nanoseconds.items():
+        gains = [nanoseconds[peer][-1] / row[-1] for peer in ("Reference", "NumPy, routes")]
+        cells = (f"{value:,.0f}" if value >= 100 else f"{value:.3g}" for value in row + gains)
+        print(f"| {name} |", " | ".join(cells), "|")
+
+
+if __name__ == "__main__":
+    main()
