@@ -8,7 +8,7 @@ folder = write_demo("demo").parent  # stops.csv stands in for your own CSV or xl
 
 problem = evrp.read(
     folder / "stops.csv",
-    battery_kwh=30,
+    battery_kwh=20,
     kwh_per_km=0.26,
     payload_kg=900,
     speeds=folder / "speeds.csv",

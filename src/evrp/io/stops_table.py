@@ -116,7 +116,8 @@ def _van(
 
 
 def _vans(depots: list[str], van: VehicleType, reading: Reading) -> list[VehicleType]:
-    reading.assumed.append("as many vans as the plan needs, unless --vehicles is set")
     if len(depots) == 1:
+        reading.assumed.append("as many vans as the plan needs, unless --vehicles is set")
         return [van]
+    reading.assumed.append("as many vans at each depot as the plan needs (count, in TOML)")
     return [replace(van, id=f"van at {depot}", depot=depot) for depot in depots]

@@ -82,7 +82,7 @@ def _labelled_part(rows: list[Row], stops: Stops) -> list[Row] | None:
     for at, (number, header) in enumerate(rows[:TITLE_ROWS]):
         top, body = labels(header), rows[at + 1 :]
         columns = [i for i, label in enumerate(top) if label in wanted]
-        for side in sorted({*range(len(top))} - {*columns}) if wanted <= {*top} else ():
+        for side in sorted({*range(len(top) + 1)} - {*columns}) if wanted <= {*top} else ():
             names = labels(_cell(row, side) for _, row in body)
             if wanted <= {*names}:
                 kept = [row for row, name in zip(body, names, strict=True) if name in wanted]
