@@ -9,7 +9,7 @@ from evrp.search.task import Outcome
 from evrp.search.tours import Draft, knob
 
 _ROUND = 0.02
-_HEAT = knob("sqheat", 1.0)
+_HEAT = knob("sqheat", 0.5)
 
 
 def vehicles_matter(search: Search, draft: Draft) -> bool:

@@ -21,7 +21,7 @@ from evrp.hybrid.translate import to_plan
 from evrp.model.plan import Plan
 from evrp.search.task import Outcome, Policy, Task, perform
 from evrp.search.terrain import Terrain
-from evrp.search.tours import Draft
+from evrp.search.tours import Draft, knob
 
 Callback = Callable[[Progress, Plan], object]
 _PLUG_ROUNDS = 5
@@ -58,7 +58,7 @@ class Search:
     @property
     def lanes(self) -> int:
         """How many tasks to run side by side. With counted iterations, threads must not matter."""
-        return 2 if self.budget.counted else self.crew.threads
+        return int(knob('lanes', 2)) if self.budget.counted else self.crew.threads
 
     def rank(self, draft: Draft) -> tuple[float, ...]:
         """Return a key by which better plans come first."""

@@ -10,8 +10,8 @@ cdef struct Run:
     double cold
     bint collect              # fill the pool with the routes of good plans
     const uint8_t* halt       # set by another thread to stop at once
-    double* absences          # by site: how often it has been left out
     Solution current
+    Solution settled          # the last current plan that served as many as the best
     Solution best
     long long done
     int closest               # the fewest missing since a route was last taken away

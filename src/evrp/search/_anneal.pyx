@@ -4,6 +4,7 @@ from cpython.time cimport monotonic
 from libc.math cimport INFINITY, log, pow
 from libc.stdint cimport uint64_t
 
+from evrp._physics cimport clamp
 from evrp.search._finishing cimport finish, refine
 from evrp.search._insertion cimport recreate
 from evrp.search._plugs cimport clashes
@@ -39,32 +40,47 @@ cdef inline bint beat(const Context* ctx, Run* run, Pulse* pulse) noexcept nogil
     return True
 
 
-cdef inline double with_fleet(const Context* ctx, Score score) noexcept nogil:
-    return score.cost + ctx.fewest_vehicles * 1e4 * ctx.leg_cost * score.used
+cdef inline double fleet_cost(const Context* ctx, int used) noexcept nogil:
+    return ctx.fewest_vehicles * 1e4 * ctx.leg_cost * used
+
+
+cdef inline double objective(const Context* ctx, Score score) noexcept nogil:
+    return score.cost + fleet_cost(ctx, score.used) + ctx.forfeit * score.burden
 
 
 cdef inline bint is_better(const Context* ctx, Score a, Score b) noexcept nogil:
     if a.missing != b.missing:
         return a.missing < b.missing
-    return with_fleet(ctx, a) + a.bias < with_fleet(ctx, b) + b.bias - 1e-9 * ctx.leg_cost
+    return a.cost + a.bias + fleet_cost(ctx, a.used - b.used) < b.cost + b.bias - 1e-9 * ctx.leg_cost
 
 
 cdef int anneal(Context* ctx, Run* run) except -1 nogil:
-    """Improve `ctx.work`, and leave the best plan seen in `run.best`."""
+    """Improve `ctx.work`, and leave the best plan seen in `run.best`.
+
+    When vehicles are short or dear, plans that serve everyone lie far apart. So a move may leave
+    customers out for a forfeit, which rises while any are missing and falls while none are.
+    """
     cdef Pulse pulse = Pulse(monotonic(), 0, run.hot)
     cdef Score current = score_of(ctx, &ctx.work), best = current
-    cdef int most_routes = ctx.max_routes
     keep_work(ctx, &run.current)
+    keep_work(ctx, &run.settled)
     keep_work(ctx, &run.best)
+    ctx.forfeit = ctx.tune[16] * ctx.leg_cost
     while beat(ctx, run, &pulse):
-        if ctx.fewest_vehicles:
-            ctx.max_routes = most_routes if current.missing else current.used
-        if not move(ctx, run, &current, pulse.temperature, pulse.progress < 0.7):
+        if ctx.fewest_vehicles and best.missing == 0:
+            ctx.max_routes = best.used
+        if current.missing:
+            current.burden += grow_absences(ctx, ctx.tune[17] * (pulse.progress < 0.8))
+        ctx.forfeit *= 1 + ctx.tune[18] * (1 if current.missing > best.missing or best.missing else -ctx.tune[19])
+        ctx.forfeit = clamp(ctx.forfeit, ctx.tune[20] * ctx.leg_cost, 1e7 * ctx.leg_cost)
+        if not move(ctx, run, &current, pulse.temperature):
             continue
+        if current.missing <= best.missing:
+            keep_work(ctx, &run.settled)
         if is_better(ctx, current, best):
             best = current
             keep_work(ctx, &run.best)
-        if run.collect and current.missing == 0 and current.cost < best.cost + ctx.tune[9] * ctx.leg_cost and pulse.temperature < ctx.tune[15] * ctx.leg_cost:
+        if run.collect and current.cost < best.cost + ctx.tune[9] * ctx.leg_cost and pulse.temperature < ctx.tune[15] * ctx.leg_cost:
             collect(ctx)
     return 0
 
@@ -72,7 +88,7 @@ cdef int anneal(Context* ctx, Run* run) except -1 nogil:
 cdef int squeeze(Context* ctx, Run* run, int fewest) except -1 nogil:
     """Take away a route whenever all are served, down to `fewest`.
 
-    Leaves the last plan that served all in `run.best`, and the attempt under way in `run.current`.
+    Leaves the last plan that served all in `run.best`, and the attempt under way in `run.settled`.
     """
     cdef Pulse pulse = Pulse(monotonic(), 0, run.hot)
     cdef Score current = score_of(ctx, &ctx.work)
@@ -80,23 +96,43 @@ cdef int squeeze(Context* ctx, Run* run, int fewest) except -1 nogil:
     run.closest = current.missing
     keep_work(ctx, &run.current)
     keep_work(ctx, &run.best)
+    ctx.forfeit = ctx.tune[21] * ctx.leg_cost
     while True:
         if current.missing == 0:
             keep_work(ctx, &run.best)
-            slot = easiest_route(ctx, run)
+            slot = easiest_route(ctx)
             if current.used <= fewest or slot < 0:
-                return 0
+                break
             dissolve(ctx, slot)
             keep_work(ctx, &run.current)
             current, ctx.max_routes = score_of(ctx, &ctx.work), ctx.work.used
             run.closest = current.missing
         run.closest = min(run.closest, current.missing)
         if not beat(ctx, run, &pulse):
-            return 0
-        move(ctx, run, &current, pulse.temperature, True)
+            break
+        current.burden += grow_absences(ctx, ctx.tune[22])
+        if run.done % 1024 == 0:
+            for slot in range(ctx.n_members):
+                ctx.absences[ctx.members[slot]] *= 1 - ctx.tune[23]
+            current = score_of(ctx, &ctx.work)
+        move(ctx, run, &current, pulse.temperature)
+    keep_work(ctx, &run.settled)
+    return 0
 
 
-cdef int easiest_route(const Context* ctx, const Run* run) noexcept nogil:
+cdef double grow_absences(Context* ctx, double step) noexcept nogil:
+    """Weigh each missing customer more, so that others take turns. Returns the total added."""
+    cdef double added = 0
+    cdef int k, site
+    for k in range(ctx.work.n_absent):
+        site = ctx.work.absent[k]
+        if ctx.model.sites[site].prize == INFINITY:
+            ctx.absences[site] += step
+            added += step
+    return added
+
+
+cdef int easiest_route(const Context* ctx) noexcept nogil:
     """The slot whose customers have been absent least, or -1."""
     cdef const Route* route
     cdef double least = INFINITY, total
@@ -106,30 +142,19 @@ cdef int easiest_route(const Context* ctx, const Run* run) noexcept nogil:
         if route != NULL and not van_of(ctx, route).underway:
             total = 0
             for k in range(1, route.its.size - 1):
-                total += 1 + run.absences[route.visits[k].site]
+                total += 1 + ctx.absences[route.visits[k].site]
             if total < least:
                 least, easiest = total, slot
     return easiest
 
 
-cdef int move(Context* ctx, Run* run, Score* current, double temperature, bint rotate) except -1 nogil:
-    """Ruin and recreate, then keep the result or go back. Says whether it was kept.
-
-    While customers are missing, `rotate` favours plans that serve those left out most often.
-    """
-    cdef double threshold = with_fleet(ctx, current[0]) - temperature * log(1 - uniform(ctx))
-    cdef int first = pick_absent(ctx), verdict = -1
-    cdef double ceiling = INFINITY
+cdef int move(Context* ctx, Run* run, Score* current, double temperature) except -1 nogil:
+    """Ruin and recreate, then keep the result or go back. Says whether it was kept."""
+    cdef double threshold = objective(ctx, current[0]) - temperature * log(1 - uniform(ctx))
+    cdef int first = pick_absent(ctx)
     ruin(ctx)
-    if current.missing == 0 and ctx.work.used == current.used:
-        ceiling = threshold - with_fleet(ctx, current[0]) + current.cost + hoped_gain(ctx, run)
-    elif current.missing == 0:
-        ceiling = 1e300
-    if recreate(ctx, first, ceiling):
-        verdict = compare_absent(ctx, run, current.missing, rotate)
-    if verdict > 0:
-        threshold = INFINITY
-    if verdict >= 0 and improve_changed(ctx, run, threshold):
+    cdef double ceiling = threshold - fleet_cost(ctx, ctx.work.used) + hoped_gain(ctx, run)
+    if recreate(ctx, first, ceiling) and improve_changed(ctx, run, threshold):
         keep_work(ctx, &run.current)
         current[0] = score_of(ctx, &ctx.work)
         return True
@@ -148,23 +173,6 @@ cdef int pick_absent(Context* ctx) noexcept nogil:
         first -= 1
         absent[k], absent[first] = absent[first], absent[k]
     return first
-
-
-cdef int compare_absent(const Context* ctx, Run* run, int was_missing, bint rotate) noexcept nogil:
-    """1 if the work leaves out fewer or easier customers than the current plan, 0 if alike, else -1."""
-    cdef int missing = 0, k, site
-    cdef double burden = 0
-    for k in range(run.current.n_absent if was_missing else 0):
-        burden -= run.absences[run.current.absent[k]]
-    for k in range(ctx.work.n_absent):
-        site = ctx.work.absent[k]
-        if ctx.model.sites[site].prize == INFINITY:
-            missing += 1
-            burden += run.absences[site]
-            run.absences[site] += 1
-    if missing < was_missing or (rotate and burden < 0):
-        return 1
-    return 0 if missing == was_missing and (burden == 0 or not rotate) else -1
 
 
 cdef inline Route* changed_route(const Context* ctx, const Run* run, int slot) noexcept nogil:
@@ -189,7 +197,7 @@ cdef int improve_changed(Context* ctx, const Run* run, double threshold) except 
     cdef Route* route
     cdef int slot
     undo_repeats(ctx, run)
-    if with_fleet(ctx, score_of(ctx, &ctx.work)) - hoped_gain(ctx, run) >= threshold:
+    if objective(ctx, score_of(ctx, &ctx.work)) - hoped_gain(ctx, run) >= threshold:
         return False
     for slot in range(ctx.first_open, ctx.work.n_slots):
         route = changed_route(ctx, run, slot)
@@ -198,13 +206,13 @@ cdef int improve_changed(Context* ctx, const Run* run, double threshold) except 
     for slot in range(ctx.first_open, ctx.work.n_slots if ctx.finishing else 0):
         route = changed_route(ctx, run, slot)
         if route != NULL:
-            if with_fleet(ctx, score_of(ctx, &ctx.work)) >= threshold + ctx.tune[12] * ctx.leg_cost:
+            if objective(ctx, score_of(ctx, &ctx.work)) >= threshold + ctx.tune[12] * ctx.leg_cost:
                 return False
             route = finish(ctx, retain(route), slot)
             if route == NULL:
                 return False
             put(ctx, slot, route)
-    return with_fleet(ctx, score_of(ctx, &ctx.work)) < threshold
+    return objective(ctx, score_of(ctx, &ctx.work)) < threshold
 
 
 cdef void undo_repeats(Context* ctx, const Run* run) noexcept nogil:

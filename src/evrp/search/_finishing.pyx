@@ -139,15 +139,22 @@ cdef Route* polish(Context* ctx, Route* route, int slot) except? NULL nogil:
     release(ctx, route)
     if ctx.terrain.steady and own.its.strain == 0:
         forecast(ctx, own)
-    if not ctx.terrain.uncertain or own.its.strain > 0:
-        return own
-    route = rehearse(ctx, own, slot)
-    if route == NULL and ctx.leniency != STRICT:
-        own.its.strain = UNPROVEN_STRAIN * ctx.leg_cost
-        own.its.cost += own.its.strain
-        return own
-    release(ctx, own)
-    return route
+    return proven(ctx, own, slot) if ctx.terrain.uncertain else own
+
+
+cdef Route* proven(Context* ctx, Route* route, int slot) except? NULL nogil:
+    """Take over an unshared route and rehearse it. If it may be late, the battery alone must pass."""
+    cdef Route* passed = rehearse(ctx, route, slot, False) if route.its.strain == 0 else NULL
+    if passed == NULL and ctx.leniency != STRICT:
+        if route.its.short_pct < 0.1:
+            passed = rehearse(ctx, route, slot, True)
+        if passed == NULL:
+            passed = retain(route)
+        if passed.its.strain == 0:
+            passed.its.strain = UNPROVEN_STRAIN * ctx.leg_cost
+            passed.its.cost += passed.its.strain
+    release(ctx, route)
+    return passed
 
 
 cdef Route* finish(Context* ctx, Route* route, int slot) except? NULL nogil:
@@ -160,6 +167,12 @@ cdef Route* finish(Context* ctx, Route* route, int slot) except? NULL nogil:
         release(ctx, route)
         return retain(known.route)
     cdef Route* done = NULL
+    if ctx.terrain.exact_bounds:      # it has no charges yet
+        done = priced(ctx, copy_route(ctx, route))
+        release(ctx, route)
+        route, done = done, NULL
+        if route == NULL:
+            return NULL
     cdef Route* rival = NULL
     if route.its.stations:
         rival = fit_plugs(ctx, place_stations(ctx, route, route.its.cost * (1 - 1e-9), True), slot)

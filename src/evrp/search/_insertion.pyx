@@ -27,7 +27,7 @@ from evrp.search._route cimport (
     release,
     repeat_visit,
 )
-from evrp.search._solution cimport free_slot, put, score_of
+from evrp.search._solution cimport Score, free_slot, put, score_of
 from evrp.search._stations cimport relieve_battery
 from evrp.search._types cimport STRICT, Route
 
@@ -45,8 +45,7 @@ cdef struct Choice:
 cdef int recreate(Context* ctx, int first, double ceiling) except -1 nogil:
     """Try to insert the absent customers from position `first` on.
 
-    With a finite `ceiling`, gives up and returns 0 as soon as the cost passes it or a customer who
-    must be served finds no place.
+    Gives up and returns 0 as soon as the cost, with forfeits, passes `ceiling`.
     """
     cdef int* absent = ctx.work.absent
     cdef int count = ctx.work.n_absent, k, site
@@ -55,7 +54,8 @@ cdef int recreate(Context* ctx, int first, double ceiling) except -1 nogil:
     cdef Choice choice
     shuffle_and_sort(ctx, absent + first, count - first)
     ctx.work.n_absent = first
-    cdef double cost = score_of(ctx, &ctx.work).cost, prize
+    cdef Score score = score_of(ctx, &ctx.work)
+    cdef double cost = score.cost + (ctx.forfeit * score.burden if score.missing else 0), prize
     for k in range(first, count):
         site, prize = absent[k], ctx.model.sites[absent[k]].prize
         choice = Choice(NULL, INFINITY if generous and ceiling < INFINITY else prize, -1)
@@ -68,10 +68,15 @@ cdef int recreate(Context* ctx, int first, double ceiling) except -1 nogil:
         else:
             absent[ctx.work.n_absent] = site
             ctx.work.n_absent += 1
-        cost += choice.extra if choice.route != NULL else prize
+        cost += choice.extra if choice.route != NULL else forfeit_for(ctx, site)
         if cost > ceiling:
             return 0
     return 1
+
+
+cdef inline double forfeit_for(const Context* ctx, int site) noexcept nogil:
+    cdef double prize = ctx.model.sites[site].prize
+    return prize if prize < INFINITY else ctx.forfeit * (1 + ctx.absences[site])
 
 
 cdef void shuffle_and_sort(Context* ctx, int* sites, int count) noexcept nogil:
@@ -174,6 +179,8 @@ cdef int try_new_route(Context* ctx, int site, Choice* choice) except -1 nogil:
     cdef Py_ssize_t arc
     for vehicle in range(ctx.model.n_vehicles if ctx.work.used < ctx.max_routes else 0):
         van = &ctx.model.vehicles[vehicle]
+        if ctx.model.sites[site].prize == INFINITY and van.fixed_cost > forfeit_for(ctx, site):
+            continue
         if ctx.work.spare[vehicle] > 0 and may_serve(ctx, vehicle, site):
             arc = arc_of(ctx, ctx.model.sites[van.start].location, location)
             if van.fixed_cost + van.cost_per_m * ctx.terrain.metres[arc] < choice.extra:

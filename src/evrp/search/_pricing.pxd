@@ -6,7 +6,7 @@ from evrp.search._types cimport Context, Route
 
 cdef bint lay_out(const Context* ctx, Route* route) noexcept nogil
 cdef bint price(Context* ctx, Route* route) noexcept nogil
-cdef void survey(const Context* ctx, Route* route) noexcept nogil
+cdef bint survey(const Context* ctx, Route* route) noexcept nogil
 
 
 cdef inline Route* priced(Context* ctx, Route* route) noexcept nogil:

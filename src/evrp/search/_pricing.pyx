@@ -31,10 +31,12 @@ cdef double STRAIN_PER_PCT = 2000
 cdef bint price(Context* ctx, Route* route) noexcept nogil:
     """Derive a route's decisions and cost, and say whether it can be driven."""
     cdef double guess_s = route.its.departure_s
-    route.its.finished = False
+    route.its.finished = route.its.surveyed = False
     route.its.bias = route.its.strain = route.its.late_s = route.its.short_pct = 0
     if not lay_out(ctx, route):
         return False
+    if ctx.terrain.exact_bounds and not ctx.finishing and ctx.leniency == STRICT:
+        return price_by_bounds(ctx, route)
     if ctx.terrain.steady:
         if choose_charges(ctx, route, 0) >= 0:
             if ctx.terrain.few_plugs and route.its.stations:
@@ -111,6 +113,13 @@ cdef inline void lay_steady_legs(const Context* ctx, Route* route) noexcept nogi
     )
 
 
+cdef inline bint price_by_bounds(const Context* ctx, Route* route) noexcept nogil:
+    """Where the bounds are exact and charging is free, amounts can wait until it is finished."""
+    route.its.cost = route.its.base_cost
+    route.its.departure_s = route.its.first_s = route.its.last_s = van_of(ctx, route).earliest_s
+    return survey(ctx, route)
+
+
 cdef inline bint is_sound(const Context* ctx, const Route* route) noexcept nogil:
     """Whether the forecast keeps the limits. Under uncertainty a rehearsal has the last word."""
     if ctx.terrain.uncertain:
@@ -164,8 +173,10 @@ cdef double strain_at(Context* ctx, Route* route, double departure_s) noexcept n
     return route.its.cost
 
 
-cdef void survey(const Context* ctx, Route* route) noexcept nogil:
-    """Work out the bounds with which changes to a priced route are screened."""
+cdef bint survey(const Context* ctx, Route* route) noexcept nogil:
+    """Work out the bounds with which changes to a route are screened. Says whether they hold."""
+    if route.its.surveyed:
+        return True
     cdef const Vehicle* van = van_of(ctx, route)
     cdef Battery battery = battery_of(ctx, route.its.vehicle)
     cdef double spare = van.start_soc - van.min_soc
@@ -173,13 +184,15 @@ cdef void survey(const Context* ctx, Route* route) noexcept nogil:
     cdef Visit* visit = &route.visits[route.its.size - 1]
     cdef double home_s = lesser(visit.closes_s, route.its.last_s + route.its.max_duration_s)
     cdef Behind behind = Behind(home_s, NEVER + home_s, 0)
-    cdef double pace = INFINITY, rate = INFINITY
+    cdef double pace = INFINITY, rate = INFINITY, slack = 0
     cdef int k
     visit.behind = behind
     route.visits[0].ahead = ahead
     for k in range(1, route.its.size - 1):
         visit = &route.visits[k]
         ahead = drive_on(ahead, visit.leg, &battery)
+        slack = lesser(slack, visit.closes_s - greater(ahead.ready_s, visit.opens_s))
+        slack = lesser(slack, ahead.spare)
         ahead = serve_on(ahead, visit.opens_s, visit.closes_s, visit.service_s, &battery)
         if is_station(ctx, visit.site):
             ahead = charge_on(ahead, visit.ceiling - van.min_soc, &battery)
@@ -194,3 +207,6 @@ cdef void survey(const Context* ctx, Route* route) noexcept nogil:
         visit.behind = behind
     route.its.charge_pace = pace if route.its.stations else 0
     route.its.charge_rate = rate if route.its.stations else 0
+    route.its.surveyed = True
+    ahead = drive_on(ahead, route.visits[route.its.size - 1].leg, &battery)
+    return lesser(slack, lesser(ahead.spare, home_s - ahead.ready_s)) >= -0.5 * EPS

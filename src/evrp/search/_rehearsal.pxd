@@ -1,4 +1,4 @@
 from evrp.search._types cimport Context, Route
 
 
-cdef Route* rehearse(Context* ctx, const Route* route, int slot) except? NULL nogil
+cdef Route* rehearse(Context* ctx, const Route* route, int slot, bint battery_only) except? NULL nogil

@@ -24,12 +24,15 @@ from evrp.search._types cimport ERROR_SAMPLES, Errors, Visit
 cdef enum:
     ROUNDS = 6
 
+cdef double LEAST_SD_S = 5, LEAST_SD_PCT = 0.02       # so that every correction is a real step
+
 
 cdef struct Run:
     Order* orders
     Tally tally
     int scenarios
     int round
+    bint battery_only
     double squeeze            # above 0 if the limits must hold more often to hold together
     bint failed
     bint clearly_failed
@@ -45,7 +48,7 @@ cdef struct Gauge:
     double sd
 
 
-cdef Route* rehearse(Context* ctx, const Route* route, int slot) except? NULL nogil:
+cdef Route* rehearse(Context* ctx, const Route* route, int slot, bint battery_only) except? NULL nogil:
     """Return a copy of a route, adjusted until its limits hold often enough, or NULL."""
     cdef Run run
     cdef Route* best = NULL
@@ -56,6 +59,7 @@ cdef Route* rehearse(Context* ctx, const Route* route, int slot) except? NULL no
     if run.orders == NULL:
         out_of_memory()
     run.tally.stops = <Held*>(run.orders + route.its.size)
+    run.battery_only = battery_only
     for attempt in range(ROUNDS):
         run.round = attempt
         adjusted = play(ctx, trial, &run)
@@ -67,7 +71,7 @@ cdef Route* rehearse(Context* ctx, const Route* route, int slot) except? NULL no
         if not run.failed and (attempt > 0 or not run.wasteful):
             break
         trial = fit_plugs(ctx, priced(ctx, trial), slot)
-        if trial == NULL or trial.its.strain > 0:
+        if trial == NULL or (trial.its.strain > 0 and (trial.its.short_pct > 0 or not battery_only)):
             break
     release(ctx, trial)
     free(run.orders)
@@ -121,40 +125,42 @@ cdef inline double observed(const Run* run, int held) noexcept nogil:
 
 cdef Route* adjust(Context* ctx, const Route* route, Run* run) except NULL nogil:
     cdef Route* moved = copy_route(ctx, route)
-    cdef int last = route.its.size - 1, k
-    cdef double together = observed(run, run.tally.all_held), slack_s, shift
-    cdef Visit* visit
-    cdef Held held
-    cdef Gauge gauge
-    run.failed = run.scenarios - run.tally.all_held > ctx.risk.route * run.scenarios
-    run.squeeze = greater(0.01, deviations(ctx.risk.route) - together) if run.failed else 0
+    cdef double risk = 1 if run.battery_only else ctx.risk.route
+    cdef int k
+    run.failed = run.scenarios - run.tally.all_held > risk * run.scenarios
+    run.squeeze = greater(0.01, deviations(risk) - observed(run, run.tally.all_held)) * run.failed
     run.clearly_failed, run.wasteful = run.squeeze > 0.25, False
-    for k in range(1, last + 1):
-        visit, held = &moved.visits[k], run.tally.stops[k - 1]
-        gauge = Gauge(held.window, ctx.risk.window, ctx.caution.window, 0, visit.start_sd)
-        if k < last:
-            gauge.slack = visit.closes_s - visit.start_s - gauge.caution * gauge.sd
-            visit.closes_s -= correction(run, gauge, 5, &ctx.time_errors, ctx.draws.count)
-        else:
-            gauge.risk, gauge.caution = ctx.risk.duration, ctx.caution.duration
-            slack_s = min(visit.closes_s, moved.its.departure_s + moved.its.max_duration_s)
-            gauge.slack = slack_s - visit.start_s - gauge.caution * gauge.sd
-            shift = correction(run, gauge, 5, &ctx.time_errors, ctx.draws.count)
-            visit.closes_s -= shift
-            moved.its.max_duration_s -= shift
-        adjust_charge(ctx, run, visit, held, route.its.stations > 0)
+    for k in range(1, route.its.size):
+        if not run.battery_only:
+            adjust_time(ctx, run, moved, k)
+        adjust_charge(ctx, run, &moved.visits[k], run.tally.stops[k - 1], route.its.stations > 0)
     return moved
+
+
+cdef void adjust_time(Context* ctx, Run* run, Route* route, int position) noexcept nogil:
+    cdef Visit* visit = &route.visits[position]
+    cdef int held = run.tally.stops[position - 1].window
+    cdef Gauge gauge = Gauge(held, ctx.risk.window, ctx.caution.window, 0, visit.start_sd)
+    cdef double limit_s = visit.closes_s
+    cdef bint home = position == route.its.size - 1
+    if home:
+        gauge.risk, gauge.caution = ctx.risk.duration, ctx.caution.duration
+        limit_s = min(limit_s, route.its.departure_s + route.its.max_duration_s)
+    gauge.slack = limit_s - visit.start_s - gauge.caution * gauge.sd
+    cdef double shift_s = correction(run, gauge, LEAST_SD_S, &ctx.time_errors, ctx.draws.count)
+    visit.closes_s -= shift_s
+    route.its.max_duration_s -= shift_s * home
 
 
 cdef void adjust_charge(Context* ctx, Run* run, Visit* visit, Held held, bint charges) noexcept nogil:
     cdef Gauge gauge = Gauge(held.arrival_soc, ctx.risk.soc, ctx.caution.soc, 0, visit.soc_sd)
     gauge.slack = visit.soc - gauge.caution * gauge.sd - visit.floor
-    cdef double shift = correction(run, gauge, 0.02, &ctx.soc_errors, ctx.draws.count)
+    cdef double shift = correction(run, gauge, LEAST_SD_PCT, &ctx.soc_errors, ctx.draws.count)
     visit.floor += shift
     run.wasteful |= charges and gauge.slack < 0.1 and shift < -0.05 - 0.05 * gauge.sd
     if is_station(ctx, visit.site) and adds_charge(ctx):
         gauge.held, gauge.slack = held.leaving_soc, visit.ceiling - visit.level
-        visit.top -= correction(run, gauge, 0.02, &ctx.soc_errors, ctx.draws.count)
+        visit.top -= correction(run, gauge, LEAST_SD_PCT, &ctx.soc_errors, ctx.draws.count)
 
 
 cdef double correction(Run* run, Gauge gauge, double least_sd, Errors* errors, int full) noexcept nogil:

@@ -5,6 +5,7 @@ cdef struct Score:
     int missing               # customers who must be served and are not
     int used
     double cost               # as forecast, with prizes and strain
+    double burden             # the absences of the missing
     double bias               # what rehearsals add to it
 
 

@@ -87,7 +87,7 @@ cdef void restore_work(Context* ctx, const Solution* kept) noexcept nogil:
 
 
 cdef Score score_of(const Context* ctx, const Solution* solution) noexcept nogil:
-    cdef Score score = Score(0, solution.used, 0, 0)
+    cdef Score score = Score(0, solution.used, 0, 0, 0)
     cdef double prize
     cdef int k
     for k in range(ctx.first_open, solution.n_slots):
@@ -98,6 +98,7 @@ cdef Score score_of(const Context* ctx, const Solution* solution) noexcept nogil
         prize = ctx.model.sites[solution.absent[k]].prize
         if prize == INFINITY:
             score.missing += 1
+            score.burden += 1 + ctx.absences[solution.absent[k]]
         else:
             score.cost += prize
     return score

@@ -86,6 +86,7 @@ cdef struct Summary:
     int vehicle
     int stations
     bint finished                    # polished and, under uncertainty, rehearsed
+    bint surveyed                    # its visits' Ahead and Behind are up to date
     uint64_t key                     # of the vehicle and its customers in order
     uint64_t station_bits            # bit `site % 64` of each station
     double departure_s
@@ -213,13 +214,15 @@ cdef struct Context:
     bint finishing                   # only finished routes are accepted
     bint finish_each                 # and even single insertions are finished
     uint64_t random
-    double tune[24]
+    double tune[32]
 
     Solution work                    # the plan being changed
     int first_open                   # slots before this one only hold their plugs
     int max_routes
     bint fewest_vehicles
     int* slot_of                     # by site; -1 if on no open route
+    double* absences                 # by site: grows while a customer is left out
+    double forfeit                   # for leaving out a customer who must be served
     int* members                     # the customers of this task
     int n_members
     uint8_t* marked                  # scratch, by slot

@@ -53,7 +53,7 @@ cdef class Workspace:
         ctx.caution, ctx.risk = vars(task.policy.caution), vars(task.policy.risk)
         ctx.leniency, ctx.leg_cost = task.policy.leniency, task.policy.leg_cost
         ctx.fewest_vehicles, ctx.finishing = task.policy.fewest_vehicles, task.finish
-        ctx.random, ctx.max_routes = task.seed, task.max_routes
+        ctx.random, ctx.max_routes, ctx.forfeit = task.seed, task.max_routes, INFINITY
         from evrp.search.tours import TUNE
         for k, v in enumerate(TUNE):
             ctx.tune[k] = v
@@ -85,19 +85,15 @@ cdef class Workspace:
     cdef int allocate(self, int routes, long long moves) except -1:
         cdef Context* ctx = &self.ctx
         cdef int sites = ctx.model.n_sites, slots = routes + sites + ctx.model.n_vehicles, k
-        cdef Solution* solution
-        for k in range(3):
-            solution = &ctx.work if k == 0 else &self.run.current if k == 1 else &self.run.best
-            solution.routes = <Route**>self.zeroed(slots, sizeof(Route*))
-            solution.absent = <int*>self.zeroed(sites, sizeof(int))
-            solution.spare = <int*>self.zeroed(ctx.model.n_vehicles, sizeof(int))
+        ctx.work, self.run.current = self.solution(slots), self.solution(slots)
+        self.run.settled, self.run.best = self.solution(slots), self.solution(slots)
         ctx.slot_of = <int*>self.zeroed(sites, sizeof(int))
         for k in range(sites):
             ctx.slot_of[k] = -1
         ctx.members = <int*>self.zeroed(sites, sizeof(int))
         ctx.marked = <uint8_t*>self.zeroed(slots, 1)
         ctx.keys = <double*>self.zeroed(sites, sizeof(double))
-        self.run.absences = <double*>self.zeroed(sites, sizeof(double))
+        self.ctx.absences = <double*>self.zeroed(sites, sizeof(double))
         ctx.nearby_mask = table_size(ctx.model.n_locations ** 2, 1 << 17 if moves else 1 << 12) - 1
         ctx.nearby = <Nearby*>self.zeroed(ctx.nearby_mask + 1, sizeof(Nearby))
         ctx.alone = self.memo(table_size(4 * sites * ctx.model.n_vehicles, 1 << 14))
@@ -105,6 +101,12 @@ cdef class Workspace:
         ctx.finished = self.memo(table_size(moves, 1 << 12))
         ctx.pool = self.memo(table_size(moves, 1 << 12))
         return 0
+
+    cdef Solution solution(self, int slots) except *:
+        cdef Route** routes = <Route**>self.zeroed(slots, sizeof(Route*))
+        cdef int* absent = <int*>self.zeroed(self.ctx.model.n_sites, sizeof(int))
+        cdef int* spare = <int*>self.zeroed(self.ctx.model.n_vehicles, sizeof(int))
+        return Solution(routes, absent, spare, 0, 0, 0)
 
     cdef Memo memo(self, Py_ssize_t size) except *:
         return Memo(<Entry*>self.zeroed(size, sizeof(Entry)), size - 1)
@@ -136,7 +138,7 @@ cdef class Workspace:
         for site in absent:
             set_aside(ctx, site)
         for site, count in absences.items():
-            self.run.absences[<int>site] = count
+            self.ctx.absences[<int>site] = count
         for tour in sorted(tours, key=lambda tour: not tour.state):
             route, is_priced = self.load(tour), bool(tour.state)
             with nogil:
@@ -188,12 +190,12 @@ cdef class Workspace:
     @property
     def current(self):
         """The same for the plan at which the search stopped."""
-        return export(&self.ctx, &self.run.current)
+        return export(&self.ctx, &self.run.settled)
 
     @property
     def absences(self):
         sites = [self.ctx.members[k] for k in range(self.ctx.n_members)]
-        return {site: self.run.absences[<int>site] for site in sites}
+        return {site: self.ctx.absences[<int>site] for site in sites}
 
     @property
     def pool(self):

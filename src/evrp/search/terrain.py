@@ -107,6 +107,8 @@ def _is_linear(flat: Flat) -> bool:
         flat.curves["linear"].all()
         and len(set(flat.curves["pace"][:, 0])) <= 1
         and np.isinf(vehicles["max_duration_s"]).all()
+        and (vehicles["start_soc"] <= vehicles["max_soc"]).all()
+        and (flat.curves["pace"][:, 0] > 1e-3).all()
         and not (costs.per_duration_s or costs.per_charging_s or costs.per_bill or costs.per_kwh)
         and not any(vehicles[name].any() for name in ("kwh_per_kg_m", "rolling", "rolling_per_mps"))
     )
