@@ -208,26 +208,29 @@ cdef struct Sums:
 cdef inline Sums sums_about(const double* values, Py_ssize_t count, double pivot) noexcept nogil:
     """Sum the values' distances from a pivot, and their squares.
 
-    A compiler may not reorder a sum of floats, so eight partial sums are spelt out for it.
+    A compiler may not reorder a sum of floats, so the four quarters are added side by side, and
+    then the halves of what is left.
     """
-    cdef double[8] plain
-    cdef double[8] squared
-    cdef double gap
+    cdef double[BLOCK] plain
+    cdef double[BLOCK] squared
+    cdef double a, b, c, d
     cdef Sums sums = Sums(0.0, 0.0)
-    cdef Py_ssize_t i, j
-    if count >= 8:
-        for j in range(8):
-            plain[j] = squared[j] = 0.0
-        for i in range(count // 8):
-            for j in range(8):
-                gap = values[8 * i + j] - pivot
-                plain[j] += gap
-                squared[j] += gap * gap
-        for j in range(8):
-            sums.plain += plain[j]
-            sums.squared += squared[j]
-    for i in range(count - count % 8, count):
-        gap = values[i] - pivot
-        sums.plain += gap
-        sums.squared += gap * gap
+    cdef Py_ssize_t i, n = count // 4
+    for i in range(4 * n, count):
+        a = values[i] - pivot
+        sums.plain += a
+        sums.squared += a * a
+    for i in range(n):
+        a, b = values[i] - pivot, values[i + n] - pivot
+        c, d = values[i + 2 * n] - pivot, values[i + 3 * n] - pivot
+        plain[i] = (a + b) + (c + d)
+        squared[i] = (a * a + b * b) + (c * c + d * d)
+    while n % 16 == 0 and n > 0:
+        n //= 2
+        for i in range(n):
+            plain[i] += plain[i + n]
+            squared[i] += squared[i + n]
+    for i in range(n):
+        sums.plain += plain[i]
+        sums.squared += squared[i]
     return sums
