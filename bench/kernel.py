@@ -6,6 +6,8 @@ All run the same two routes on the same draws, and must agree on the cost.
 """
 
 import argparse
+import sys
+import time
 import timeit
 from functools import cache, partial
 
@@ -21,6 +23,8 @@ from evrp.evaluation.trips import Trips
 
 SIZES = (1, 30, 128, 1024)
 DAY_S = 86_400
+# CPU time leaves out other programs' turns, but Windows counts it too coarsely.
+CLOCK = time.perf_counter if sys.platform == "win32" else time.thread_time
 
 
 def city():
@@ -166,7 +170,7 @@ def main():
         for name, run, plans in contenders(problem, plan, count):
             if "fresh" not in name and not np.isclose(run(), expected, rtol=1e-9):
                 raise SystemExit(f"{name} disagrees with the reference at {count} scenarios")
-            seconds = min(timeit.repeat(run, number=1, repeat=repeats))
+            seconds = min(timeit.repeat(run, timer=CLOCK, number=1, repeat=repeats))
             nanoseconds.setdefault(name, []).append(1e9 * seconds / (plans * legs * count))
     print(f"Nanoseconds a leg and scenario, and the speed-up at {SIZES[-1]:,} scenarios.\n")
     print("| Scenarios |", " | ".join(f"{size:,}" for size in SIZES), "| On reference | On NumPy |")
