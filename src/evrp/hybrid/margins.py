@@ -94,7 +94,7 @@ class Margins:
             duration=max(deviations(duration) + time_shift, 0.05),
             soc=max(deviations(soc) + soc_shift, 0.05),
             plug=self.plug_factor * max(deviations(plug, _PLUG_SHARE), 0.5),
-            tail=max(deviations(window), 0.5),
+            tail=max(deviations(window * 0.4), 0.5),
             cost=self._cost_deviations(),
         )
         return replace(base, sample=sample, caution=caution, risk=Risk(window, duration, soc, route))
@@ -104,7 +104,7 @@ class Margins:
         if len(errors) < 4:
             return 0.0
         shift = float(np.quantile(errors, knob("qh", 0.3) if hopeful else knob("qn", 0.6)))
-        return min(max(shift, 0.0 if self._recorded else -1.0), 8.0)
+        return min(max(shift, 0.0 if self._recorded else -1.5), 8.0)
 
     def _cost_deviations(self) -> float:
         """A route's part in the day's worst case: the spreads of routes partly cancel."""

@@ -22,7 +22,7 @@ def schedule_routes(problem: Problem, sketch: Plan, *, seed: int, scenarios: int
     """Return the sketch's routes, in their order, made ready to drive and certified."""
     with _Scheduler(problem, Budget(None, 1000, None), seed=seed, threads=1, scenarios=scenarios) as run:
         run.routes = list(sketch.routes)
-        run.policy = replace(run.policy, leniency=Leniency.BREAK_LIMITS, leg_cost=_HEAVY)
+        run.policy = replace(run.policy, leniency=Leniency.BREAK_LIMITS, leg_cost=_HEAVY, thorough=run.terrain.steady or run.policy.thorough)
         run.budget.stopped = "done"
         served = {stop.id for route in sketch.routes for stop in route.stops}
         absent = [problem.position(each.id) for each in problem.customers if each.id not in served]

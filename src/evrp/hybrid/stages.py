@@ -73,6 +73,6 @@ def _improve(run: Search, draft: Draft, mates: Sequence[Draft], until: float) ->
         evolve(run, [draft, *mates], until=until)
     else:
         pool = RoutePool(run.flat) if knob("coolsp", 0) else None
-        best = cool(run, draft, hot=WARM if mates else knob("chot", 1), cold=knob("ccold", 0.01), until=until + (0.05 if pool is not None else 0), pool=pool)
+        best = cool(run, draft, hot=WARM if mates else knob("chot", 3), cold=knob("ccold", 0.04), until=until + (0.05 if pool is not None else 0), pool=pool)
         if pool is not None and (found := recombine(run, pool, best, 0.01)):
             run.offer(found)

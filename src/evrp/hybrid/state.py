@@ -39,7 +39,11 @@ class Search:
         self.margins = Margins(self.terrain, budget, seed, scenarios)
         self.crew = Crew(threads, budget)
         self.rng = np.random.default_rng(seed)
-        self.policy = Policy(mean_traffic(problem), fewest_vehicles=problem.costs.fewest_vehicles)
+        self.policy = Policy(
+            mean_traffic(problem),
+            fewest_vehicles=problem.costs.fewest_vehicles,
+            thorough=len(self.terrain.stations) <= (40 if self.terrain.steady else 8),
+        )
         self.best = Draft.of(self.flat, (), self.terrain.customers.tolist())
         """The best plan that was confirmed."""
         self.history: list[Progress] = []
@@ -132,6 +136,9 @@ class Search:
         """Make every route ready for a driver, moving customers if need be, and sort the routes."""
         draft = replace(draft, tours=tuple(tour.unfinished() for tour in draft.tours))
         draft = self.run([self.task(draft, policy=policy, finish=True)])[0].best
+        if draft.missing and self.terrain.uncertain:  # let rehearsals overrule the forecast
+            bold = replace(policy, caution=policy.caution.scaled(0.4))
+            draft = self.run([self.task(draft, policy=bold, finish=True)])[0].best
         tours = sorted(draft.tours, key=lambda tour: (tour.vehicle, tour.departure_s, tour.sites))
         return replace(draft, tours=tuple(tours))
 

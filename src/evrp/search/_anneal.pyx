@@ -7,12 +7,13 @@ from libc.stdint cimport uint64_t
 from evrp._physics cimport clamp
 from evrp.search._finishing cimport finish, refine
 from evrp.search._insertion cimport recreate
-from evrp.search._plugs cimport clashes
-from evrp.search._random cimport below, chain, scramble, uniform
-from evrp.search._route cimport is_station, recall, remember, retain, van_of, visits_key
+from evrp.search._plugs cimport clashes, fit_plugs
+from evrp.search._pricing cimport priced
+from evrp.search._random cimport below, chain, chance, scramble, uniform
+from evrp.search._route cimport copy_route, is_station, recall, remember, retain, van_of, visits_key
 from evrp.search._ruin cimport ruin
 from evrp.search._solution cimport Score, dissolve, keep_work, put, restore_work, score_of
-from evrp.search._types cimport Entry, Route
+from evrp.search._types cimport STRICT, Entry, Route
 
 
 cdef enum:
@@ -152,9 +153,12 @@ cdef int move(Context* ctx, Run* run, Score* current, double temperature) except
     """Ruin and recreate, then keep the result or go back. Says whether it was kept."""
     cdef double threshold = objective(ctx, current[0]) - temperature * log(1 - uniform(ctx))
     cdef int first = pick_absent(ctx)
+    ctx.hasty = not ctx.terrain.steady and ctx.leniency == STRICT and chance(ctx, ctx.tune[24])
     ruin(ctx)
     cdef double ceiling = threshold - fleet_cost(ctx, ctx.work.used) + hoped_gain(ctx, run)
-    if recreate(ctx, first, ceiling) and improve_changed(ctx, run, threshold):
+    cdef bint recreated = recreate(ctx, first, ceiling)
+    ctx.hasty = False
+    if recreated and improve_changed(ctx, run, threshold):
         keep_work(ctx, &run.current)
         current[0] = score_of(ctx, &ctx.work)
         return True
@@ -199,6 +203,10 @@ cdef int improve_changed(Context* ctx, const Run* run, double threshold) except 
     undo_repeats(ctx, run)
     if objective(ctx, score_of(ctx, &ctx.work)) - hoped_gain(ctx, run) >= threshold:
         return False
+    if not price_in_full(ctx, run):
+        return False
+    if objective(ctx, score_of(ctx, &ctx.work)) - hoped_gain(ctx, run) >= threshold:
+        return False
     for slot in range(ctx.first_open, ctx.work.n_slots):
         route = changed_route(ctx, run, slot)
         if route != NULL and (route.its.stations or not ctx.terrain.steady or route.its.strain > 0):
@@ -215,6 +223,20 @@ cdef int improve_changed(Context* ctx, const Run* run, double threshold) except 
     return objective(ctx, score_of(ctx, &ctx.work)) < threshold
 
 
+cdef int price_in_full(Context* ctx, const Run* run) except -1 nogil:
+    """Give the hastily priced routes their own forecast, and say whether all can be driven."""
+    cdef Route* route
+    cdef int slot
+    for slot in range(ctx.first_open, ctx.work.n_slots):
+        route = changed_route(ctx, run, slot)
+        if route != NULL and route.its.hasty:
+            route = fit_plugs(ctx, priced(ctx, copy_route(ctx, route)), slot)
+            if route == NULL:
+                return False
+            put(ctx, slot, route)
+    return True
+
+
 cdef void undo_repeats(Context* ctx, const Run* run) noexcept nogil:
     """A route that came out with its old customers in their old order gets its old tuning back."""
     cdef Route* route
@@ -224,9 +246,7 @@ cdef void undo_repeats(Context* ctx, const Run* run) noexcept nogil:
         route, old = changed_route(ctx, run, slot), run.current.routes[slot]
         if route == NULL or old == NULL or route.its.key != old.its.key:
             continue
-        if old.its.cost <= route.its.cost * (1 + 1e-9) or (
-            old.its.finished and visits_key(route) == visits_key(old)
-        ):
+        if old.its.cost <= route.its.cost * (1 + 1e-9) or visits_key(route) == visits_key(old):
             if not clashes(ctx, old, slot):
                 put(ctx, slot, retain(old))
 

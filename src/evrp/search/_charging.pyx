@@ -47,8 +47,7 @@ cdef struct Sweep:
 cdef double choose_charges(Context* ctx, Route* route, double padding) noexcept nogil:
     """Set the cheapest levels and a departure that keep the limits, with `padding` points to spare.
 
-    Sets the cost too. Returns how far the decisions moved, in SOC points or minutes, or -1 if no
-    choice keeps the limits.
+    Returns how far the decisions moved, in SOC points or minutes, or -1 if no choice will do.
     """
     cdef Label labels[2][WIDTH]
     cdef Sweep sweep
@@ -142,8 +141,7 @@ cdef double decide(Context* ctx, Route* route, const Sweep* sweep) noexcept nogi
         moved = greater(moved, fabs(level - visit.level))
         visit.level = lesser(level, visit.ceiling)
         level, step = sweep.steps[step].level, sweep.steps[step].before
-    if ctx.terrain.steady:
-        route.its.cost = route.its.base_cost + least
+    route.its.charging_cost = least
     return greater(moved, set_departure(ctx, route, best.least, limit_s) / PADDING_S)
 
 

@@ -45,7 +45,7 @@ cdef Route* equip(Context* ctx, Route* sketch) except? NULL nogil:
         keep_cheaper(ctx, &best, priced(ctx, copy_route(ctx, sketch)))
         if not keeps_limits(best) or best.its.stations:
             keep_cheaper(ctx, &best, place_stations(ctx, sketch, cost_of(best), False))
-        if not keeps_limits(best) and attempt % 4 == 0:
+        if not keeps_limits(best) and attempt % 4 == 0 and (ctx.thorough or sketch.its.size <= 3):
             keep_cheaper(ctx, &best, place_stations(ctx, sketch, cost_of(best), True))
         if keeps_limits(best):
             break

@@ -175,7 +175,8 @@ cdef Route* finish(Context* ctx, Route* route, int slot) except? NULL nogil:
             return NULL
     cdef Route* rival = NULL
     if route.its.stations:
-        rival = fit_plugs(ctx, place_stations(ctx, route, route.its.cost * (1 - 1e-9), True), slot)
+        rival = place_stations(ctx, route, route.its.cost * (1 - 1e-9), ctx.thorough)
+        rival = fit_plugs(ctx, rival, slot)
     if rival != NULL and rival.its.cost < route.its.cost:
         done = polish(ctx, retain(rival), slot)
     if done == NULL:

@@ -28,7 +28,7 @@ cdef class Ground:
         terrain.per_charging_s = model.weights.per_charging_s + model.weights.per_duration_s
         terrain.steady, terrain.plain = arrays.steady, arrays.plain
         terrain.uncertain, terrain.few_plugs = arrays.uncertain, arrays.few_plugs
-        terrain.exact_bounds = arrays.exact_bounds
+        terrain.exact_bounds, terrain.reversible = arrays.exact_bounds, arrays.reversible
         self.rates = bytearray(model.n_vehicles * sizeof(Rates))
         cdef Rates* rates = <Rates*><char*>self.rates
         for k in range(model.n_vehicles):

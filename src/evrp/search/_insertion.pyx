@@ -17,7 +17,7 @@ from evrp.search._options cimport (
     scan_strained,
 )
 from evrp.search._plugs cimport fit_plugs
-from evrp.search._pricing cimport priced
+from evrp.search._pricing cimport priced, repriced
 from evrp.search._random cimport below, chance, uniform
 from evrp.search._route cimport (
     add_visit,
@@ -147,12 +147,14 @@ cdef int try_routes(Context* ctx, int site, bint only_near, Choice* choice) exce
 cdef int try_options(Context* ctx, int site, Shortlist* shortlist, Choice* choice) except -1 nogil:
     """Price options in the order of their estimates, until no other looks better."""
     cdef const Option* option
+    cdef Route* route
     cdef int k
     for k in range(shortlist.count):
         option = &shortlist.options[k]
         if option.estimate >= choice.extra - 1e-9:
             break
-        consider(ctx, priced(ctx, realise(ctx, site, option)), option.slot, choice)
+        route = repriced(ctx, realise(ctx, site, option), ctx.work.routes[option.slot])
+        consider(ctx, route, option.slot, choice)
     return 0
 
 

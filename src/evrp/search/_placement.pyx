@@ -56,6 +56,7 @@ cdef struct Step:
 cdef struct Dock:
     Label label
     int site
+    int earlier               # the dock before it at the same station, or -1
     bint beaten
 
 
@@ -85,6 +86,7 @@ cdef struct Walk:
     const Route* bare
     const Vehicle* van
     Rest* rest
+    int* last_dock            # for each of the gap's choices
     double to_beat
     int gap
     int n_here
@@ -103,9 +105,10 @@ cdef Route* place_stations(
     cdef Route* bare = without_stations(ctx, route)
     cdef Route* found = NULL
     cdef int step
-    make_room(ctx, sizeof(Scratch) + bare.its.size * sizeof(Rest))
+    make_room(ctx, sizeof(Scratch) + bare.its.size * sizeof(Rest) + ctx.terrain.n_stations * sizeof(int))
     walk.scratch, walk.bare, walk.van = <Scratch*>ctx.labels, bare, van_of(ctx, bare)
     walk.rest = <Rest*>(walk.scratch + 1)
+    walk.last_dock = <int*>(walk.rest + bare.its.size)
     walk.thorough, walk.timed_shift = thorough, shift_is_timed(ctx, walk.van)
     walk.to_beat = to_beat - standing_cost(ctx, bare)
     bound_the_rest(ctx, &walk)
@@ -244,6 +247,8 @@ cdef int walk_through(Context* ctx, Walk* walk) noexcept nogil:
     for gap in range(walk.bare.its.size - 1):
         walk.gap, walk.n_there, walk.n_docks = gap, 0, 0
         near, location = choices(ctx, walk), walk.bare.visits[gap].location
+        for i in range(near.count):
+            walk.last_dock[i] = -1
         for i in range(walk.n_here):
             reach_end(ctx, walk, &here[i], location, there)
             reach_stations(ctx, walk, &here[i], -1, near)
@@ -330,10 +335,12 @@ cdef void reach_stations(
         drive(&moved, there, walk.van.min_soc, walk.van.max_soc)
         serve(&moved, station.opens_s, lesser(station.closes_s, NEVER), station.service_s)
         if tighten(&moved) and has_hope(ctx, walk, &moved, onward):
-            dock_at(ctx, walk, &moved, site)
+            dock_at(ctx, walk, &moved, site, &walk.last_dock[k])
 
 
-cdef void dock_at(const Context* ctx, Walk* walk, const Label* label, int site) noexcept nogil:
+cdef void dock_at(
+    const Context* ctx, Walk* walk, const Label* label, int site, int* last_dock
+) noexcept nogil:
     cdef double ceiling = walk.van.max_soc
     cdef double levels[MAX_LEVELS]
     cdef Label child
@@ -345,24 +352,27 @@ cdef void dock_at(const Context* ctx, Walk* walk, const Label* label, int site) 
     for k in range(levels_to_try(label, &child, walk.timed_shift, levels)):
         if walk.n_docks == DOCKS or walk.n_steps == STEPS:
             return
-        if plug_in(&child, settle(label, levels[k]), least, ceiling) and stands(walk, &child, site):
+        if not plug_in(&child, settle(label, levels[k]), least, ceiling):
+            continue
+        if stands(walk, &child, last_dock[0]):
             child.step = walk.n_steps
             walk.scratch.steps[walk.n_steps] = Step(label.step, walk.gap, site)
-            walk.scratch.docks[walk.n_docks] = Dock(child, site, False)
+            walk.scratch.docks[walk.n_docks] = Dock(child, site, last_dock[0], False)
+            last_dock[0] = walk.n_docks
             walk.n_steps += 1
             walk.n_docks += 1
 
 
-cdef bint stands(Walk* walk, const Label* label, int site) noexcept nogil:
-    """Whether no label at a station is as good as this one. Marks those that it beats."""
+cdef bint stands(Walk* walk, const Label* label, int index) noexcept nogil:
+    """Whether no label in a station's chain is as good as this one. Marks those that it beats."""
     cdef Dock* dock
-    cdef int i
-    for i in range(walk.n_docks):
-        dock = &walk.scratch.docks[i]
-        if dock.site == site and not dock.beaten:
+    while index >= 0:
+        dock = &walk.scratch.docks[index]
+        if not dock.beaten:
             if dominates(&dock.label, label, walk.timed_shift):
                 return False
             dock.beaten = dominates(label, &dock.label, walk.timed_shift)
+        index = dock.earlier
     return True
 
 

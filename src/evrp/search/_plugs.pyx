@@ -90,7 +90,7 @@ cdef int first_clash(
 ) noexcept nogil:
     """The position of the first visit that finds no plug, or 0."""
     cdef int k, site
-    if not ctx.terrain.few_plugs or route.its.stations == 0:
+    if not ctx.terrain.few_plugs or route.its.station_bits == 0:
         return 0
     for k in range(1, route.its.size - 1):
         site = route.visits[k].site

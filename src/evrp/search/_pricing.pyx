@@ -8,9 +8,9 @@ from evrp._physics cimport greater, lesser
 from evrp.search._bounds cimport charge_back, charge_on, drive_back, drive_on, serve_back, serve_on
 from evrp.search._charging cimport charge_just_enough, choose_charges
 from evrp.search._forecast cimport forecast
-from evrp.search._legs cimport arc_of, level_drain, steady_kwh
+from evrp.search._legs cimport arc_of, leg_cost, level_drain, steady_kwh
 from evrp.search._random cimport chain
-from evrp.search._route cimport charge_rate, curve_at, is_station, van_of
+from evrp.search._route cimport borrow_forecast, charge_rate, curve_at, is_station, van_of
 from evrp.search._types cimport (
     BREAK_LIMITS,
     EPS,
@@ -19,6 +19,7 @@ from evrp.search._types cimport (
     STRICT,
     Ahead,
     Behind,
+    Leg,
     Visit,
 )
 
@@ -31,7 +32,7 @@ cdef double STRAIN_PER_PCT = 2000
 cdef bint price(Context* ctx, Route* route) noexcept nogil:
     """Derive a route's decisions and cost, and say whether it can be driven."""
     cdef double guess_s = route.its.departure_s
-    route.its.finished = route.its.surveyed = False
+    route.its.finished = route.its.surveyed = route.its.hasty = False
     route.its.bias = route.its.strain = route.its.late_s = route.its.short_pct = 0
     if not lay_out(ctx, route):
         return False
@@ -39,10 +40,12 @@ cdef bint price(Context* ctx, Route* route) noexcept nogil:
         return price_by_bounds(ctx, route)
     if ctx.terrain.steady:
         if choose_charges(ctx, route, 0) >= 0:
+            route.its.cost = route.its.base_cost + route.its.charging_cost
             if ctx.terrain.few_plugs and route.its.stations:
                 forecast(ctx, route)
             return True
     elif converge(ctx, route):
+        route.its.rough_cost = note_margins(ctx, route) + route.its.charging_cost
         return True
     return ctx.leniency != STRICT and price_strained(ctx, route, guess_s)
 
@@ -143,6 +146,59 @@ cdef bint converge(Context* ctx, Route* route) noexcept nogil:
             return True
         padding *= 3
     return False
+
+
+cdef double note_margins(const Context* ctx, Route* route) noexcept nogil:
+    """Keep what a hasty pricing will borrow, and return the cost of the legs as it would see it."""
+    cdef double cost = 0, margin_s = 0, margin_pct = 0
+    cdef Visit* visit
+    cdef Leg leg
+    cdef int k
+    for k in range(1, route.its.size):
+        visit = &route.visits[k]
+        leg = Leg(visit.leg.metres, visit.pace * visit.units, visit.drain * visit.leg.metres)
+        margin_s += visit.leg.seconds - leg.seconds
+        margin_pct += visit.leg.pct - leg.pct
+        visit.margin_s, visit.margin_pct = margin_s, margin_pct
+        cost += leg_cost(ctx, route.its.vehicle, leg)
+        cost += ctx.model.weights.per_duration_s * visit.service_s
+    return cost
+
+
+cdef bint price_hastily(Context* ctx, Route* route, const Route* parent) noexcept nogil:
+    """Price a small change to `parent` with its forecast, at a fraction of the cost of a new one."""
+    cdef double per_kg = ctx.terrain.rates[route.its.vehicle].drain_per_kg, cost = 0
+    cdef Visit* visit = &route.visits[route.its.size - 1]
+    cdef int k
+    if not lay_out(ctx, route):
+        return False
+    borrow_forecast(ctx, route, visit, &parent.visits[parent.its.size - 1])
+    route.visits[0].margin_s = route.visits[0].margin_pct = 0
+    for k in range(1, route.its.size):
+        visit = &route.visits[k]
+        if visit.pace == 0:
+            fill_forecast(visit)
+        visit.drain += per_kg * visit.load_kg
+        visit.leg.seconds, visit.leg.pct = visit.pace * visit.units, visit.drain * visit.leg.metres
+        cost += leg_cost(ctx, route.its.vehicle, visit.leg)
+        cost += ctx.model.weights.per_duration_s * visit.service_s
+        visit.leg.seconds += visit.margin_s - (visit - 1).margin_s
+        visit.leg.pct += visit.margin_pct - (visit - 1).margin_pct
+    if choose_charges(ctx, route, 0) < 0:
+        return False
+    route.its.hasty, route.its.station_bits = True, 0
+    route.its.rough_cost = cost + route.its.charging_cost
+    route.its.cost = parent.its.cost + route.its.rough_cost - parent.its.rough_cost
+    return True
+
+
+cdef inline void fill_forecast(Visit* visit) noexcept nogil:
+    """Give a new visit the pace and drain of the next old one, and no margin of its own."""
+    cdef const Visit* old = visit + 1
+    while old.pace == 0:
+        old += 1
+    visit.pace, visit.drain = old.pace, old.drain
+    visit.margin_s, visit.margin_pct = (visit - 1).margin_s, (visit - 1).margin_pct
 
 
 cdef bint price_strained(Context* ctx, Route* route, double guess_s) noexcept nogil:

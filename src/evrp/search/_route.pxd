@@ -92,15 +92,28 @@ cdef inline Visit* add_visit(const Context* ctx, Route* route, int site) noexcep
     visit.service_s = place.service_s
     visit.floor = van.min_soc
     visit.top = visit.ceiling = van.max_soc
-    visit.level = 0
+    visit.level = visit.pace = 0
     visit.leave_after_s = -INFINITY
     return visit
 
 
 cdef inline void repeat_visit(const Context* ctx, Route* route, const Visit* old) noexcept nogil:
-    """Append another route's visit, with its charge as a first guess."""
-    if route.its.size == 1 or route.visits[route.its.size - 1].site != old.site:
-        add_visit(ctx, route, old.site).level = old.level
+    """Append another route's visit, with its charge and its forecast as first guesses."""
+    if route.its.size > 1 and route.visits[route.its.size - 1].site == old.site:
+        return
+    cdef Visit* visit = add_visit(ctx, route, old.site)
+    visit.level = old.level
+    if not ctx.terrain.steady:
+        visit.ceiling = old.ceiling
+        borrow_forecast(ctx, route, visit, old)
+
+
+cdef inline void borrow_forecast(
+    const Context* ctx, const Route* route, Visit* visit, const Visit* old
+) noexcept nogil:
+    """Copy a visit's pace and margins, and its drain without the load."""
+    visit.pace, visit.margin_s, visit.margin_pct = old.pace, old.margin_s, old.margin_pct
+    visit.drain = old.drain - ctx.terrain.rates[route.its.vehicle].drain_per_kg * old.load_kg
 
 
 cdef inline Route* end_route(const Context* ctx, Route* route) noexcept nogil:

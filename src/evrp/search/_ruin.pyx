@@ -4,7 +4,7 @@ from libc.string cimport memset
 
 from evrp._physics cimport greater, lesser
 from evrp.search._plugs cimport fit_plugs
-from evrp.search._pricing cimport priced, survey
+from evrp.search._pricing cimport priced, repriced, survey
 from evrp.search._random cimport below, chance, uniform
 from evrp.search._route cimport (
     begin_route,
@@ -16,6 +16,7 @@ from evrp.search._route cimport (
     van_of,
 )
 from evrp.search._solution cimport dissolve, put, set_aside
+from evrp.search._splicing cimport Break, splice
 from evrp.search._stations cimport drop_stations
 from evrp.search._types cimport Route
 
@@ -28,40 +29,71 @@ cdef struct Cut:
     int kept_end
 
 
+cdef struct Style:
+    double removed            # customers in a move, on average
+    double longest            # string
+    double closing            # the chance that the stretch left standing in a string ends
+
+
 cdef int ruin(Context* ctx) except -1 nogil:
-    """Set some customers aside, and mark the slots that lost them."""
-    cdef int placed = ctx.n_members - ctx.work.n_absent
-    cdef double longest = lesser(ctx.tune[1], greater(1, placed / greater(1, ctx.work.used)))
-    cdef double most = 4 * lesser(ctx.tune[0], greater(2, 0.5 * placed)) / (1 + longest) - 1
-    cdef int strings = <int>(uniform(ctx) * greater(most, 2)) + 1, k, site, slot
-    cdef int centre = ctx.members[below(ctx, ctx.n_members)]
+    """Set aside strings of customers around one of them, and sometimes cross two cut routes."""
+    cdef Style style = draw_style(ctx)
+    cdef int strings = <int>(uniform(ctx) * greater(4 * style.removed / (1 + style.longest) - 1, 2)) + 1
+    cdef int centre = ctx.members[below(ctx, ctx.n_members)], n_breaks = 0, k, site, slot
     cdef bint lean = chance(ctx, ctx.tune[2])
+    cdef Break breaks[2]
+    cdef Cut cut
     if ctx.work.n_absent and chance(ctx, ctx.tune[3]):
         centre = ctx.work.absent[below(ctx, ctx.work.n_absent)]
     memset(ctx.marked, 0, ctx.work.n_slots)
     for k in range(ctx.terrain.n_neighbours):
         site = ctx.terrain.neighbours[<Py_ssize_t>centre * ctx.terrain.n_neighbours + k]
         slot = ctx.slot_of[site]
-        if slot >= 0 and not ctx.marked[slot]:
-            ctx.marked[slot] = True
-            cut_route(ctx, slot, draw_cut(ctx, ctx.work.routes[slot], site, longest), lean)
-            strings -= 1
-            if strings == 0:
-                break
+        if slot < 0 or ctx.marked[slot]:
+            continue
+        ctx.marked[slot] = True
+        cut = draw_cut(ctx, ctx.work.routes[slot], site, style)
+        cut_route(ctx, slot, cut, lean)
+        if n_breaks < 2 and ctx.work.routes[slot] != NULL:
+            breaks[n_breaks] = Break(slot, gap_after(ctx, ctx.work.routes[slot], cut.first))
+            n_breaks += 1
+        strings -= 1
+        if strings == 0:
+            break
+    if n_breaks == 2 and chance(ctx, ctx.tune[13]):
+        splice(ctx, breaks[0], breaks[1])
     return 0
 
 
-cdef Cut draw_cut(Context* ctx, const Route* route, int site, double longest) noexcept nogil:
+cdef Style draw_style(Context* ctx) noexcept nogil:
+    """Mostly short strings; at times long ones, which reshape long routes."""
+    cdef int placed = ctx.n_members - ctx.work.n_absent
+    cdef Style style = Style(15, 30, 0.01) if chance(ctx, ctx.tune[14]) else Style(ctx.tune[0], ctx.tune[1], ctx.tune[4])
+    style.longest = lesser(style.longest, greater(1, placed / greater(1, ctx.work.used)))
+    style.removed = lesser(style.removed, greater(2, 0.5 * placed))
+    return style
+
+
+cdef int gap_after(const Context* ctx, const Route* route, int customers) noexcept nogil:
+    """The position of a route's visit that has this many customers up to it."""
+    cdef int position = 0
+    while customers > 0:
+        position += 1
+        customers -= not is_station(ctx, route.visits[position].site)
+    return position
+
+
+cdef Cut draw_cut(Context* ctx, const Route* route, int site, Style style) noexcept nogil:
     """A string through a customer; half the time, with a stretch in its middle left standing."""
     cdef int count = customers_on(route), position = 0, kept = 0, k = 1
-    cdef int length = min(count, <int>(uniform(ctx) * lesser(count, longest)) + 1)
+    cdef int length = min(count, <int>(uniform(ctx) * lesser(count, style.longest)) + 1)
     cdef Cut cut
     while route.visits[k].site != site:
         position += not is_station(ctx, route.visits[k].site)
         k += 1
     if 1 < length < count and chance(ctx, 0.5):
         kept = 1
-        while length + kept < count and not chance(ctx, ctx.tune[4]):
+        while length + kept < count and not chance(ctx, style.closing):
             kept += 1
     cdef int lowest = max(0, position - length - kept + 1)
     cut.first = lowest + below(ctx, min(position, count - length - kept) - lowest + 1)
@@ -89,7 +121,7 @@ cdef int cut_route(Context* ctx, int slot, Cut cut, bint lean) except -1 nogil:
         if can_take_over(ctx, route, vehicle):
             rest = priced(ctx, remainder(ctx, route, cut, vehicle))
     if rest == NULL:
-        rest = priced(ctx, remainder(ctx, route, cut, route.its.vehicle))
+        rest = repriced(ctx, remainder(ctx, route, cut, route.its.vehicle), route)
     if rest != NULL and lean and rest.its.stations:
         survey(ctx, rest)
         drop_stations(ctx, &rest)

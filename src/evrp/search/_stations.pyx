@@ -3,7 +3,7 @@
 from evrp._layout cimport Vehicle
 from evrp.search._bounds cimport Battery, drive_on, joins
 from evrp.search._legs cimport arc_of, rough_leg
-from evrp.search._pricing cimport battery_of, priced, survey
+from evrp.search._pricing cimport battery_of, priced, repriced, survey
 from evrp.search._route cimport (
     bill_per_pct,
     charge_rate,
@@ -96,7 +96,7 @@ cdef int drop_stations(Context* ctx, Route** route) except -1 nogil:
     cdef int k = route[0].its.size - 2
     while k > 0 and route[0].its.stations:
         if is_station(ctx, route[0].visits[k].site) and might_skip(ctx, route[0], k):
-            if keep_cheaper(ctx, route, priced(ctx, without_visit(ctx, route[0], k))):
+            if keep_cheaper(ctx, route, repriced(ctx, without_visit(ctx, route[0], k), route[0])):
                 survey(ctx, route[0])
         k = min(k - 1, route[0].its.size - 2)
     return 0

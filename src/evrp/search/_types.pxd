@@ -58,6 +58,8 @@ cdef struct Visit:
     double pace                      # mean seconds a unit, around this point of the route
     double drain                     # mean SOC points a metre, likewise
     double load_kg
+    double margin_s                  # what the legs up to here take beyond pace and drain
+    double margin_pct
 
     # The limits. A rehearsal moves them by what the forecast gets wrong.
     double opens_s
@@ -86,12 +88,15 @@ cdef struct Summary:
     int vehicle
     int stations
     bint finished                    # polished and, under uncertainty, rehearsed
+    bint hasty                       # priced with the forecast of the route it was made from
     bint surveyed                    # its visits' Ahead and Behind are up to date
     uint64_t key                     # of the vehicle and its customers in order
     uint64_t station_bits            # bit `site % 64` of each station
     double departure_s
     double cost
     double base_cost                 # without charging, waiting and strain
+    double charging_cost             # with the waiting that goes with it, on the cautious day
+    double rough_cost                # from pace, drain and `charging_cost` alone
     double bias                      # the cost over the scenarios, less `cost`
     double strain                    # the part of `cost` that pays for broken limits
     double late_s                    # by how much the cautious day breaks them
@@ -147,6 +152,7 @@ cdef struct Terrain:
     bint plain                       # and the same on all arcs, which are level
     bint uncertain
     bint few_plugs
+    bint reversible                  # windows are wide enough for a route to run backward
     bint exact_bounds                # an insertion that passes Ahead and Behind is as estimated
 
 
@@ -212,6 +218,8 @@ cdef struct Context:
     int leniency
     double leg_cost                  # of a typical leg; the scale of penalties
     bint finishing                   # only finished routes are accepted
+    bint hasty                       # changed routes may borrow their forecast for now
+    bint thorough                    # finishing tries every station
     bint finish_each                 # and even single insertions are finished
     uint64_t random
     double tune[32]

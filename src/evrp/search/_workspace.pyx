@@ -53,6 +53,7 @@ cdef class Workspace:
         ctx.caution, ctx.risk = vars(task.policy.caution), vars(task.policy.risk)
         ctx.leniency, ctx.leg_cost = task.policy.leniency, task.policy.leg_cost
         ctx.fewest_vehicles, ctx.finishing = task.policy.fewest_vehicles, task.finish
+        ctx.thorough = task.policy.thorough
         ctx.random, ctx.max_routes, ctx.forfeit = task.seed, task.max_routes, INFINITY
         from evrp.search.tours import TUNE
         for k, v in enumerate(TUNE):

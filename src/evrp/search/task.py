@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 
 import numpy as np
@@ -41,6 +41,12 @@ class Caution:
     cost: float = 0.0
     """For a worst-case cost."""
 
+    def scaled(self, factor: float) -> "Caution":
+        """Return narrower or wider margins on time and charge."""
+        return replace(
+            self, window=factor * self.window, duration=factor * self.duration, soc=factor * self.soc
+        )
+
 
 @dataclass(frozen=True)
 class Risk:
@@ -62,6 +68,8 @@ class Policy:
     leniency: Leniency = Leniency.STRICT
     leg_cost: float = 1.0
     fewest_vehicles: bool = False
+    thorough: bool = False
+    """Try every station for a finished route, not just those near its legs."""
 
 
 @dataclass(frozen=True, kw_only=True)

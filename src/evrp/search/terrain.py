@@ -32,6 +32,8 @@ class Terrain:
         recorded = traffic.recorded_z is not None
         self.correlation = _RECORDED_CORRELATION if recorded else traffic.correlation
         self.few_plugs = bool(flat.sites["plugs"][self.stations].any())
+        windows = flat.sites[self.customers][["opens_s", "closes_s"]]
+        self.reversible = bool(windows["opens_s"].max(initial=0) < windows["closes_s"].min(initial=np.inf))
 
         speeds = np.maximum(traffic.mean_mps, traffic.min_speed_mps)
         self.typical_mps = float(np.median(speeds))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from evrp.evaluation.flat import Flat
 
-TUNE = [10, 10, 0.5, 0.3, 0.1, 3, 0.02, 4, 6, 1.0, 0.3, 0.1, 0.03, 0, 0, 0.2, 5, 0.0005, 0.002, 1, 1, 30, 0.05, 0.0] + [0] * 8
+TUNE = [10, 10, 0.5, 0.3, 0.1, 3, 0.02, 4, 6, 1.0, 0.3, 0.1, 0.03, 0.2, 0.3, 0.2, 5, 0.0005, 0.002, 1, 1, 30, 0.05, 0.0, 0.95] + [0] * 7
 for _item in os.environ.get("TUNE", "").split():
     if _item.split("=")[0].isdigit():
         TUNE[int(_item.split("=")[0])] = float(_item.split("=")[1])
