@@ -106,11 +106,13 @@ def solve(
         _refuse("a search without an executor", islands=islands)
     else:
         options["executor"] = instance("executor", executor, Executor)
-        options["islands"] = _optional(whole, "islands", islands, 1, MAX_THREADS) or options["threads"]
+        options["islands"] = (
+            _optional(whole, "islands", islands, 1, MAX_THREADS) or options["threads"]
+        )
     patience = _optional(whole, "patience", patience, 1, _MAX_ITERATIONS)
     if time_limit is None and iterations is None:
         customers = len(problem.customers)
-        options["time_limit"] = min(max(customers / 8, 5), 120)
+        options["time_limit"] = min(max(customers / 10, 5), 120)
         patience = patience or 20 + customers**2
     return search(problem, patience=patience, **options)
 

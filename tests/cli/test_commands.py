@@ -106,7 +106,7 @@ def test_simulate_exits_0_however_badly_the_days_go(run):
     line = "simulate futalef.xml plan.json --days 6 --slowdown 3 --replan-every 60 --out days.json"
     status, out, _ = run(line)
     assert status == 0
-    assert "6 days, replanning every 60 min" in out
+    assert "6 days, replanning every 1 h" in out
     summary = load("days.json")["summary"]
     assert (summary["late_share"], load("days.json")["replan_every_s"]) == (1, 3600)
     assert 0 <= summary["stranded_share"] <= 1

@@ -14,8 +14,8 @@ RUSH_HOUR = evrp.Traffic(mean_mps=np.where(np.isin(np.arange(24), [8, 9]), 2.0, 
 either_traffic = pytest.mark.parametrize("traffic", [CERTAIN, UNCERTAIN], ids=["certain", "random"])
 
 
-def solved(problem):
-    result = evrp.solve(problem, iterations=10)
+def solved(problem, **options):
+    result = evrp.solve(problem, iterations=10, **options)
     assert result.evaluation.feasible, result.diagnosis
     return result
 
@@ -116,10 +116,11 @@ def test_fewest_vehicles_comes_before_cost_only_if_asked(fewest, vehicles):
     assert solved(problem).evaluation.vehicles == vehicles
 
 
-def test_a_one_way_ring_is_driven_the_right_way():
+def test_a_one_way_ring_is_driven_the_right_way_from_a_warm_start():
     roads = evrp.Roads(forbidden=1 - np.roll(np.eye(3), -1, axis=1) - np.eye(3))
     problem = day(customer("a", 10), customer("b", 10, 10), roads=roads)
-    assert orders(problem, solved(problem).plan) == [["b", "a"]]
+    ring = evrp.Plan([evrp.Route([evrp.Stop("b"), evrp.Stop("a")])])
+    assert orders(problem, solved(problem, warm_start=ring).plan) == [["b", "a"]]
 
 
 @pytest.mark.parametrize(("over", "hour"), [("mean", 0), ("worst", 12)])

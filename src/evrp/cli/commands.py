@@ -81,7 +81,7 @@ def evaluate(args: Namespace) -> int:
     started = time.perf_counter()
     with showing("evaluating"):
         evaluation = evaluate(problem, plan, **given(args, "scenarios", "seed", "threads"))
-        diagnosis = diagnose(problem, plan, evaluation)
+        diagnosis = diagnose(problem, plan, evaluation, searched=False)
     runtime_s = time.perf_counter() - started
     result = Result(plan=plan, evaluation=evaluation, diagnosis=diagnosis, runtime_s=runtime_s)
     return deliver(args, problem, result)
@@ -118,7 +118,7 @@ def replan(args: Namespace) -> int:
 def simulate(args: Namespace) -> int:
     """Play a plan on sampled days."""
     from evrp import operations
-    from evrp.cli.simulation_text import print_simulation
+    from evrp.report.text import print_simulation
 
     with reading(args):
         problem = problem_of(args)

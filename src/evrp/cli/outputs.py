@@ -15,9 +15,7 @@ from evrp.io import write
 from evrp.io.files import as_path, check_writable, is_stream
 from evrp.model.errors import EvrpError, InputError
 from evrp.model.problem import Problem
-from evrp.operations.results import Replan
 from evrp.report.saving import renderer
-from evrp.report.terminal import say
 from evrp.report.text import print_result
 
 _REPORT_SUFFIXES = (".csv", ".geojson", ".html", ".htm")
@@ -86,11 +84,6 @@ def _save_plan(path: Path, problem: Problem, result: Result) -> None:
 
 def _print(problem: Problem, result: Result) -> None:
     with results() as console:
-        if isinstance(result, Replan):
-            say(console, "Changes" if result.changes else "The plan stands.", style="bold")
-            for change in result.changes:
-                say(console, change, lead="  - ")
-            console.line()
         print_result(problem, result, console)
 
 

@@ -98,13 +98,12 @@ def _stops(
     visits: Visits, ledger: Ledger, spreads: Floats, limits: list[list[Limit]]
 ) -> list[StopEvaluation]:
     places, stops = visits.flat.problem.places, []
-    columns = visits.site, visits.of_site("kind"), spreads, visits.distance_m(), _loads_kg(visits)
-    for (site, kind, figures, distance_m, load_kg, charging_s), own_limits in zip(
-        _rows(*columns, ledger.charging_s / len(ledger.scenarios)), limits, strict=True
+    columns = visits.site, visits.of_site("kind"), visits.distance_m(), _loads_kg(visits)
+    quantities = (map(Spread, *each.tolist()) for each in spreads.transpose(1, 2, 0))
+    for (site, kind, distance_m, load_kg, charging_s), own_limits, *figures in zip(
+        _rows(*columns, ledger.charging_s / len(ledger.scenarios)), limits, *quantities, strict=True
     ):
-        arrival_s, start_s, leave_s, arrival_soc_pct, leave_soc_pct = (
-            Spread(mean=mean, sd=sd, p05=p05, p95=p95) for mean, sd, p05, p95 in figures
-        )
+        arrival_s, start_s, leave_s, arrival_soc_pct, leave_soc_pct = figures
         stops.append(
             StopEvaluation(
                 id=places[site].id,

@@ -4,9 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from msgspec import Struct
 
-@dataclass(frozen=True, kw_only=True)
-class Spread:
+# A plan has thousands of the first three, and a Struct is made ten times faster than a dataclass.
+
+
+class Spread(Struct, frozen=True, gc=False):
     """A quantity over the scenarios: its mean, standard deviation, and 5th and 95th percentiles."""
 
     mean: float
@@ -15,8 +18,7 @@ class Spread:
     p95: float
 
 
-@dataclass(frozen=True, kw_only=True)
-class Limit:
+class Limit(Struct, frozen=True, kw_only=True, gc=False):
     """One chance limit, judged.
 
     Attributes
@@ -50,8 +52,7 @@ class Limit:
         return self.bound >= self.target
 
 
-@dataclass(frozen=True, kw_only=True)
-class StopEvaluation:
+class StopEvaluation(Struct, frozen=True, kw_only=True, gc=False):
     """What happens at one stop.
 
     Attributes

@@ -17,10 +17,10 @@ _ERROR_SHARES = (0.8, 0.15, 0.05)
 """How the certificate's 1% of error is split across the attempts."""
 
 
-def conclude(search: Search, *, rival: Plan | None = None) -> Result:
+def conclude(search: Search, *, rival: Plan | None = None, searched: bool = True) -> Result:
     """Certify the best plan, or a `rival` that is better as it stands, and report on it."""
     plan, evaluation = _certify(search, rival if rival and _outdoes(search, rival) else None)
-    diagnosis = diagnose(search.flat.problem, plan, evaluation)
+    diagnosis = diagnose(search.flat.problem, plan, evaluation, searched=searched)
     return replace(search.result(plan, evaluation), diagnosis=diagnosis)
 
 

@@ -51,16 +51,21 @@ _LIMIT_NAMES = {
 }
 
 
-def diagnose(problem: Problem, plan: Plan, evaluation: Evaluation) -> tuple[str, ...]:
+def diagnose(
+    problem: Problem, plan: Plan, evaluation: Evaluation, *, searched: bool = True
+) -> tuple[str, ...]:
     """Return why a plan is not feasible, one message a cause; nothing if it is feasible.
 
     Only "cannot be served even alone" speaks of every possible plan. The rest is about this one.
+    Unless the plan was `searched` for, the customers that it leaves out are only named.
     """
     if evaluation.feasible:
         return ()
     served = {stop.id for route in plan.routes for stop in route.stops}
     left_out = {each.id for each in problem.customers if each.prize is None} - served
-    troubled = left_out.union(*(_troubled(problem, route) for route in evaluation.routes))
+    omitted = [each.id for each in problem.customers if each.id in left_out and not searched]
+    on_routes = (_troubled(problem, route) for route in evaluation.routes)
+    troubled = left_out.difference(omitted).union(*on_routes)
     suspects = [each.id for each in problem.customers if each.id in troubled]
     obstacles, has_spare = _obstacles(problem, evaluation, suspects)
     blocked = {name for name in suspects if obstacles[name] != Obstacle.NONE}
@@ -70,6 +75,7 @@ def diagnose(problem: Problem, plan: Plan, evaluation: Evaluation) -> tuple[str,
         *_impossible(obstacles),
         *_fleet_too_small(problem, blocked),
         *_unplaced(unplaced, has_spare),
+        *([f"The routes leave out {_listed(omitted)}."] if omitted else []),
         *_below_target(problem, evaluation, [e for e in missed if e.probability < e.target]),
         *_unproven(problem, evaluation, [e for e in missed if e.probability >= e.target]),
         *_other_faults(evaluation, left_out),
@@ -79,9 +85,9 @@ def diagnose(problem: Problem, plan: Plan, evaluation: Evaluation) -> tuple[str,
 def _troubled(problem: Problem, route: RouteEvaluation) -> list[str]:
     """Return the stops of a route that misses a limit or is overloaded."""
     payload_kg = next(each.payload_kg for each in problem.vehicles if each.id == route.vehicle)
-    sound = all(
-        stop.load_kg <= payload_kg and all(each.probability >= each.target for each in stop.limits)
-        for stop in route.stops
+    sound = all(stop.load_kg <= payload_kg for stop in route.stops[:1]) and (
+        route.probability == 1
+        or all(each.probability >= each.target for stop in route.stops for each in stop.limits)
     )
     return [] if sound else [stop.id for stop in route.stops]
 

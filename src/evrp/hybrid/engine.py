@@ -48,7 +48,7 @@ def search(
             draft = stages.begin(run, to_draft(run.flat, warm_start or Plan([])))
             mates = [draft] if warm_start else []
             if executor is None:
-                stages.explore(run, draft, mates=mates)
+                stages.explore(run, draft, mates)
             else:
                 explore_islands(run, mates, executor, islands)
         except KeyboardInterrupt:

@@ -9,73 +9,81 @@ from evrp.hybrid.partition import RoutePool
 from evrp.hybrid.population import Population
 from evrp.hybrid.state import Search
 from evrp.model.limits import MAX_STOPS
-from evrp.search.task import Outcome, Task
-from evrp.search.tours import Draft, knob
+from evrp.search.task import COLD, HOT, WARM, Outcome, Task
+from evrp.search.tours import Draft
 
-HOT, WARM, COLD = knob("hot", 1.0), knob("warm", 0.3), knob("cold", 0.02)
-"""Temperatures in typical legs: for a new start, for a child, and at the end of either."""
-
-_MOVES_PER_CUSTOMER = knob("mpc", 400)
+_MOVES_PER_CUSTOMER = 150
+"""For a child with 100 customers. Larger ones get more for each."""
+_CHILDREN_PER_MEMBER = 6
+_LARGEST_POPULATION = 12
+_MUTANTS = 0.1
+"""The share of children that are the best plan melted down, not a cross."""
 _FINISHING_SHARE = 0.15
+_NEAR_MISS = 0.1
+"""A child that loses more legs' worth than this in its rehearsals gets a second opinion."""
+_RECOMBINE_EVERY = 0.33
+_RECOMBINING_SHARE = 0.015
 
 
 def children_affordable(search: Search) -> float:
-    """Return how many children the rest of the budget pays for."""
+    """Return how many children the rest of the budget pays for. A large one makes each longer."""
     customers = len(search.terrain.customers)
     moves = _MOVES_PER_CUSTOMER * customers * min(max(customers / 100, 0.25), 4)
-    return search.budget.left * search.affordable / max(moves, 500)
+    children = search.budget.left * search.affordable / max(moves, 500)
+    return min(children, 12 * float(children**0.5))
 
 
-def evolve(search: Search, founders: list[Draft], *, until: float) -> None:
-    """Breed from some plans until only the share `until` of the budget is left."""
-    budget = search.budget
-    children = children_affordable(search)
-    children = min(children, 12 * children**0.5)
-    population = Population(search, int(min(max(children / knob("popdiv", 6), 2), 12)))
-    pool = RoutePool(search.flat)
+def evolve(search: Search, start: Draft, mates: list[Draft], *, until: float) -> None:
+    """Breed from a plan and its mates until only the share `until` of the budget is left."""
+    budget, children = search.budget, children_affordable(search)
+    size = int(min(max(children / _CHILDREN_PER_MEMBER, 2), _LARGEST_POPULATION))
+    population, pool = Population(search, size), RoutePool(search.flat)
+    for mate in mates:
+        population.add(mate)
     share = budget.left / children * search.lanes
     recombined_at, born = budget.left, 0
-    for founder in founders[1:]:
-        population.add(founder)
-    while budget.left > until + share / 8:
-        starts = []
-        for _ in range(search.lanes):
-            fresh = born < population.size or len(population.members) < 2
-            if fresh or search.rng.random() < knob("immigr", 0.1):
-                parent = population.members[0] if population.members else founders[0]
-                starts.append((parent, HOT) if born else (founders[0], HOT))
-            else:
-                starts.append((population.offspring(), WARM))
-            born += 1
-        spent = budget.slice(min(share, budget.left - until), search.lanes, search.crew.threads)
+    while (left := budget.left - until) > share / 8:
+        since = recombined_at - budget.left
+        if since > 2 * share and (since > _RECOMBINE_EVERY or left < 2 * share):
+            recombined_at, found = budget.left, _recombine(search, pool, population.members[0])
+            starts, part = [(found, 2 * COLD)] * search.lanes if found else [], share / 4
+        else:
+            starts = [_conceive(search, population, start, born + k) for k in range(search.lanes)]
+            born, part = born + search.lanes, share
+        spent = budget.slice(min(part, budget.left - until), search.lanes, search.crew.threads)
         for child in _raise(search, starts, spent, pool):
             population.add(child)
-        search.offer(population.members[0])
-        due = recombined_at - budget.left > knob("spevery", 0.2) or until + share / 8 < budget.left < until + 2 * share
-        if due and recombined_at - budget.left > 2 * share and knob("sp", 1):
-            recombined_at = budget.left
-            if child := recombine(search, pool, population.members[0], share / 4):
-                population.add(child)
-                search.offer(child)
+
+
+def _conceive(
+    search: Search, population: Population, start: Draft, born: int
+) -> tuple[Draft, float]:
+    """Return a plan to anneal, and the temperature to begin at."""
+    if not born or not population.members:
+        return start, HOT
+    if born < population.size or len(population.members) < 2 or search.rng.random() < _MUTANTS:
+        return population.members[0], HOT
+    return population.offspring(), WARM
 
 
 def _raise(
     search: Search, starts: list[tuple[Draft, float]], spent: Slice, pool: RoutePool
 ) -> list[Draft]:
-    """Anneal each start from its temperature, side by side."""
+    """Anneal each start from its temperature, side by side, and offer the results."""
     jobs = []
     for draft, hot in starts:
-        settings = {"cold": COLD, "max_routes": _max_routes(search)}
-        rough = search.task(draft, hot=hot, collect=True, hopeful=True, **settings)
-        fine = search.task(draft, hot=COLD, finish=True, hopeful=True, **settings)
+        task = partial(search.task, draft, hopeful=True, cold=COLD, max_routes=_max_routes(search))
+        rough, fine = task(hot=hot, collect=True), task(hot=COLD, finish=True)
         jobs.append(partial(_improve, search, rough, fine, spent))
     children = []
     for outcomes in search.crew.run(jobs):
         search.account(outcomes)
         pool.add(outcomes[0].pool)
-        children.append(outcomes[-1].best)
-    if knob("v", 0):
-        print(f"{search.budget.elapsed_s:.1f}", [(h, c.missing, len(c.tours), round(c.cost, 2)) for (_, h), c in zip(starts, children)], [(o.moves, round(o.best.cost,2)) for o in outcomes])
+        unrehearsed, child = outcomes[0].best, outcomes[-1].best
+        children.append(child)
+        search.offer(child)
+        if child.missing or child.cost > unrehearsed.cost + _NEAR_MISS * search.policy.leg_cost:
+            search.offer(unrehearsed)  # it may have failed on the small sample only by chance
     return children
 
 
@@ -95,18 +103,10 @@ def _max_routes(search: Search) -> int:
     return len(best.tours) if search.policy.fewest_vehicles and best.sound else MAX_STOPS
 
 
-def recombine(search: Search, pool: RoutePool, best: Draft, share: float) -> Draft | None:
-    """Return a better plan from the pool's routes, briefly annealed, if there is one."""
-    budget = search.budget
+def _recombine(search: Search, pool: RoutePool, best: Draft) -> Draft | None:
+    """Return a better plan from the pool's routes, if one is found in time."""
     if best.missing or len(best.tours) < 3 or len(search.terrain.customers) < 20:
         return None
-    seconds = min(budget.slice(0.03, 1, 1).seconds, 1e9)
-    t = monotonic()
+    seconds = search.budget.slice(_RECOMBINING_SHARE, 1, 1).seconds
     job = partial(pool.recombine, best, max_routes=_max_routes(search), seconds=seconds)
-    found = search.crew.run([job])[0]
-    if knob("v", 0):
-        print("sp time", monotonic() - t)
-    if found is None:
-        return None
-    spent = budget.slice(share, search.lanes, search.crew.threads)
-    return min(_raise(search, [(found, 2 * COLD)] * search.lanes, spent, pool), key=search.rank)
+    return search.crew.attempt(job)

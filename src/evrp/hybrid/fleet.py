@@ -5,11 +5,15 @@ from dataclasses import replace
 
 from evrp.hybrid.regions import merge, region_tasks, split
 from evrp.hybrid.state import Search
-from evrp.search.task import Outcome
-from evrp.search.tours import Draft, knob
+from evrp.search.task import Outcome, Task
+from evrp.search.tours import Draft
 
+_SHARE_IF_FIRST, _SHARE_IF_DEAR = 0.4, 0.05
+"""The most of the budget to spend, if the fewest vehicles come first and if they are only dear."""
 _ROUND = 0.02
-_HEAT = knob("sqheat", 0.5)
+_HEAT = 0.5
+_LARGEST_WHOLE = 250
+"""Plans with more customers are squeezed region by region."""
 
 
 def vehicles_matter(search: Search, draft: Draft) -> bool:
@@ -19,28 +23,18 @@ def vehicles_matter(search: Search, draft: Draft) -> bool:
     return not draft.missing and (search.policy.fewest_vehicles or bool(dear))
 
 
-def shrink(search: Search, draft: Draft, share: float) -> Draft:
+def shrink(search: Search, draft: Draft) -> Draft:
     """Return a plan with as few routes as can be found in a share of the budget."""
+    share = _SHARE_IF_FIRST if search.policy.fewest_vehicles else _SHARE_IF_DEAR
     until = search.budget.left - share
-    if len(search.terrain.customers) > 250:
+    if len(search.terrain.customers) > _LARGEST_WHOLE:
         return _shrink_regions(search, draft, until)
     attempts: list[Outcome | None] = [None] * search.lanes
     closest, since = math.inf, search.budget.left
     while len(draft.tours) > _fewest(search, draft) and search.budget.left > max(until, 0):
         if since - search.budget.left > share * _patience(closest):
             break
-        spent = search.budget.slice(_ROUND, search.lanes, search.crew.threads)._asdict()
-        settings = {"squeeze_to": _fewest(search, draft), "hot": _HEAT, "cold": _HEAT, **spent}
-        outcomes = search.run(
-            [
-                search.task(draft, **settings)
-                if last is None
-                else search.task(
-                    last.current, absences=last.absences, max_routes=len(draft.tours) - 1, **settings
-                )
-                for last in attempts
-            ]
-        )
+        outcomes = search.run([_squeeze(search, draft, last) for last in attempts])
         winner = min(outcomes, key=lambda each: (each.best.missing, len(each.best.tours)))
         if not winner.best.missing and len(winner.best.tours) < len(draft.tours):
             draft, closest, since = winner.best, winner.closest, search.budget.left
@@ -48,9 +42,17 @@ def shrink(search: Search, draft: Draft, share: float) -> Draft:
         else:
             closest = min(closest, *(outcome.closest for outcome in outcomes))
             attempts = list(outcomes)
-        if knob("v", 0):
-            print(f"squeeze {search.budget.elapsed_s:.1f} {len(draft.tours)} {[o.closest for o in outcomes]} {search.budget.moves}")
     return draft
+
+
+def _squeeze(search: Search, draft: Draft, last: Outcome | None) -> Task:
+    """Return a task that takes routes from a plan, or goes on with the `last` attempt at that."""
+    spent = search.budget.slice(_ROUND, search.lanes, search.crew.threads)._asdict()
+    settings = {"squeeze_to": _fewest(search, draft), "hot": _HEAT, "cold": _HEAT, **spent}
+    if last is None:
+        return search.task(draft, **settings)
+    max_routes = len(draft.tours) - 1
+    return search.task(last.current, absences=last.absences, max_routes=max_routes, **settings)
 
 
 def _patience(closest: float) -> float:

@@ -1,7 +1,6 @@
 """Searches on an executor's workers, which exchange their best plans from time to time."""
 
 import warnings
-from collections.abc import Sequence
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass
 
@@ -26,17 +25,19 @@ class Voyage:
     spent: Slice
     counted: bool
     scenarios: int | None
-    plans: Sequence[Draft]
+    plans: list[Draft]
     """The best plan of all islands, then this one's own. Empty at a cold start."""
 
     def __call__(self) -> tuple[Draft, int]:
         """Search, and return the best plan and the moves made."""
         iterations = max(self.spent.moves // MOVES_PER_ITERATION, 1) if self.counted else None
         budget = Budget(None if self.counted else self.spent.seconds, iterations, None)
-        with Search(self.problem, budget, seed=self.seed, threads=1, scenarios=self.scenarios) as run:
+        with Search(
+            self.problem, budget, seed=self.seed, threads=1, scenarios=self.scenarios
+        ) as run:
             nothing = Draft.of(run.flat, (), run.terrain.customers.tolist())
             draft = stages.begin(run, self.plans[0] if self.plans else nothing)
-            stages.explore(run, draft, mates=self.plans)
+            stages.explore(run, draft, self.plans)
             return run.best, budget.moves
 
 
@@ -66,10 +67,10 @@ def explore_islands(search: Search, mates: list[Draft], executor: Executor, coun
         for future in sailing:
             future.cancel()
     if budget.left > 0.02:
-        stages.explore(search, search.best, mates=[search.best] if any(own) else [])
+        stages.explore(search, search.best, [search.best] if any(own) else [])
 
 
-def _voyage(search: Search, spent: Slice, plans: Sequence[Draft]) -> Voyage:
+def _voyage(search: Search, spent: Slice, plans: list[Draft]) -> Voyage:
     return Voyage(
         problem=search.flat.problem,
         seed=int(search.rng.integers(2**63)),

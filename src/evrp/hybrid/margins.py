@@ -1,24 +1,25 @@
-"""How far above its targets the search aims, so that the certificate passes with little to spare."""
+"""How far above its targets the search aims, so that the certificate only just passes."""
 
 import math
 from dataclasses import replace
 from importlib import import_module
-from evrp.hybrid.budget import Budget
 from statistics import NormalDist
 
 import numpy as np
 
 from evrp.evaluation.certificate import default_scenarios
 from evrp.evaluation.scenarios import derived_seed, fresh, pooled
+from evrp.hybrid.budget import Budget
 from evrp.model.goals import WORST_QUANTILE
 from evrp.model.limits import MAX_SCENARIOS
 from evrp.search.task import Caution, Policy, Risk
 from evrp.search.terrain import Terrain
-from evrp.search.tours import knob
 
 _quantile = NormalDist().inv_cdf
 _CERTIFICATE_SE = 2.41
 """How many standard errors an estimate must clear its target by, at the first attempt."""
+_SEARCH_SE = 0.5
+"""By how many of its own the search's sample aims higher still."""
 _SECOND_ATTEMPTS = 0.03
 """The share of solves whose first certificate may fail by chance."""
 _PLUG_SHARE = 0.1
@@ -42,7 +43,9 @@ class Margins:
         usual = default_scenarios(problem)
         if usual:
             import_module("scipy.special")  # the certificate needs it, and the clock must see it
-        effort = _EFFORT_PER_MOVE * budget.limit if budget.counted else _EFFORT_PER_S * budget.seconds
+        effort = (
+            _EFFORT_PER_MOVE * budget.limit if budget.counted else _EFFORT_PER_S * budget.seconds
+        )
         affordable = round(effort / (len(terrain.customers) + 10), -3)
         wanted = int(min(max(affordable, usual), 10 * usual, MAX_SCENARIOS))
         self._recorded = problem.traffic.recorded_z is not None
@@ -64,9 +67,11 @@ class Margins:
         allowed = 1 - self._problem.reliability.of(kind)
         spread = math.sqrt(allowed * (1 - allowed))
         both_samples = math.sqrt(2) * _quantile(1 - _SECOND_ATTEMPTS / (2 * self.routes))
-        errors = (_CERTIFICATE_SE + both_samples * self._strictness) / self.certificate_size**0.5
+        errors = (_CERTIFICATE_SE + both_samples * self._strictness) / math.sqrt(
+            self.certificate_size
+        )
         if noise_of:
-            errors += knob("noise", 0.5) / noise_of**0.5
+            errors += _SEARCH_SE / math.sqrt(noise_of)
         return max(allowed - errors * spread, allowed / 20)
 
     def policy(self, base: Policy, *, confirming: bool = False, hopeful: bool = False) -> Policy:
@@ -97,13 +102,15 @@ class Margins:
             tail=max(deviations(window * 0.4), 0.5),
             cost=self._cost_deviations(),
         )
-        return replace(base, sample=sample, caution=caution, risk=Risk(window, duration, soc, route))
+        return replace(
+            base, sample=sample, caution=caution, risk=Risk(window, duration, soc, route)
+        )
 
     def _shift(self, errors: list[float], hopeful: bool) -> float:
         """How much wider than a normal distribution's the margins must be."""
         if len(errors) < 4:
             return 0.0
-        shift = float(np.quantile(errors, knob("qh", 0.3) if hopeful else knob("qn", 0.6)))
+        shift = float(np.quantile(errors, 0.3 if hopeful else 0.6))
         return min(max(shift, 0.0 if self._recorded else -1.5), 8.0)
 
     def _cost_deviations(self) -> float:

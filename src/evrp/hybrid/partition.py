@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from evrp.evaluation.flat import CUSTOMER, Flat
-from evrp.search.tours import Draft, Tour, knob
+from evrp.search.tours import Draft, Tour
 
-_CAPACITY = int(knob("cap", 12_000))
-_COLUMNS = int(knob("cols", 1_500))
+_CAPACITY = 12_000
+_COLUMNS = 1_500
 """How many routes, those with the least reduced cost, go into the integer program."""
 _NODES = 200
 
@@ -21,9 +21,6 @@ class RoutePool:
         self._flat = flat
         self._customers = frozenset((flat.sites["kind"] == CUSTOMER).nonzero()[0].tolist())
         self._tours: dict[tuple[int, frozenset[int]], Tour] = {}
-
-    def __len__(self) -> int:
-        return len(self._tours)
 
     def add(self, tours: Iterable[Tour]) -> None:
         """Take in routes. When the pool is full, those not met for longest go."""
@@ -42,9 +39,9 @@ class RoutePool:
         keys, tours = list(self._tours), list(self._tours.values())
         cost, matrix, low, high = self._program(keys, tours, max_routes)
         exact = low == high
-        limit = {"time_limit": min(seconds, 1e6)}
+        options = {"time_limit": min(seconds, 1e6), "presolve": False}
         relaxed = linprog(
-            cost, matrix[~exact], high[~exact], matrix[exact], high[exact], options=limit | {"presolve": False}
+            cost, matrix[~exact], high[~exact], matrix[exact], high[exact], options=options
         )
         prizes = self._prizes().sum()
         if relaxed.status != 0 or (gap := best.cost - prizes - relaxed.fun) < 1e-6 * abs(best.cost):
@@ -56,10 +53,8 @@ class RoutePool:
             integrality=1,
             bounds=Bounds(0, 1),
             constraints=LinearConstraint(matrix[:, columns], low, high),
-            options=limit | {"node_limit": _NODES, "presolve": bool(knob("presolve", 0))},
+            options=options | {"node_limit": _NODES},
         )
-        if knob("v", 0):
-            print(f"SP {len(tours)} cols {len(columns)} lp {relaxed.fun:.2f} best {best.cost:.2f} -> {found.fun} {found.status}")
         if found.x is None or found.fun + prizes >= best.cost * (1 - 1e-7):
             return None
         chosen = columns[found.x > 0.5]

@@ -6,9 +6,9 @@ import numpy as np
 
 from evrp.evaluation.flat import CUSTOMER
 from evrp.hybrid.state import Search
-from evrp.search.tours import Draft, Tour, knob
+from evrp.search.tours import Draft, Tour
 
-_ALIKE = knob("alike", 0.1)
+_ALIKE = 0.1
 """Plans that differ in less than this share of their legs compete for one place."""
 
 
@@ -24,7 +24,9 @@ class Population:
     def add(self, draft: Draft) -> None:
         """Let a plan in, in place of the worse ones that are like it, or else of the worst."""
         legs, rank = self._legs(draft), self._search.rank
-        alike = [each for each in self.members if len(legs - self._legs(each)) <= _ALIKE * len(legs)]
+        alike = [
+            each for each in self.members if len(legs - self._legs(each)) <= _ALIKE * len(legs)
+        ]
         if all(rank(draft) < rank(each) for each in alike):
             others = [each for each in self.members if all(each is not twin for twin in alike)]
             self.members = sorted([*others, draft], key=rank)[: self.size]
@@ -50,7 +52,8 @@ class Population:
         grafts = self._neighbouring(donor)
         taken = {site for tour in grafts for site in self._customers(tour)}
         by_overlap = sorted(
-            host.tours, key=lambda tour: -len(taken.intersection(tour.sites)) / (len(tour.sites) + 1)
+            host.tours,
+            key=lambda tour: -len(taken.intersection(tour.sites)) / (len(tour.sites) + 1),
         )
         tours = list(grafts)
         for tour in by_overlap[len(grafts) :]:

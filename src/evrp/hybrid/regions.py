@@ -1,6 +1,5 @@
 """Improving one large plan: its regions are annealed side by side, and drawn anew each round."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
@@ -9,11 +8,16 @@ from typing import Any
 import numpy as np
 
 from evrp.hybrid.state import Search
-from evrp.search.task import Outcome, Task
-from evrp.search.tours import Draft, Tour, knob
+from evrp.search.task import COLD, Task
+from evrp.search.tours import Draft, Tour
 
-_REGION_CUSTOMERS = knob("region", 400)
+_REGION_CUSTOMERS = 400
 _FEWEST_ROUTES = 4
+_MOVES_PER_CUSTOMER = 30
+"""In one round, unless that makes fewer or more rounds than these."""
+_ROUNDS = 8, 60
+_CHECK_EVERY = 0.2
+_FINISHING_FROM = 0.88
 
 
 def split(search: Search, draft: Draft) -> list[Draft]:
@@ -51,7 +55,9 @@ def _bisect(search: Search, tours: list[Tour], count: int) -> list[list[Tour]]:
     )
 
 
-def region_tasks(search: Search, parts: Sequence[Draft], share: float, **settings: Any) -> list[Task]:
+def region_tasks(
+    search: Search, parts: Sequence[Draft], share: float, **settings: Any
+) -> list[Task]:
     """Return a task for each region, with its own vehicles and a part of the idle ones."""
     types = len(search.flat.vehicles)
     own = [np.bincount([tour.vehicle for tour in part.tours], minlength=types) for part in parts]
@@ -64,7 +70,11 @@ def region_tasks(search: Search, parts: Sequence[Draft], share: float, **setting
         spare = own[k] + (idle + (k + lucky) % len(parts)) // len(parts)
         tasks.append(
             search.task(
-                part, spare=spare.tolist(), locked=list(chain(*others)), **spent._asdict(), **settings
+                part,
+                spare=spare.tolist(),
+                locked=list(chain(*others)),
+                **spent._asdict(),
+                **settings,
             )
         )
     return tasks
@@ -78,42 +88,37 @@ def merge(search: Search, parts: Sequence[Draft]) -> Draft:
 
 def anneal_round(
     search: Search, draft: Draft, share: float, **settings: Any
-) -> tuple[Draft, Draft, list[Outcome]]:
+) -> tuple[Draft, Draft]:
     """Anneal every region for a share of the budget. Returns the best plan and the last one."""
     parts = split(search, draft)
     if len(parts) == 1:
         spent = search.budget.slice(share, search.lanes, search.crew.threads)._asdict()
-        outcomes = search.run([search.task(draft, **spent, **settings) for _ in range(search.lanes)])
-        winner = min(outcomes, key=lambda outcome: search.rank(outcome.best))
-        return winner.best, winner.current, outcomes
+        tasks = [search.task(draft, **spent, **settings) for _ in range(search.lanes)]
+        winner = min(search.run(tasks), key=lambda outcome: search.rank(outcome.best))
+        return winner.best, winner.current
     outcomes = search.run(region_tasks(search, parts, share, **settings))
     best, current = zip(*((outcome.best, outcome.current) for outcome in outcomes), strict=True)
-    return merge(search, best), merge(search, current), outcomes
+    return merge(search, best), merge(search, current)
 
 
-def cool(search: Search, draft: Draft, *, hot: float, cold: float, until: float, pool=None) -> Draft:
-    """Anneal a plan from `hot` to `cold`, until only the share `until` of the budget is left."""
-    budget = search.budget
+def cool(search: Search, draft: Draft, *, hot: float, until: float) -> None:
+    """Anneal a plan from `hot`, until only the share `until` of the budget is left."""
+    budget, uncertain = search.budget, search.terrain.uncertain
     span = budget.left - until
-    rounds = int(min(max(span * search.affordable / len(search.terrain.customers) / 30, 2), 60))
-    finishing_from = knob("fin", 0.88) if search.terrain.uncertain else math.inf
+    moves = _MOVES_PER_CUSTOMER * len(search.terrain.customers)
+    rounds = int(np.clip(span * search.affordable / moves, *_ROUNDS))
     best, checked = draft, 0.0
     while span > 0 and budget.left > until + span / rounds / 4:
         done = 1 - (budget.left - until) / span
-        step = min(1 / rounds, 1 - done)
-        finish = done + step > finishing_from
-        first, last = (hot * (cold / hot) ** at for at in (done, done + step))
-        best, draft, outcomes = anneal_round(
-            search, draft, step * span, hot=first, cold=last, finish=finish, hopeful=finish,
-            collect=pool is not None and not finish,
+        due = min(done + 1 / rounds, 1)
+        finish = uncertain and due > _FINISHING_FROM
+        first, last = (hot * (COLD / 2 / hot) ** share for share in (done, due))
+        best, draft = anneal_round(
+            search, draft, (due - done) * span, hot=first, cold=last, finish=finish, hopeful=finish
         )
-        if pool is not None:
-            for outcome in outcomes:
-                pool.add(outcome.pool)
-        if done + step >= checked + 0.2 and done + step < finishing_from:
-            checked = done + step
+        if due >= checked + _CHECK_EVERY and not finish:
+            checked = due
             search.offer(best)
-            if search.terrain.uncertain:
+            if uncertain:  # the margins have learnt from that offer
                 draft = replace(draft, tours=tuple(tour.sketch() for tour in draft.tours))
     search.offer(best)
-    return best

@@ -1,5 +1,6 @@
 """What all stages of one search share: its means, its best plan and its history."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -8,23 +9,26 @@ from typing import Any, Self
 import numpy as np
 
 from evrp.evaluation.evaluate import shares
-from evrp.evaluation.ledger import PLUG
-from evrp.evaluation.result import Progress, Result
 from evrp.evaluation.flat import Flat
+from evrp.evaluation.ledger import PLUG
 from evrp.evaluation.outcome import Evaluation
-from evrp.model.problem import Problem
+from evrp.evaluation.result import Progress, Result
 from evrp.evaluation.scenarios import mean_traffic
 from evrp.hybrid.budget import Budget
 from evrp.hybrid.crew import Crew
 from evrp.hybrid.margins import Margins
 from evrp.hybrid.translate import to_plan
 from evrp.model.plan import Plan
+from evrp.model.problem import Problem
 from evrp.search.task import Outcome, Policy, Task, perform
 from evrp.search.terrain import Terrain
-from evrp.search.tours import Draft, knob
+from evrp.search.tours import Draft
 
 Callback = Callable[[Progress, Plan], object]
 _PLUG_ROUNDS = 5
+_COUNTED_LANES = 2
+_THOROUGH_IF_STEADY, _THOROUGH_IF_NOT = 40, 8
+"""The most stations for which finishing a route tries them all."""
 
 
 class Search:
@@ -39,10 +43,11 @@ class Search:
         self.margins = Margins(self.terrain, budget, seed, scenarios)
         self.crew = Crew(threads, budget)
         self.rng = np.random.default_rng(seed)
+        thorough_up_to = _THOROUGH_IF_STEADY if self.terrain.steady else _THOROUGH_IF_NOT
         self.policy = Policy(
             mean_traffic(problem),
             fewest_vehicles=problem.costs.fewest_vehicles,
-            thorough=len(self.terrain.stations) <= (40 if self.terrain.steady else 8),
+            thorough=len(self.terrain.stations) <= thorough_up_to,
         )
         self.best = Draft.of(self.flat, (), self.terrain.customers.tolist())
         """The best plan that was confirmed."""
@@ -52,6 +57,7 @@ class Search:
         """How many moves the whole budget pays for."""
         self.confirm_s = 0.0
         """How long the last confirmation took."""
+        self._offers: Counter[int] = Counter()
 
     def __enter__(self) -> Self:
         return self
@@ -62,7 +68,7 @@ class Search:
     @property
     def lanes(self) -> int:
         """How many tasks to run side by side. With counted iterations, threads must not matter."""
-        return int(knob('lanes', 2)) if self.budget.counted else self.crew.threads
+        return _COUNTED_LANES if self.budget.counted else self.crew.threads
 
     def rank(self, draft: Draft) -> tuple[float, ...]:
         """Return a key by which better plans come first."""
@@ -97,7 +103,7 @@ class Search:
 
     def offer(self, draft: Draft) -> None:
         """Confirm a plan that looks better than the best, and keep it if it still is."""
-        if not self._improves(draft):
+        if not self._improves(draft) or not self._deserves_a_try(draft):
             return
         draft = self.confirm(draft)
         if not self._improves(draft):
@@ -113,6 +119,12 @@ class Search:
         self.history.append(progress)
         if self.callback and self.callback(progress, to_plan(self.flat, draft)):
             self.budget.stopped = self.budget.stopped or "callback"
+
+    def _deserves_a_try(self, draft: Draft) -> bool:
+        """A plan that keeps coming back, though it was not confirmed, is tried ever less often."""
+        key = hash((self.policy.leniency, frozenset(tour[:2] for tour in draft.tours)))
+        self._offers[key] += 1
+        return self._offers[key].bit_count() == 1
 
     def _improves(self, draft: Draft) -> bool:
         if not self.history:
@@ -147,9 +159,9 @@ class Search:
             return True
         plan = to_plan(self.flat, draft)
         seen = shares(self.flat, plan, self.margins.validation, threads=self.crew.threads)
-        if self.flat.problem.reliability.scope == "route":
-            if (1 - seen.route_held > self.margins.risk("route")).any():
-                return False
+        jointly = self.flat.problem.reliability.scope == "route"
+        if jointly and (1 - seen.route_held > self.margins.risk("route")).any():
+            return False
         return bool((1 - seen.held[:, PLUG] <= self.margins.risk("plug")).all())
 
     def result(self, plan: Plan, evaluation: Evaluation) -> Result:

@@ -11,10 +11,14 @@ def to_route(flat: Flat, tour: Tour) -> Route:
     """Return a finished tour as a driver gets it."""
     problem = flat.problem
     adds = problem.charge_by == "add" and not problem.full_recharge
-    instruction = "charge_add_pct" if adds else "charge_to_pct"
     assert tour.orders is not None
     stops = [
-        Stop(problem.places[site].id, leave_after_s=leave_after_s, **{instruction: amount})
+        Stop(
+            problem.places[site].id,
+            charge_to_pct=None if adds else amount,
+            charge_add_pct=amount if adds else None,
+            leave_after_s=leave_after_s,
+        )
         for site, (amount, leave_after_s) in zip(tour.sites, tour.orders, strict=True)
     ]
     return Route(stops, departure_s=tour.departure_s, vehicle=problem.vehicles[tour.vehicle].id)
@@ -30,11 +34,11 @@ def to_plan(flat: Flat, draft: Draft) -> Plan:
 
 def to_sketch(flat: Flat, route: Route, vehicle: int) -> Tour:
     """Return a route's visits and departure as a tour of this vehicle type."""
-    has_battery = flat.vehicles["pct_per_kwh"][vehicle] > 0
     sites = [flat.problem.position(stop.id) for stop in route.stops]
-    kept = [site for site in sites if has_battery or flat.sites["kind"][site] != STATION]
+    if flat.problem.vehicles[vehicle].battery_kwh is None:
+        sites = [site for site in sites if flat.sites["kind"][site] != STATION]
     departure_s = -math.inf if route.departure_s is None else route.departure_s
-    return Tour(vehicle, tuple(kept), departure_s)
+    return Tour(vehicle, tuple(sites), departure_s)
 
 
 def to_draft(flat: Flat, plan: Plan) -> Draft:

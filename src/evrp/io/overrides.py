@@ -38,7 +38,7 @@ class Overrides:
             if len(problem.vehicles) > 1:
                 raise InputError(
                     f"one number of vehicles cannot be shared among {len(problem.vehicles)} "
-                    "vehicle types. Set each type's count in the file."
+                    "vehicle types. Give each type its count, in a TOML or JSON problem."
                 )
             problem = replace(problem, vehicles=[replace(problem.vehicles[0], count=self.vehicles)])
         if self.reliability is not None:

@@ -1,6 +1,5 @@
 """The ``evrp-plan`` format. Beside the plan it may carry figures, which reading ignores."""
 
-from dataclasses import asdict
 from typing import Any
 
 import msgspec
@@ -151,7 +150,7 @@ def _evaluated_route(route: Route, figures: RouteEvaluation) -> dict[str, Any]:
 
 
 def _stop_figures(stop: StopEvaluation) -> dict[str, Any]:
-    figures = asdict(stop)
+    figures: dict[str, Any] = msgspec.to_builtins(stop)
     del figures["id"]
     figures["limits"] = {
         limit.kind: {"probability": limit.probability, "bound": limit.bound, "target": limit.target}

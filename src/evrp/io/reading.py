@@ -1,5 +1,6 @@
 """Reading a problem in any format."""
 
+import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
@@ -9,7 +10,7 @@ from evrp.io.files import FilePath, as_path, decode, read_bytes
 from evrp.io.formats import Format, sniff
 from evrp.io.overrides import Overrides
 from evrp.io.problem_json import problem_from_json
-from evrp.model.errors import InputError
+from evrp.model.errors import InputError, InputWarning
 from evrp.model.problem import Problem
 
 
@@ -76,9 +77,19 @@ def _read_as_written(path: Path, encoding: str | None, table_options: dict[str, 
         return read_toml(path, encoding=encoding)
     with located(path):
         if kind == "json":
-            return problem_from_json(parse_json(decode(data, path, encoding), path), path)
+            return _read_json(data, path, encoding)
         problem = _read_benchmark(kind, data, path, encoding)
     return problem if problem.name else replace(problem, name=path.stem)
+
+
+def _read_json(data: bytes, path: Path, encoding: str | None) -> Problem:
+    problem = problem_from_json(parse_json(decode(data, path, encoding), path), path)
+    if problem.places[0].lat is not None:  # a converted benchmark has units of its own
+        from evrp.io.tables.slips import slips
+
+        for message in slips(problem):
+            warnings.warn(f"{path}: {message}", InputWarning, stacklevel=4)
+    return problem
 
 
 def _read_benchmark(kind: Format, data: bytes, path: Path, encoding: str | None) -> Problem:

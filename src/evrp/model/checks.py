@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from numbers import Integral, Real
-from typing import Any, TypeVar
+from typing import Any, TypeGuard, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,19 +56,25 @@ def instance(name: str, value: object, kind: type[T]) -> T:
 
 def items(name: str, value: object, *kinds: type) -> tuple[Any, ...]:
     """Return `value` as a tuple, or raise unless it is a sequence of these types."""
-    wanted = " or ".join(kind.__name__ for kind in kinds)
-    is_scalar_array = isinstance(value, np.ndarray) and value.ndim == 0
-    if (
-        isinstance(value, (str, bytes, Mapping))
-        or is_scalar_array
-        or not isinstance(value, Iterable)
-    ):
-        raise InputError(f"{name} must be a list of {wanted}, not {_shown(value)}.")
+    if not _is_list(value):
+        raise InputError(f"{name} must be a list of {_named(kinds)}, not {_shown(value)}.")
     found = tuple(value)
     for index, item in enumerate(found):
         if not isinstance(item, kinds):
-            raise InputError(f"{name}[{index}] must be a {wanted}, not {_shown(item)}.")
+            raise InputError(f"{name}[{index}] must be a {_named(kinds)}, not {_shown(item)}.")
     return found
+
+
+def _is_list(value: object) -> TypeGuard[Iterable[object]]:
+    if isinstance(value, (list, tuple)):
+        return True
+    if isinstance(value, np.ndarray):
+        return value.ndim > 0
+    return isinstance(value, Iterable) and not isinstance(value, (str, bytes, Mapping))
+
+
+def _named(kinds: Iterable[type]) -> str:
+    return " or ".join(kind.__name__ for kind in kinds)
 
 
 def floats(name: str, value: object) -> NDArray[np.float64]:

@@ -76,7 +76,7 @@ class Reliability:
         check.apply("scope", choice, ("stop", "route"))
 
     def of(self, kind: str) -> float:
-        """Return the target for ``"window"``, ``"soc"``, ``"duration"``, ``"plug"`` or ``"route"``."""
+        """Return the target for a kind of limit: window, soc, duration, plug or route."""
         choice("kind of limit", kind, ("window", "soc", "duration", "plug", "route"))
         return getattr(self, kind, None) or self.target
 

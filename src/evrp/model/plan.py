@@ -31,7 +31,10 @@ class Stop:
     leave_after_s: float | None = None
 
     def __post_init__(self) -> None:
-        check = Fields(self, f"stop {text('stop id', self.id)!r}")
+        text("stop id", self.id)
+        if self.charge_to_pct is self.charge_add_pct is self.leave_after_s is None:
+            return
+        check = Fields(self, f"stop {self.id!r}")
         check.apply("charge_to_pct", number, 0, 100 + 1e-6, optional=True)
         check.apply("charge_add_pct", number, optional=True)
         check.apply("leave_after_s", number, 0, MAX_TIME_S, optional=True)

@@ -73,7 +73,7 @@ class Problem:
         self._check_matrices(check)
         check.require(
             self.reliability.highest < 1 or not self.traffic.uncertain,
-            "no sample can prove a reliability of 1 in uncertain traffic; ask for less, such as 0.99.",
+            "no sample can prove a reliability of 1 in uncertain traffic; ask for less, like 0.99.",
         )
 
     def _check_fleet(self, check: Fields) -> None:

@@ -62,7 +62,7 @@ class Roads(ArrayValue):
 
 
 def direct_distances(places: Sequence[Place]) -> NDArray[np.float64]:
-    """Return the great-circle distances between places, or without lat and lon the straight ones."""
+    """Return the distances between places: great circles, or straight lines for x and y."""
     distances = np.empty((len(places), len(places)))
     if all(place.lat is not None for place in places):
         lat, lon = np.radians(np.array([(p.lat, p.lon) for p in places], dtype=float)).T

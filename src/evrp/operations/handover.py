@@ -3,6 +3,8 @@
 from dataclasses import replace
 from itertools import zip_longest
 
+from msgspec import structs
+
 from evrp import reference
 from evrp.evaluation.outcome import Evaluation, RouteEvaluation, Spread, StopEvaluation
 from evrp.model.places import Station
@@ -64,7 +66,7 @@ def _opening_with(
         limits=(),
     )
     others = (
-        replace(each, limits=tuple(replace(limit, stop=k) for limit in each.limits))
+        structs.replace(each, limits=tuple(structs.replace(limit, stop=k) for limit in each.limits))
         for k, each in enumerate(route.stops, 1)
     )
     return replace(

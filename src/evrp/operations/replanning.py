@@ -18,7 +18,6 @@ from evrp.model.problem import Problem
 from evrp.operations import notices
 from evrp.operations.choice import Candidate, blend
 from evrp.operations.handover import fleet_evaluation, fleet_plan
-from evrp.operations.reserves import topped_up
 from evrp.operations.rest import RestOfDay
 from evrp.operations.results import Replan
 from evrp.operations.state import State
@@ -97,11 +96,7 @@ def replan(
         found = _search(
             rest, time_limit=time_limit, iterations=iterations, seed=seed, threads=threads
         )
-        routes = [
-            topped_up(route, judged, rest.vehicle(route).max_soc_pct)
-            for route, judged in zip(found.plan.routes, found.evaluation.routes, strict=True)
-        ]
-        chosen = jury.choose(rest.plan_of(routes), min_gain)
+        chosen = jury.choose(found.plan, min_gain)
 
     too_few = too_few_scenarios(rest.problem, jury.sample.count)
     return Replan(

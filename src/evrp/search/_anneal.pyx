@@ -19,6 +19,20 @@ from evrp.search._types cimport STRICT, Entry, Route
 cdef enum:
     RETRIED = 12              # customers who were already absent, tried again in one move
 
+cdef double HASTY_CHANCE = 0.95       # that a move borrows forecasts until it looks acceptable
+cdef double FORFEIT_STEP = 0.002      # the share by which the forfeit moves each time
+cdef double ANNEAL_GROWTH = 0.0005    # of an absent customer's weight, with each move
+cdef double SQUEEZE_GROWTH = 0.05
+
+# In typical legs.
+cdef double ANNEAL_FORFEIT = 5
+cdef double SQUEEZE_FORFEIT = 30
+cdef double POOL_MARGIN = 1           # routes are collected from plans this close to the best
+cdef double POOL_TEMPERATURE = 0.35   # and only once it is this cool
+cdef double STATION_GAIN = 0.3        # what refining a route may hope to save
+cdef double TIMING_GAIN = 0.1
+cdef double FINISHING_GAIN = 0.03
+
 
 cdef struct Pulse:
     double started_s
@@ -49,16 +63,21 @@ cdef inline double objective(const Context* ctx, Score score) noexcept nogil:
     return score.cost + fleet_cost(ctx, score.used) + ctx.forfeit * score.burden
 
 
+cdef inline double objective_now(const Context* ctx) noexcept nogil:
+    return objective(ctx, score_of(ctx, &ctx.work))
+
+
 cdef inline bint is_better(const Context* ctx, Score a, Score b) noexcept nogil:
     if a.missing != b.missing:
         return a.missing < b.missing
-    return a.cost + a.bias + fleet_cost(ctx, a.used - b.used) < b.cost + b.bias - 1e-9 * ctx.leg_cost
+    cdef double gain = b.cost + b.bias - a.cost - a.bias + fleet_cost(ctx, b.used - a.used)
+    return gain > 1e-9 * ctx.leg_cost
 
 
 cdef int anneal(Context* ctx, Run* run) except -1 nogil:
     """Improve `ctx.work`, and leave the best plan seen in `run.best`.
 
-    When vehicles are short or dear, plans that serve everyone lie far apart. So a move may leave
+    When vehicles are short, plans that serve everyone lie far apart. So a move may leave
     customers out for a forfeit, which rises while any are missing and falls while none are.
     """
     cdef Pulse pulse = Pulse(monotonic(), 0, run.hot)
@@ -66,14 +85,13 @@ cdef int anneal(Context* ctx, Run* run) except -1 nogil:
     keep_work(ctx, &run.current)
     keep_work(ctx, &run.settled)
     keep_work(ctx, &run.best)
-    ctx.forfeit = ctx.tune[16] * ctx.leg_cost
+    ctx.forfeit = ANNEAL_FORFEIT * ctx.leg_cost
     while beat(ctx, run, &pulse):
         if ctx.fewest_vehicles and best.missing == 0:
             ctx.max_routes = best.used
         if current.missing:
-            current.burden += grow_absences(ctx, ctx.tune[17] * (pulse.progress < 0.8))
-        ctx.forfeit *= 1 + ctx.tune[18] * (1 if current.missing > best.missing or best.missing else -ctx.tune[19])
-        ctx.forfeit = clamp(ctx.forfeit, ctx.tune[20] * ctx.leg_cost, 1e7 * ctx.leg_cost)
+            current.burden += grow_absences(ctx, ANNEAL_GROWTH * (pulse.progress < 0.8))
+        adapt_forfeit(ctx, current.missing > 0)
         if not move(ctx, run, &current, pulse.temperature):
             continue
         if current.missing <= best.missing:
@@ -81,7 +99,11 @@ cdef int anneal(Context* ctx, Run* run) except -1 nogil:
         if is_better(ctx, current, best):
             best = current
             keep_work(ctx, &run.best)
-        if run.collect and current.cost < best.cost + ctx.tune[9] * ctx.leg_cost and pulse.temperature < ctx.tune[15] * ctx.leg_cost:
+        if (
+            run.collect
+            and current.cost < best.cost + POOL_MARGIN * ctx.leg_cost
+            and pulse.temperature < POOL_TEMPERATURE * ctx.leg_cost
+        ):
             collect(ctx)
     return 0
 
@@ -97,7 +119,7 @@ cdef int squeeze(Context* ctx, Run* run, int fewest) except -1 nogil:
     run.closest = current.missing
     keep_work(ctx, &run.current)
     keep_work(ctx, &run.best)
-    ctx.forfeit = ctx.tune[21] * ctx.leg_cost
+    ctx.forfeit = SQUEEZE_FORFEIT * ctx.leg_cost
     while True:
         if current.missing == 0:
             keep_work(ctx, &run.best)
@@ -111,14 +133,15 @@ cdef int squeeze(Context* ctx, Run* run, int fewest) except -1 nogil:
         run.closest = min(run.closest, current.missing)
         if not beat(ctx, run, &pulse):
             break
-        current.burden += grow_absences(ctx, ctx.tune[22])
-        if run.done % 1024 == 0:
-            for slot in range(ctx.n_members):
-                ctx.absences[ctx.members[slot]] *= 1 - ctx.tune[23]
-            current = score_of(ctx, &ctx.work)
+        current.burden += grow_absences(ctx, SQUEEZE_GROWTH)
         move(ctx, run, &current, pulse.temperature)
     keep_work(ctx, &run.settled)
     return 0
+
+
+cdef inline void adapt_forfeit(Context* ctx, bint rises) noexcept nogil:
+    ctx.forfeit *= 1 + FORFEIT_STEP if rises else 1 - FORFEIT_STEP
+    ctx.forfeit = clamp(ctx.forfeit, ctx.leg_cost, 1e7 * ctx.leg_cost)
 
 
 cdef double grow_absences(Context* ctx, double step) noexcept nogil:
@@ -153,7 +176,7 @@ cdef int move(Context* ctx, Run* run, Score* current, double temperature) except
     """Ruin and recreate, then keep the result or go back. Says whether it was kept."""
     cdef double threshold = objective(ctx, current[0]) - temperature * log(1 - uniform(ctx))
     cdef int first = pick_absent(ctx)
-    ctx.hasty = not ctx.terrain.steady and ctx.leniency == STRICT and chance(ctx, ctx.tune[24])
+    ctx.hasty = not ctx.terrain.steady and ctx.leniency == STRICT and chance(ctx, HASTY_CHANCE)
     ruin(ctx)
     cdef double ceiling = threshold - fleet_cost(ctx, ctx.work.used) + hoped_gain(ctx, run)
     cdef bint recreated = recreate(ctx, first, ceiling)
@@ -192,7 +215,7 @@ cdef double hoped_gain(const Context* ctx, const Run* run) noexcept nogil:
     for slot in range(ctx.first_open, ctx.work.n_slots):
         route = changed_route(ctx, run, slot)
         if route != NULL:
-            legs += ctx.tune[10] * (route.its.stations > 0) + ctx.tune[11] * (not ctx.terrain.steady)
+            legs += STATION_GAIN * (route.its.stations > 0) + TIMING_GAIN * (not ctx.terrain.steady)
     return legs * ctx.leg_cost
 
 
@@ -201,11 +224,11 @@ cdef int improve_changed(Context* ctx, const Run* run, double threshold) except 
     cdef Route* route
     cdef int slot
     undo_repeats(ctx, run)
-    if objective(ctx, score_of(ctx, &ctx.work)) - hoped_gain(ctx, run) >= threshold:
+    if objective_now(ctx) - hoped_gain(ctx, run) >= threshold:
         return False
     if not price_in_full(ctx, run):
         return False
-    if objective(ctx, score_of(ctx, &ctx.work)) - hoped_gain(ctx, run) >= threshold:
+    if objective_now(ctx) - hoped_gain(ctx, run) >= threshold:
         return False
     for slot in range(ctx.first_open, ctx.work.n_slots):
         route = changed_route(ctx, run, slot)
@@ -214,13 +237,13 @@ cdef int improve_changed(Context* ctx, const Run* run, double threshold) except 
     for slot in range(ctx.first_open, ctx.work.n_slots if ctx.finishing else 0):
         route = changed_route(ctx, run, slot)
         if route != NULL:
-            if objective(ctx, score_of(ctx, &ctx.work)) >= threshold + ctx.tune[12] * ctx.leg_cost:
+            if objective_now(ctx) >= threshold + FINISHING_GAIN * ctx.leg_cost:
                 return False
             route = finish(ctx, retain(route), slot)
             if route == NULL:
                 return False
             put(ctx, slot, route)
-    return objective(ctx, score_of(ctx, &ctx.work)) < threshold
+    return objective_now(ctx) < threshold
 
 
 cdef int price_in_full(Context* ctx, const Run* run) except -1 nogil:

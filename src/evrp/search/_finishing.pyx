@@ -18,6 +18,7 @@ cdef enum:
     GRID = 10                 # departures tried before homing in on the best
 
 cdef double FINEST_S = 15
+cdef double PLACING_CHANCE = 0.25     # in varying traffic, where choosing stations is dear
 cdef double UNPROVEN_STRAIN = 5       # in typical legs
 
 
@@ -49,7 +50,7 @@ cdef int restation(Context* ctx, Route** route) except -1 nogil:
     cdef double to_beat = route[0].its.cost * (1 - 1e-9)
     if not ctx.terrain.steady:
         drop_stations(ctx, route)
-        if route[0].its.stations == 0 and route[0].its.strain == 0:
+        if route[0].its.strain == 0 and not (route[0].its.stations and chance(ctx, PLACING_CHANCE)):
             return 0
     keep_cheaper(ctx, route, place_stations(ctx, route[0], to_beat, False))
     remember(ctx, &ctx.placed, route[0].its.key, route[0].its.cost, NULL)
@@ -70,7 +71,9 @@ cdef int try_departure(Context* ctx, Route** best, int slot, double departure_s)
     return try_change(ctx, best, slot, changed)
 
 
-cdef int try_wait(Context* ctx, Route** best, int slot, int position, double until_s) except -1 nogil:
+cdef int try_wait(
+    Context* ctx, Route** best, int slot, int position, double until_s
+) except -1 nogil:
     cdef Route* changed = copy_route(ctx, best[0])
     changed.visits[position].leave_after_s = until_s
     return try_change(ctx, best, slot, changed)
@@ -116,7 +119,8 @@ cdef int leave_promptly(Context* ctx, Route** best, int slot) except -1 nogil:
     cdef Route* changed = copy_route(ctx, best[0])
     changed.its.departure_s = changed.its.prompt_s
     changed = priced(ctx, changed)
-    if changed == NULL or changed.its.cost > best[0].its.cost * (1 + 1e-12) or clashes(ctx, changed, slot):
+    cdef double most = best[0].its.cost * (1 + 1e-12)
+    if changed == NULL or changed.its.cost > most or clashes(ctx, changed, slot):
         release(ctx, changed)
     else:
         release(ctx, best[0])
@@ -125,7 +129,7 @@ cdef int leave_promptly(Context* ctx, Route** best, int slot) except -1 nogil:
 
 
 cdef Route* polish(Context* ctx, Route* route, int slot) except? NULL nogil:
-    """Take over a route, and return an unshared one with its best times that passed its rehearsal."""
+    """Take over a route, and return an unshared one with its best times, rehearsed; or NULL."""
     cdef bint waits = False
     cdef int position
     leave_promptly(ctx, &route, slot)
@@ -143,7 +147,7 @@ cdef Route* polish(Context* ctx, Route* route, int slot) except? NULL nogil:
 
 
 cdef Route* proven(Context* ctx, Route* route, int slot) except? NULL nogil:
-    """Take over an unshared route and rehearse it. If it may be late, the battery alone must pass."""
+    """Take over an unshared route and rehearse it. If it may be late, only its battery counts."""
     cdef Route* passed = rehearse(ctx, route, slot, False) if route.its.strain == 0 else NULL
     if passed == NULL and ctx.leniency != STRICT:
         if route.its.short_pct < 0.1:

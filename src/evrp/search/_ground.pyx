@@ -2,7 +2,7 @@
 
 from evrp._layout cimport Model, Vehicle, address
 from evrp._physics cimport effort_on, leg_kwh
-from evrp.search._route cimport charge_rate, curve_at
+from evrp.search._route cimport bill_per_pct, curve_at
 from evrp.search._types cimport STRETCH_STEPS, Context, Rates
 
 
@@ -60,7 +60,7 @@ cdef Rates rates_of(
         for k in range(curve.points - 1):
             fastest = min(fastest, curve.pace[k])
         pace = min(pace, fastest)
-        rate = min(rate, charge_rate(&ctx, van, site) - (curve.pace[0] - fastest) * terrain.per_charging_s)
+        rate = min(rate, fastest * terrain.per_charging_s + bill_per_pct(&ctx, van, site))
     if terrain.n_stations:
         rates.fastest_pace, rates.cheapest_rate = max(pace, 1e-6), rate
     return rates

@@ -6,7 +6,7 @@ from libc.string cimport memset
 from evrp._layout cimport Site, Vehicle
 from evrp.search._equipping cimport route_alone
 from evrp.search._finishing cimport finish, known_to_fail
-from evrp.search._legs cimport arc_of
+from evrp.search._legs cimport arc_of, neighbours_of
 from evrp.search._options cimport (
     MAX_OPTIONS,
     Option,
@@ -34,6 +34,11 @@ from evrp.search._types cimport STRICT, Route
 
 cdef enum:
     NEAR_ENOUGH = 48          # on large plans, only the routes of this many neighbours are tried
+    SOUND_OPTIONS = 4         # places that are priced as they are
+    FLAT_OPTIONS = 6          # places for which new stations are tried
+
+cdef double GENEROUS_CHANCE = 0.2     # ignore prizes: a group may pay for a trip that none does
+cdef double PIONEER_CHANCE = 0.02     # start a route of any vehicle type, whatever it costs
 
 
 cdef struct Choice:
@@ -49,8 +54,8 @@ cdef int recreate(Context* ctx, int first, double ceiling) except -1 nogil:
     """
     cdef int* absent = ctx.work.absent
     cdef int count = ctx.work.n_absent, k, site
-    cdef bint generous = chance(ctx, 0.2)     # a group may pay for a trip that no one does alone
-    cdef bint pioneer = chance(ctx, ctx.tune[6])
+    cdef bint generous = chance(ctx, GENEROUS_CHANCE)
+    cdef bint pioneer = chance(ctx, PIONEER_CHANCE * min(ctx.model.n_vehicles, 4))
     cdef Choice choice
     shuffle_and_sort(ctx, absent + first, count - first)
     ctx.work.n_absent = first
@@ -60,7 +65,7 @@ cdef int recreate(Context* ctx, int first, double ceiling) except -1 nogil:
         site, prize = absent[k], ctx.model.sites[absent[k]].prize
         choice = Choice(NULL, INFINITY if generous and ceiling < INFINITY else prize, -1)
         if pioneer and k == first:
-            try_new_route(ctx, site, &choice)
+            try_new_route(ctx, site, below(ctx, ctx.model.n_vehicles), &choice)
         if choice.route == NULL:
             find_place(ctx, site, &choice)
         if choice.route != NULL:
@@ -109,11 +114,13 @@ cdef inline double sort_key(const Context* ctx, const Site* site, int rule) noex
 
 cdef int find_place(Context* ctx, int site, Choice* choice) except -1 nogil:
     cdef bint only_near = ctx.n_members > 3 * NEAR_ENOUGH
+    cdef int vehicle
     try_routes(ctx, site, only_near, choice)
     if only_near and choice.route == NULL:
         try_routes(ctx, site, False, choice)
     if choice.route == NULL or not ctx.fewest_vehicles:
-        try_new_route(ctx, site, choice)
+        for vehicle in range(ctx.model.n_vehicles):
+            try_new_route(ctx, site, vehicle, choice)
     if ctx.leniency != STRICT and (choice.route == NULL or choice.route.its.strain > 0):
         try_strained(ctx, site, choice)
     return 0
@@ -121,10 +128,11 @@ cdef int find_place(Context* ctx, int site, Choice* choice) except -1 nogil:
 
 cdef int try_routes(Context* ctx, int site, bint only_near, Choice* choice) except -1 nogil:
     cdef Shortlist sound, flat
-    cdef const int* neighbours = &ctx.terrain.neighbours[<Py_ssize_t>site * ctx.terrain.n_neighbours]
+    cdef const int* neighbours = neighbours_of(ctx, site)
     cdef int slot, k
-    clear(&sound, 1 if ctx.terrain.exact_bounds and not ctx.finishing else <int>ctx.tune[7], choice.extra)
-    clear(&flat, <int>ctx.tune[8], choice.extra if ctx.terrain.n_stations else -INFINITY)
+    cdef bint exact = ctx.terrain.exact_bounds and not ctx.finishing
+    clear(&sound, 1 if exact else SOUND_OPTIONS, choice.extra)
+    clear(&flat, FLAT_OPTIONS, choice.extra if ctx.terrain.n_stations else -INFINITY)
     if only_near:
         memset(ctx.marked, 0, ctx.work.n_slots)
         for k in range(min(NEAR_ENOUGH, ctx.terrain.n_neighbours)):
@@ -175,18 +183,17 @@ cdef int try_strained(Context* ctx, int site, Choice* choice) except -1 nogil:
     return 0
 
 
-cdef int try_new_route(Context* ctx, int site, Choice* choice) except -1 nogil:
-    cdef const Vehicle* van
-    cdef int vehicle, location = ctx.model.sites[site].location
-    cdef Py_ssize_t arc
-    for vehicle in range(ctx.model.n_vehicles if ctx.work.used < ctx.max_routes else 0):
-        van = &ctx.model.vehicles[vehicle]
-        if ctx.model.sites[site].prize == INFINITY and van.fixed_cost > forfeit_for(ctx, site):
-            continue
-        if ctx.work.spare[vehicle] > 0 and may_serve(ctx, vehicle, site):
-            arc = arc_of(ctx, ctx.model.sites[van.start].location, location)
-            if van.fixed_cost + van.cost_per_m * ctx.terrain.metres[arc] < choice.extra:
-                consider(ctx, route_alone(ctx, vehicle, site), free_slot(ctx), choice)
+cdef int try_new_route(Context* ctx, int site, int vehicle, Choice* choice) except -1 nogil:
+    cdef const Vehicle* van = &ctx.model.vehicles[vehicle]
+    cdef const Site* customer = &ctx.model.sites[site]
+    cdef Py_ssize_t arc = arc_of(ctx, ctx.model.sites[van.start].location, customer.location)
+    if (
+        ctx.work.used < ctx.max_routes
+        and ctx.work.spare[vehicle] > 0
+        and may_serve(ctx, vehicle, site)
+        and van.fixed_cost + van.cost_per_m * ctx.terrain.metres[arc] < choice.extra
+    ):
+        consider(ctx, route_alone(ctx, vehicle, site), free_slot(ctx), choice)
     return 0
 
 

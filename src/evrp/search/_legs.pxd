@@ -10,6 +10,10 @@ cdef inline Py_ssize_t arc_of(const Context* ctx, int origin, int target) noexce
     return origin * ctx.model.n_locations + target
 
 
+cdef inline const int* neighbours_of(const Context* ctx, int site) noexcept nogil:
+    return &ctx.terrain.neighbours[<Py_ssize_t>site * ctx.terrain.n_neighbours]
+
+
 cdef inline double level_drain(const Context* ctx, int vehicle, double load_kg) noexcept nogil:
     cdef const Rates* rates = &ctx.terrain.rates[vehicle]
     return rates.drain + rates.drain_per_kg * load_kg

@@ -18,6 +18,10 @@ from evrp.search._route cimport charge_rate, curve_at, is_station, may_serve, va
 from evrp.search._stations cimport nearby
 from evrp.search._types cimport EPS, NEVER, NO_ROAD, Ahead, Behind, Leg, Nearby, Route, Visit
 
+
+cdef enum:
+    STATIONS_TRIED = 3        # in each gap
+
 cdef double BLINK = 0.01      # the chance of overlooking a place, which varies the search
 
 
@@ -42,8 +46,8 @@ cdef inline void enlist(Shortlist* shortlist, const Option* option) noexcept nog
 
 
 cdef inline bint has_room(const Context* ctx, const Route* route, int site) noexcept nogil:
-    cdef double load_kg = route.visits[1].load_kg + ctx.model.sites[site].demand_kg
-    return load_kg <= van_of(ctx, route).payload_kg + EPS and may_serve(ctx, route.its.vehicle, site)
+    cdef double room_kg = van_of(ctx, route).payload_kg + EPS - route.visits[1].load_kg
+    return ctx.model.sites[site].demand_kg <= room_kg and may_serve(ctx, route.its.vehicle, site)
 
 
 cdef void scan(Context* ctx, int site, int slot, Shortlist* sound, Shortlist* flat) noexcept nogil:
@@ -59,11 +63,12 @@ cdef void scan(Context* ctx, int site, int slot, Shortlist* sound, Shortlist* fl
     cdef const double* metres_in = ctx.terrain.metres_into + row
     cdef const double* metres_out = ctx.terrain.metres + row
     cdef Battery battery = battery_of(ctx, route.its.vehicle)
-    cdef double closes_s = lesser(customer.closes_s, NEVER), done_s = customer.opens_s + customer.service_s
+    cdef double closes_s = lesser(customer.closes_s, NEVER)
+    cdef double done_s = customer.opens_s + customer.service_s
     cdef double free_s = route.its.max_duration_s + EPS - route.its.busy_s - customer.service_s
     cdef double per_pct = ctx.terrain.rates[route.its.vehicle].cost_per_pct
     cdef double standing = ctx.model.weights.per_duration_s * customer.service_s
-    cdef double extra_m, extra_s, extra_pct, lacking, start_s
+    cdef double extra_m, extra_s, extra_pct, lacking, start_s, latest_s
     cdef const Visit* before
     cdef const Visit* after
     cdef Leg there, onward
@@ -90,9 +95,8 @@ cdef void scan(Context* ctx, int site, int slot, Shortlist* sound, Shortlist* fl
             continue
         onward.seconds = after.leg.seconds + extra_s - there.seconds
         start_s = greater(before.ahead.ready_s + there.seconds, customer.opens_s)
-        if start_s > lesser(closes_s, after.behind.latest_s - onward.seconds - customer.service_s) + EPS:
-            continue
-        if chance(ctx, BLINK):
+        latest_s = lesser(closes_s, after.behind.latest_s - onward.seconds - customer.service_s)
+        if start_s > latest_s + EPS or chance(ctx, BLINK):
             continue
         option.gap = gap
         there.pct = after.drain * there.metres
@@ -227,7 +231,8 @@ cdef inline bint via_station(
     )
     if docked.spare < -EPS or there.seconds >= NO_ROAD:
         return False
-    ahead[0] = drive_on(charge_on(docked, trial.battery.room, &trial.battery), onward, &trial.battery)
+    docked = charge_on(docked, trial.battery.room, &trial.battery)
+    ahead[0] = drive_on(docked, onward, &trial.battery)
     return True
 
 
@@ -259,10 +264,11 @@ cdef void try_gap(
     cdef Ahead ahead
     cdef Leg extra
     cdef int k
-    if trial.option.estimate + near.least_detour_m * van_of(ctx, trial.route).cost_per_m >= found.limit:
+    cdef double least_detour = near.least_detour_m * van_of(ctx, trial.route).cost_per_m
+    if trial.option.estimate + least_detour >= found.limit:
         return
     trial.option.n_stations = 1
-    for k in range(min(near.count, <int>ctx.tune[5])):
+    for k in range(min(near.count, STATIONS_TRIED)):
         ahead, extra, trial.option.station[0] = start, Leg(0, 0, 0), near.sites[k]
         if via_station(ctx, trial, &ahead, origin, near.sites[k], target, &extra):
             if joins(ahead, behind, &trial.battery):

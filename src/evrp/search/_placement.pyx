@@ -7,7 +7,6 @@ form tries every station and every chain of them; in steady traffic it is exact.
 from libc.math cimport INFINITY
 from libc.stdlib cimport free, malloc
 
-from evrp._layout cimport Vehicle
 from evrp._physics cimport greater, lesser
 from evrp.search._charging cimport quote, shift_is_timed
 from evrp.search._forecast cimport adds_charge, forecast
@@ -25,7 +24,7 @@ from evrp.search._labels cimport (
     settle,
     tighten,
 )
-from evrp.search._legs cimport arc_of, leg_cost, rough_leg, steady_kwh, with_margins
+from evrp.search._legs cimport arc_of, leg_cost, with_margins
 from evrp.search._pricing cimport lay_out, priced
 from evrp.search._route cimport (
     add_visit,
@@ -36,65 +35,25 @@ from evrp.search._route cimport (
     release,
     van_of,
 )
-from evrp.search._stations cimport nearby
-from evrp.search._types cimport EPS, NEVER, NO_ROAD, Leg, Nearby, Visit
-
-
-cdef enum:
-    QUICK_WIDTH = 10
-    WIDTH = 512               # labels at a customer
-    DOCKS = 4096              # labels at the stations of one gap
-    STEPS = 65536
-
-
-cdef struct Step:
-    int before
-    int gap
-    int site
-
-
-cdef struct Dock:
-    Label label
-    int site
-    int earlier               # the dock before it at the same station, or -1
-    bint beaten
-
-
-cdef struct Scratch:
-    Label here[WIDTH]
-    Label there[WIDTH]
-    Dock docks[DOCKS]
-    Step steps[STEPS]
-
-
-cdef struct Rest:
-    # Lower bounds on the way from a visit to the return.
-    double cost
-    double seconds
-    double pct
-    double latest_s           # to leave the visit
-    double detour             # the extra cost of a station in the next gap, and of any after it
-
-
-cdef struct Choices:
-    const int* sites
-    int count
-
-
-cdef struct Walk:
-    Scratch* scratch
-    const Route* bare
-    const Vehicle* van
-    Rest* rest
-    int* last_dock            # for each of the gap's choices
-    double to_beat
-    int gap
-    int n_here
-    int n_there
-    int n_docks
-    int n_steps
-    bint thorough
-    bint timed_shift
+from evrp.search._types cimport EPS, NEVER, NO_ROAD, Leg, Visit
+from evrp.search._walk cimport (
+    DOCKS,
+    STEADY_WIDTH,
+    STEPS,
+    VARYING_WIDTH,
+    WIDTH,
+    Choices,
+    Dock,
+    Rest,
+    Scratch,
+    Step,
+    Walk,
+    bound_the_rest,
+    choices,
+    detours_from,
+    has_hope,
+    leg_in_gap,
+)
 
 
 cdef Route* place_stations(
@@ -105,18 +64,30 @@ cdef Route* place_stations(
     cdef Route* bare = without_stations(ctx, route)
     cdef Route* found = NULL
     cdef int step
-    make_room(ctx, sizeof(Scratch) + bare.its.size * sizeof(Rest) + ctx.terrain.n_stations * sizeof(int))
+    cdef size_t size = bare.its.size * sizeof(Rest) + ctx.terrain.n_stations * sizeof(int)
+    make_room(ctx, sizeof(Scratch) + size)
     walk.scratch, walk.bare, walk.van = <Scratch*>ctx.labels, bare, van_of(ctx, bare)
     walk.rest = <Rest*>(walk.scratch + 1)
     walk.last_dock = <int*>(walk.rest + bare.its.size)
     walk.thorough, walk.timed_shift = thorough, shift_is_timed(ctx, walk.van)
     walk.to_beat = to_beat - standing_cost(ctx, bare)
+    set_effort(ctx, &walk)
     bound_the_rest(ctx, &walk)
     step = walk_through(ctx, &walk)
     if step >= -1:
         found = priced(ctx, retrace(ctx, &walk, step))
     release(ctx, bare)
     return found
+
+
+cdef void set_effort(const Context* ctx, Walk* walk) noexcept nogil:
+    cdef double band = walk.van.max_soc - walk.van.min_soc
+    if walk.thorough:
+        walk.width, walk.chain_pct = WIDTH, -INFINITY
+    elif ctx.terrain.steady:
+        walk.width, walk.chain_pct = STEADY_WIDTH, 0.1 * band
+    else:
+        walk.width, walk.chain_pct = VARYING_WIDTH, 0.3 * band
 
 
 cdef int make_room(Context* ctx, size_t size) except -1 nogil:
@@ -154,86 +125,6 @@ cdef double standing_cost(const Context* ctx, const Route* bare) noexcept nogil:
     return van_of(ctx, bare).fixed_cost + ctx.model.weights.per_duration_s * service_s
 
 
-cdef inline Leg leg_in_gap(
-    const Context* ctx, const Walk* walk, int origin, int target
-) noexcept nogil:
-    """A leg between two locations, at the load and the time of day of the current gap."""
-    cdef const Visit* end = &walk.bare.visits[walk.gap + 1]
-    cdef Py_ssize_t arc = arc_of(ctx, origin, target)
-    cdef Leg leg = rough_leg(ctx, end, arc)
-    if not ctx.terrain.plain and (ctx.terrain.steady or ctx.model.climb_m != NULL):
-        leg.pct = walk.van.pct_per_kwh * steady_kwh(
-            ctx.model, walk.van, arc, end.load_kg, leg.seconds
-        )
-    return leg
-
-
-cdef inline Choices choices(Context* ctx, const Walk* walk) noexcept nogil:
-    cdef const Visit* start = &walk.bare.visits[walk.gap]
-    if walk.van.pct_per_kwh == 0:
-        return Choices(NULL, 0)
-    if walk.thorough:
-        return Choices(ctx.terrain.stations, ctx.terrain.n_stations)
-    cdef const Nearby* near = nearby(ctx, start.location, start[1].location)
-    return Choices(&near.sites[0], near.count)
-
-
-cdef void bound_the_rest(Context* ctx, Walk* walk) noexcept nogil:
-    cdef int last = walk.bare.its.size - 1, vehicle = walk.bare.its.vehicle, gap, k, location
-    cdef const Visit* end
-    cdef Rest* rest
-    cdef Choices near
-    cdef Leg least, there, onward
-    cdef double direct, via
-    walk.rest[last] = Rest(0, 0, 0, 2 * NEVER, INFINITY)
-    for gap in range(last - 1, -1, -1):
-        walk.gap, end, rest = gap, &walk.bare.visits[gap + 1], &walk.rest[gap]
-        least = leg_in_gap(ctx, walk, (end - 1).location, end.location)
-        direct = leg_cost(ctx, vehicle, least) if end.units < NO_ROAD else INFINITY
-        via, near = INFINITY, choices(ctx, walk)
-        for k in range(near.count):
-            location = ctx.model.sites[near.sites[k]].location
-            there = leg_in_gap(ctx, walk, (end - 1).location, location)
-            onward = leg_in_gap(ctx, walk, location, end.location)
-            via = lesser(via, leg_cost(ctx, vehicle, there) + leg_cost(ctx, vehicle, onward))
-            least.seconds = lesser(least.seconds, there.seconds + onward.seconds)
-            least.pct = lesser(least.pct, there.pct + onward.pct)
-        rest.cost = rest[1].cost + lesser(direct, via)
-        rest.seconds = rest[1].seconds + end.service_s + least.seconds
-        rest.pct = rest[1].pct + least.pct
-        rest.latest_s = lesser(end.closes_s, rest[1].latest_s - end.service_s) - least.seconds
-        rest.detour = via - direct if via > direct else 0
-        rest.detour += detours_from(walk, gap + 1, walk.van.max_soc - walk.van.min_soc)
-
-
-cdef inline double detours_from(const Walk* walk, int position, double spare) noexcept nogil:
-    """The least that stations add to the rest, on leaving a visit with `spare` points."""
-    cdef const Rest* rest = &walk.rest[position]
-    cdef double beyond = rest.pct - spare - EPS, least = INFINITY
-    if beyond <= 0:
-        return 0
-    while rest.pct >= beyond:
-        least = lesser(least, rest.detour)
-        rest += 1
-    return least
-
-
-cdef inline bint has_hope(
-    const Context* ctx, const Walk* walk, const Label* label, Leg onward
-) noexcept nogil:
-    """Whether a label that is `onward` short of the gap's end could still beat the cost."""
-    cdef const Rest* rest = &walk.rest[walk.gap + 1]
-    rates = &ctx.terrain.rates[walk.bare.its.vehicle]
-    cdef double lacking = greater(0, onward.pct + rest.pct + walk.van.min_soc - label.least.soc)
-    cdef double cost = label.least.cost + rest.cost + lacking * rates.cheapest_rate
-    cdef double busy_s = label.least.busy_s + onward.seconds + rest.seconds
-    return (
-        cost + leg_cost(ctx, walk.bare.its.vehicle, onward) < walk.to_beat
-        and label.least.clock_s + onward.seconds <= rest.latest_s + EPS
-        and busy_s + lacking * rates.fastest_pace <= walk.van.max_duration_s + 1e-3
-    )
-
-
 cdef int walk_through(Context* ctx, Walk* walk) noexcept nogil:
     """Return the last step of the best way: -1 if it has no station, -2 if there is none."""
     cdef Label* here = walk.scratch.here
@@ -257,7 +148,8 @@ cdef int walk_through(Context* ctx, Walk* walk) noexcept nogil:
             dock = &walk.scratch.docks[i]
             if not dock.beaten:
                 reach_end(ctx, walk, &dock.label, ctx.model.sites[dock.site].location, there)
-                reach_stations(ctx, walk, &dock.label, dock.site, near)
+                if walk.bare.visits[gap + 1].leg.pct >= walk.chain_pct:
+                    reach_stations(ctx, walk, &dock.label, dock.site, near)
             i += 1
         here, there, walk.n_here = there, here, walk.n_there
         if walk.n_here == 0:
@@ -302,7 +194,7 @@ cdef void reach_end(
         < walk.to_beat
     ):
         walk.n_there = admit(
-            there, walk.n_there, WIDTH if walk.thorough else QUICK_WIDTH, &moved, walk.timed_shift
+            there, walk.n_there, walk.width, &moved, walk.timed_shift
         )
 
 
@@ -325,13 +217,13 @@ cdef void reach_stations(
         onward = leg_in_gap(ctx, walk, station.location, end.location)
         if onward.seconds >= NEVER:
             onward = Leg(0, 0, 0)
-        if site == from_site or leg_cost(ctx, vehicle, there) + leg_cost(ctx, vehicle, onward) >= budget:
+        cost = leg_cost(ctx, vehicle, there)
+        if site == from_site or cost + leg_cost(ctx, vehicle, onward) >= budget:
             continue
         if from_site >= 0 and not walk.thorough and onward.metres >= remaining_m:
             continue
         moved = label[0]
-        moved.cost += leg_cost(ctx, vehicle, there)
-        moved.cost += ctx.model.weights.per_duration_s * station.service_s
+        moved.cost += cost + ctx.model.weights.per_duration_s * station.service_s
         drive(&moved, there, walk.van.min_soc, walk.van.max_soc)
         serve(&moved, station.opens_s, lesser(station.closes_s, NEVER), station.service_s)
         if tighten(&moved) and has_hope(ctx, walk, &moved, onward):

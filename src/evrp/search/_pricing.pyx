@@ -166,7 +166,7 @@ cdef double note_margins(const Context* ctx, Route* route) noexcept nogil:
 
 
 cdef bint price_hastily(Context* ctx, Route* route, const Route* parent) noexcept nogil:
-    """Price a small change to `parent` with its forecast, at a fraction of the cost of a new one."""
+    """Price a small change to `parent` with its forecast, which is far quicker than a new one."""
     cdef double per_kg = ctx.terrain.rates[route.its.vehicle].drain_per_kg, cost = 0
     cdef Visit* visit = &route.visits[route.its.size - 1]
     cdef int k

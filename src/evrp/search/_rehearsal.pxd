@@ -1,4 +1,6 @@
 from evrp.search._types cimport Context, Route
 
 
-cdef Route* rehearse(Context* ctx, const Route* route, int slot, bint battery_only) except? NULL nogil
+cdef Route* rehearse(
+    Context* ctx, const Route* route, int slot, bint battery_only
+) except? NULL nogil

@@ -48,7 +48,9 @@ cdef struct Gauge:
     double sd
 
 
-cdef Route* rehearse(Context* ctx, const Route* route, int slot, bint battery_only) except? NULL nogil:
+cdef Route* rehearse(
+    Context* ctx, const Route* route, int slot, bint battery_only
+) except? NULL nogil:
     """Return a copy of a route, adjusted until its limits hold often enough, or NULL."""
     cdef Run run
     cdef Route* best = NULL
@@ -64,14 +66,14 @@ cdef Route* rehearse(Context* ctx, const Route* route, int slot, bint battery_on
         run.round = attempt
         adjusted = play(ctx, trial, &run)
         if not run.failed:
-            trial.its.bias = measured_cost(ctx, trial, &run) - trial.its.cost
+            trial.its.bias = measured_cost(ctx, trial, &run) + trial.its.strain - trial.its.cost
             keep_cheaper(ctx, &best, retain(trial))
         release(ctx, trial)
         trial = adjusted
         if not run.failed and (attempt > 0 or not run.wasteful):
             break
         trial = fit_plugs(ctx, priced(ctx, trial), slot)
-        if trial == NULL or (trial.its.strain > 0 and (trial.its.short_pct > 0 or not battery_only)):
+        if trial == NULL or (trial.its.short_pct if battery_only else 1) * trial.its.strain > 0:
             break
     release(ctx, trial)
     free(run.orders)
@@ -152,7 +154,9 @@ cdef void adjust_time(Context* ctx, Run* run, Route* route, int position) noexce
     route.its.max_duration_s -= shift_s * home
 
 
-cdef void adjust_charge(Context* ctx, Run* run, Visit* visit, Held held, bint charges) noexcept nogil:
+cdef void adjust_charge(
+    Context* ctx, Run* run, Visit* visit, Held held, bint charges
+) noexcept nogil:
     cdef Gauge gauge = Gauge(held.arrival_soc, ctx.risk.soc, ctx.caution.soc, 0, visit.soc_sd)
     gauge.slack = visit.soc - gauge.caution * gauge.sd - visit.floor
     cdef double shift = correction(run, gauge, LEAST_SD_PCT, &ctx.soc_errors, ctx.draws.count)
@@ -163,7 +167,9 @@ cdef void adjust_charge(Context* ctx, Run* run, Visit* visit, Held held, bint ch
         visit.top -= correction(run, gauge, LEAST_SD_PCT, &ctx.soc_errors, ctx.draws.count)
 
 
-cdef double correction(Run* run, Gauge gauge, double least_sd, Errors* errors, int full) noexcept nogil:
+cdef double correction(
+    Run* run, Gauge gauge, double least_sd, Errors* errors, int full
+) noexcept nogil:
     """Judge one limit, and return by how much to tighten it so that it would just pass."""
     cdef int failures = run.scenarios - gauge.held
     cdef double seen = observed(run, gauge.held), lead = seen - deviations(gauge.risk)

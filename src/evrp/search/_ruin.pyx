@@ -3,6 +3,7 @@
 from libc.string cimport memset
 
 from evrp._physics cimport greater, lesser
+from evrp.search._legs cimport neighbours_of
 from evrp.search._plugs cimport fit_plugs
 from evrp.search._pricing cimport priced, repriced, survey
 from evrp.search._random cimport below, chance, uniform
@@ -35,19 +36,29 @@ cdef struct Style:
     double closing            # the chance that the stretch left standing in a string ends
 
 
+cdef Style SHORT = Style(10, 10, 0.1), LONG = Style(15, 30, 0.01)
+
+cdef double LONG_CHANCE = 0.3
+cdef double LEAN_CHANCE = 0.5
+cdef double SPLICE_CHANCE = 0.2
+cdef double TAKEOVER_CHANCE = 0.1     # of trying another type of vehicle on a cut route
+cdef double ABSENT_CHANCE = 0.3       # of making room around a customer who is left out
+
+
 cdef int ruin(Context* ctx) except -1 nogil:
     """Set aside strings of customers around one of them, and sometimes cross two cut routes."""
     cdef Style style = draw_style(ctx)
-    cdef int strings = <int>(uniform(ctx) * greater(4 * style.removed / (1 + style.longest) - 1, 2)) + 1
+    cdef double most_strings = greater(4 * style.removed / (1 + style.longest) - 1, 2)
+    cdef int strings = <int>(uniform(ctx) * most_strings) + 1
     cdef int centre = ctx.members[below(ctx, ctx.n_members)], n_breaks = 0, k, site, slot
-    cdef bint lean = chance(ctx, ctx.tune[2])
+    cdef bint lean = chance(ctx, LEAN_CHANCE)
     cdef Break breaks[2]
     cdef Cut cut
-    if ctx.work.n_absent and chance(ctx, ctx.tune[3]):
+    if ctx.work.n_absent and chance(ctx, ABSENT_CHANCE):
         centre = ctx.work.absent[below(ctx, ctx.work.n_absent)]
     memset(ctx.marked, 0, ctx.work.n_slots)
     for k in range(ctx.terrain.n_neighbours):
-        site = ctx.terrain.neighbours[<Py_ssize_t>centre * ctx.terrain.n_neighbours + k]
+        site = neighbours_of(ctx, centre)[k]
         slot = ctx.slot_of[site]
         if slot < 0 or ctx.marked[slot]:
             continue
@@ -60,7 +71,7 @@ cdef int ruin(Context* ctx) except -1 nogil:
         strings -= 1
         if strings == 0:
             break
-    if n_breaks == 2 and chance(ctx, ctx.tune[13]):
+    if n_breaks == 2 and chance(ctx, SPLICE_CHANCE):
         splice(ctx, breaks[0], breaks[1])
     return 0
 
@@ -68,7 +79,7 @@ cdef int ruin(Context* ctx) except -1 nogil:
 cdef Style draw_style(Context* ctx) noexcept nogil:
     """Mostly short strings; at times long ones, which reshape long routes."""
     cdef int placed = ctx.n_members - ctx.work.n_absent
-    cdef Style style = Style(15, 30, 0.01) if chance(ctx, ctx.tune[14]) else Style(ctx.tune[0], ctx.tune[1], ctx.tune[4])
+    cdef Style style = LONG if chance(ctx, LONG_CHANCE) else SHORT
     style.longest = lesser(style.longest, greater(1, placed / greater(1, ctx.work.used)))
     style.removed = lesser(style.removed, greater(2, 0.5 * placed))
     return style
@@ -116,7 +127,7 @@ cdef int cut_route(Context* ctx, int slot, Cut cut, bint lean) except -1 nogil:
         if not van_of(ctx, route).underway:
             dissolve(ctx, slot)
             return 0
-    if ctx.model.n_vehicles > 1 and chance(ctx, 0.1):
+    if ctx.model.n_vehicles > 1 and chance(ctx, TAKEOVER_CHANCE):
         vehicle = below(ctx, ctx.model.n_vehicles)
         if can_take_over(ctx, route, vehicle):
             rest = priced(ctx, remainder(ctx, route, cut, vehicle))

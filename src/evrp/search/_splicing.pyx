@@ -28,7 +28,7 @@ cdef struct Piece:
 
 
 cdef int splice(Context* ctx, Break a, Break b) except -1 nogil:
-    """Swap the tails of two routes, or join head to head and tail to tail, if both can be driven."""
+    """Swap the tails of two routes, or join head to head and tail to tail, if both will do."""
     cdef const Route* one = ctx.work.routes[a.slot]
     cdef const Route* two = ctx.work.routes[b.slot]
     cdef const Visit* cut_one = &one.visits[a.gap]

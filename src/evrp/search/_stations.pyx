@@ -36,7 +36,8 @@ cdef void find_nearby(const Context* ctx, int origin, int target, Nearby* found)
     cdef double direct_m = ctx.terrain.metres[arc_of(ctx, origin, target)]
     found.count, found.least_detour_m = 0, NO_ROAD
     for i in range(count):
-        found.least_detour_m = min(found.least_detour_m, best[i].there_m + best[i].onward_m - direct_m)
+        detour_m = best[i].there_m + best[i].onward_m - direct_m
+        found.least_detour_m = min(found.least_detour_m, detour_m)
         for k in range(i):
             if outdoes(ctx, &best[k], &best[i]):
                 break
@@ -118,6 +119,7 @@ cdef bint might_skip(const Context* ctx, const Route* route, int position) noexc
 cdef int relieve_battery(Context* ctx, Route** route) except -1 nogil:
     """Add stations to a route that runs low, one by one while that pays, trying every gap."""
     cdef Route* best
+    cdef Route* trial
     cdef Nearby near
     cdef const Visit* visit
     cdef int gap, k
@@ -127,11 +129,11 @@ cdef int relieve_battery(Context* ctx, Route** route) except -1 nogil:
             visit = &route[0].visits[gap]
             near = nearby(ctx, visit.location, visit[1].location)[0]
             for k in range(min(near.count, 2)):
-                keep_cheaper(ctx, &best, priced(ctx, with_station(ctx, route[0], gap, near.sites[k])))
+                trial = with_station(ctx, route[0], gap, near.sites[k])
+                keep_cheaper(ctx, &best, priced(ctx, trial))
         for k in range(ctx.terrain.n_stations if route[0].visits[1].soc < 25 else 0):
-            keep_cheaper(
-                ctx, &best, priced(ctx, with_station(ctx, route[0], 0, ctx.terrain.stations[k]))
-            )
+            trial = with_station(ctx, route[0], 0, ctx.terrain.stations[k])
+            keep_cheaper(ctx, &best, priced(ctx, trial))
         if not keep_cheaper(ctx, route, best):
             break
     return 0

@@ -222,7 +222,6 @@ cdef struct Context:
     bint thorough                    # finishing tries every station
     bint finish_each                 # and even single insertions are finished
     uint64_t random
-    double tune[32]
 
     Solution work                    # the plan being changed
     int first_open                   # slots before this one only hold their plugs

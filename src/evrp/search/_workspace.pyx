@@ -45,7 +45,7 @@ cdef class Workspace:
     cdef int n_blocks
     cdef object kept_alive
 
-    def __cinit__(self, Ground ground not None, task, Sample sample not None, runner, halt):
+    def __cinit__(self, Ground ground not None, task, Sample sample not None, runner, halt, routes):
         cdef Context* ctx = &self.ctx
         self.kept_alive = ground, sample, halt
         ctx.model, ctx.terrain, ctx.draws = &ground.packed.model, &ground.terrain, &sample.draws
@@ -55,13 +55,10 @@ cdef class Workspace:
         ctx.fewest_vehicles, ctx.finishing = task.policy.fewest_vehicles, task.finish
         ctx.thorough = task.policy.thorough
         ctx.random, ctx.max_routes, ctx.forfeit = task.seed, task.max_routes, INFINITY
-        from evrp.search.tours import TUNE
-        for k, v in enumerate(TUNE):
-            ctx.tune[k] = v
         self.run.moves, self.run.seconds = task.moves, task.seconds
         self.run.hot, self.run.cold = task.hot * ctx.leg_cost, task.cold * ctx.leg_cost
         self.run.collect, self.run.halt = task.collect, <const uint8_t*>address(halt)
-        self.allocate(len(task.tours) + len(task.locked), task.moves)
+        self.allocate(routes + len(task.locked), task.moves)
         for k, count in enumerate(task.spare):
             ctx.work.spare[k] = count
         for tour in task.locked:
@@ -209,7 +206,7 @@ cdef class Workspace:
 
     @property
     def errors(self):
-        """By how many deviations the forecast was too hopeful in rehearsals: on time, and on charge."""
+        """By how many deviations the forecast was too hopeful, on time and on charge."""
         return listed(&self.ctx.time_errors), listed(&self.ctx.soc_errors)
 
 
@@ -249,5 +246,6 @@ cdef object to_tour(const Context* ctx, const Route* route, bint whole):
             )
             for k in range(count)
         ])
-    cost = route.its.cost + (route.its.bias if whole else 0)
-    return Tour(route.its.vehicle, sites, route.its.departure_s, cost, route.its.strain, orders, state)
+    its = &route.its
+    cost = its.cost + (its.bias if whole else 0)
+    return Tour(its.vehicle, sites, its.departure_s, cost, its.strain, orders, state)

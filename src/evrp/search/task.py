@@ -18,6 +18,9 @@ from evrp.search.tours import Draft, Tour
 Halt = NDArray[np.uint8]
 """One byte. Setting it stops every task that was given it."""
 
+HOT, WARM, COLD = 3.0, 0.7, 0.03
+"""Temperatures in typical legs: for a new start, for a good plan, and at the end of either."""
+
 
 class Leniency(IntEnum):
     """How far a route may break its limits, at a price."""
@@ -44,7 +47,10 @@ class Caution:
     def scaled(self, factor: float) -> "Caution":
         """Return narrower or wider margins on time and charge."""
         return replace(
-            self, window=factor * self.window, duration=factor * self.duration, soc=factor * self.soc
+            self,
+            window=factor * self.window,
+            duration=factor * self.duration,
+            soc=factor * self.soc,
         )
 
 
@@ -130,14 +136,14 @@ class Outcome:
     """By how many deviations the forecast was too hopeful in rehearsals: on time, and on charge."""
 
 
-def open_workspace(terrain: Terrain, task: Task, halt: Halt) -> Workspace:
-    """Set up the memory for a task."""
-    return Workspace(terrain.ground, task, task.policy.sample, core.trip_runner(), halt)
+def open_workspace(terrain: Terrain, task: Task, halt: Halt, *, routes: int) -> Workspace:
+    """Set up the memory for a task that will be given this many routes."""
+    return Workspace(terrain.ground, task, task.policy.sample, core.trip_runner(), halt, routes)
 
 
 def perform(terrain: Terrain, task: Task, halt: Halt) -> Outcome:
     """Run a task. It holds the GIL only to set up and to report."""
-    workspace = open_workspace(terrain, task, halt)
+    workspace = open_workspace(terrain, task, halt, routes=len(task.tours))
     workspace.start(task.tours, task.absent, task.absences)
     if task.squeeze_to is None:
         workspace.anneal()

@@ -1,7 +1,5 @@
 """What the search works out once for a problem: travel times, neighbours and its fast paths."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -28,12 +26,16 @@ class Terrain:
         if not flat.vehicles["pct_per_kwh"].any():
             self.stations = self.stations[:0]
         self.uncertain = traffic.uncertain
-        self.steady = not self.uncertain and bool((traffic.mean_mps.T == traffic.mean_mps[:, 0]).all())
+        self.steady = not self.uncertain and bool(
+            (traffic.mean_mps[:, 0] == traffic.mean_mps.T).all()
+        )
         recorded = traffic.recorded_z is not None
         self.correlation = _RECORDED_CORRELATION if recorded else traffic.correlation
         self.few_plugs = bool(flat.sites["plugs"][self.stations].any())
         windows = flat.sites[self.customers][["opens_s", "closes_s"]]
-        self.reversible = bool(windows["opens_s"].max(initial=0) < windows["closes_s"].min(initial=np.inf))
+        self.reversible = bool(
+            windows["opens_s"].max(initial=0) < windows["closes_s"].min(initial=np.inf)
+        )
 
         speeds = np.maximum(traffic.mean_mps, traffic.min_speed_mps)
         self.typical_mps = float(np.median(speeds))
@@ -57,7 +59,7 @@ class Terrain:
 
     def stretch(self, relative_sd: float) -> float:
         """Return a leg's mean time over its time at the mean speed."""
-        if relative_sd == 0:
+        if relative_sd == 0 or not self.uncertain:
             return 1.0
         slowest = min(1.0, self.flat.problem.traffic.min_speed_mps / self.typical_mps)
         return float(_WEIGHTS @ (1 / np.maximum(slowest, 1 + relative_sd * _Z)))
@@ -78,9 +80,6 @@ class Terrain:
             ]
         return nearest
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Terrain, (self.flat,)
-
 
 def _transposed(matrix: NDArray[np.float64], *, known_symmetric: bool) -> NDArray[np.float64]:
     if known_symmetric or np.array_equal(matrix, matrix.T):
@@ -96,7 +95,9 @@ def _typical_seconds(flat: Flat) -> NDArray[np.float64]:
     seconds[:] = speeds[0] if flat.arc_profile is None else speeds[flat.arc_profile]
     if traffic.arc_factor is not None:
         seconds *= traffic.arc_factor
-    np.divide(problem.distance_m, np.maximum(seconds, traffic.min_speed_mps, out=seconds), out=seconds)
+    np.divide(
+        problem.distance_m, np.maximum(seconds, traffic.min_speed_mps, out=seconds), out=seconds
+    )
     if problem.roads.forbidden is not None:
         seconds[problem.roads.forbidden] = NO_ROAD
     return seconds

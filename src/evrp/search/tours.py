@@ -1,21 +1,11 @@
 """Routes and plans as the search hands them to Python: by position, not by id."""
 
 import math
-import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from evrp.evaluation.flat import Flat
-
-TUNE = [10, 10, 0.5, 0.3, 0.1, 3, 0.02, 4, 6, 1.0, 0.3, 0.1, 0.03, 0.2, 0.3, 0.2, 5, 0.0005, 0.002, 1, 1, 30, 0.05, 0.0, 0.95] + [0] * 7
-for _item in os.environ.get("TUNE", "").split():
-    if _item.split("=")[0].isdigit():
-        TUNE[int(_item.split("=")[0])] = float(_item.split("=")[1])
-
-
-def knob(name, default):
-    return float(dict(i.split("=") for i in os.environ.get("TUNE", "").split()).get(name, default))
 
 
 class Tour(NamedTuple):
@@ -69,8 +59,3 @@ class Draft:
     def sound(self) -> bool:
         """Whether it serves all that it must, within the limits."""
         return not self.missing and not self.strain
-
-    @property
-    def finished(self) -> bool:
-        """Whether every tour is ready for a driver."""
-        return all(tour.orders is not None for tour in self.tours)

@@ -1,0 +1,150 @@
+# The state of `_placement`'s walk along a route, and the lower bounds that prune it.
+
+from libc.math cimport INFINITY
+
+from evrp._layout cimport Vehicle
+from evrp._physics cimport greater, lesser
+from evrp.search._labels cimport Label
+from evrp.search._legs cimport arc_of, leg_cost, rough_leg, steady_kwh
+from evrp.search._stations cimport nearby
+from evrp.search._types cimport EPS, NEVER, NO_ROAD, Context, Leg, Nearby, Route, Visit
+
+
+cdef enum:
+    WIDTH = 512               # labels at a customer
+    STEADY_WIDTH = 10         # the same in the quick form
+    VARYING_WIDTH = 6
+    DOCKS = 4096              # labels at the stations of one gap
+    STEPS = 65536
+
+
+cdef struct Step:
+    int before
+    int gap
+    int site
+
+
+cdef struct Dock:
+    Label label
+    int site
+    int earlier               # the dock before it at the same station, or -1
+    bint beaten
+
+
+cdef struct Scratch:
+    Label here[WIDTH]
+    Label there[WIDTH]
+    Dock docks[DOCKS]
+    Step steps[STEPS]
+
+
+cdef struct Rest:
+    # Lower bounds on the way from a visit to the return.
+    double cost
+    double seconds
+    double pct
+    double latest_s           # to leave the visit
+    double detour             # the extra cost of a station in the next gap, and of any after it
+
+
+cdef struct Choices:
+    const int* sites
+    int count
+
+
+cdef struct Walk:
+    Scratch* scratch
+    const Route* bare
+    const Vehicle* van
+    Rest* rest
+    int* last_dock            # for each of the gap's choices
+    double to_beat
+    double chain_pct          # stations follow one another only in gaps that take this much
+    int width
+    int gap
+    int n_here
+    int n_there
+    int n_docks
+    int n_steps
+    bint thorough
+    bint timed_shift
+
+
+cdef inline Leg leg_in_gap(
+    const Context* ctx, const Walk* walk, int origin, int target
+) noexcept nogil:
+    """A leg between two locations, at the load and the time of day of the current gap."""
+    cdef const Visit* end = &walk.bare.visits[walk.gap + 1]
+    cdef Py_ssize_t arc = arc_of(ctx, origin, target)
+    cdef Leg leg = rough_leg(ctx, end, arc)
+    if not ctx.terrain.plain and (ctx.terrain.steady or ctx.model.climb_m != NULL):
+        leg.pct = walk.van.pct_per_kwh * steady_kwh(
+            ctx.model, walk.van, arc, end.load_kg, leg.seconds
+        )
+    return leg
+
+
+cdef inline Choices choices(Context* ctx, const Walk* walk) noexcept nogil:
+    cdef const Visit* start = &walk.bare.visits[walk.gap]
+    if walk.van.pct_per_kwh == 0:
+        return Choices(NULL, 0)
+    if walk.thorough:
+        return Choices(ctx.terrain.stations, ctx.terrain.n_stations)
+    cdef const Nearby* near = nearby(ctx, start.location, start[1].location)
+    return Choices(&near.sites[0], near.count)
+
+
+cdef inline void bound_the_rest(Context* ctx, Walk* walk) noexcept nogil:
+    cdef int last = walk.bare.its.size - 1, vehicle = walk.bare.its.vehicle, gap, k, location
+    cdef const Visit* end
+    cdef Rest* rest
+    cdef Choices near
+    cdef Leg least, there, onward
+    cdef double direct, via
+    walk.rest[last] = Rest(0, 0, 0, 2 * NEVER, INFINITY)
+    for gap in range(last - 1, -1, -1):
+        walk.gap, end, rest = gap, &walk.bare.visits[gap + 1], &walk.rest[gap]
+        least = leg_in_gap(ctx, walk, (end - 1).location, end.location)
+        direct = leg_cost(ctx, vehicle, least) if end.units < NO_ROAD else INFINITY
+        via, near = INFINITY, choices(ctx, walk)
+        for k in range(near.count):
+            location = ctx.model.sites[near.sites[k]].location
+            there = leg_in_gap(ctx, walk, (end - 1).location, location)
+            onward = leg_in_gap(ctx, walk, location, end.location)
+            via = lesser(via, leg_cost(ctx, vehicle, there) + leg_cost(ctx, vehicle, onward))
+            least.seconds = lesser(least.seconds, there.seconds + onward.seconds)
+            least.pct = lesser(least.pct, there.pct + onward.pct)
+        rest.cost = rest[1].cost + lesser(direct, via)
+        rest.seconds = rest[1].seconds + end.service_s + least.seconds
+        rest.pct = rest[1].pct + least.pct
+        rest.latest_s = lesser(end.closes_s, rest[1].latest_s - end.service_s) - least.seconds
+        rest.detour = via - direct if via > direct else 0
+        rest.detour += detours_from(walk, gap + 1, walk.van.max_soc - walk.van.min_soc)
+
+
+cdef inline double detours_from(const Walk* walk, int position, double spare) noexcept nogil:
+    """The least that stations add to the rest, on leaving a visit with `spare` points."""
+    cdef const Rest* rest = &walk.rest[position]
+    cdef double beyond = rest.pct - spare - EPS, least = INFINITY
+    if beyond <= 0:
+        return 0
+    while rest.pct >= beyond:
+        least = lesser(least, rest.detour)
+        rest += 1
+    return least
+
+
+cdef inline bint has_hope(
+    const Context* ctx, const Walk* walk, const Label* label, Leg onward
+) noexcept nogil:
+    """Whether a label that is `onward` short of the gap's end could still beat the cost."""
+    cdef const Rest* rest = &walk.rest[walk.gap + 1]
+    rates = &ctx.terrain.rates[walk.bare.its.vehicle]
+    cdef double lacking = greater(0, onward.pct + rest.pct + walk.van.min_soc - label.least.soc)
+    cdef double cost = label.least.cost + rest.cost + lacking * rates.cheapest_rate
+    cdef double busy_s = label.least.busy_s + onward.seconds + rest.seconds
+    return (
+        cost + leg_cost(ctx, walk.bare.its.vehicle, onward) < walk.to_beat
+        and label.least.clock_s + onward.seconds <= rest.latest_s + EPS
+        and busy_s + lacking * rates.fastest_pace <= walk.van.max_duration_s + 1e-3
+    )
