@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from msgspec import Struct, structs
 from strategies import problems_with_plans
 
 import evrp
@@ -31,6 +32,8 @@ def each_build():
 def leaves(value):
     if is_dataclass(value):
         value = vars(value)
+    if isinstance(value, Struct):
+        value = structs.astuple(value)
     if isinstance(value, dict):
         value = tuple(value.values())
     return (

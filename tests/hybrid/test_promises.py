@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from msgspec import structs
 from solver_cases import customer, day, van
 
 import evrp
@@ -55,7 +56,8 @@ def fail_certificates(monkeypatch, failures):
         if len(issued) < failures:
             route, *routes = evaluation.routes
             stop, *stops = route.stops
-            stop = replace(stop, limits=tuple(replace(each, bound=0.0) for each in stop.limits))
+            limits = tuple(structs.replace(each, bound=0.0) for each in stop.limits)
+            stop = structs.replace(stop, limits=limits)
             evaluation = replace(evaluation, routes=(replace(route, stops=(stop, *stops)), *routes))
         issued.append(evaluation)
         return evaluation

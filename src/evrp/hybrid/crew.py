@@ -30,13 +30,6 @@ class Crew:
             wait(futures, timeout=_POLL_S)
         return [future.result() for future in futures]
 
-    def attempt(self, job: Callable[[], T]) -> T | None:
-        """Run a job that cannot be halted. If the search ends first, it is left behind."""
-        aside = ThreadPoolExecutor(1, thread_name_prefix="evrp")
-        future = aside.submit(job)
-        aside.shutdown(wait=False)
-        return future.result() if self.wait([future]) else None
-
     def wait(self, futures: Sequence[Future[T]], seconds: float = math.inf) -> bool:
         """Wait for some work, but not past the end of the search. Says whether it is all done."""
         budget = self._budget

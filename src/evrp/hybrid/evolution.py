@@ -1,11 +1,10 @@
-"""The genetic loop: breed, improve each child in compiled code, select, recombine."""
+"""The genetic loop: breed, improve each child in compiled code, and select."""
 
 from dataclasses import replace
 from functools import partial
 from time import monotonic
 
 from evrp.hybrid.budget import Slice
-from evrp.hybrid.partition import RoutePool
 from evrp.hybrid.population import Population
 from evrp.hybrid.state import Search
 from evrp.model.limits import MAX_STOPS
@@ -21,8 +20,6 @@ _MUTANTS = 0.1
 _FINISHING_SHARE = 0.15
 _NEAR_MISS = 0.1
 """A child that loses more legs' worth than this in its rehearsals gets a second opinion."""
-_RECOMBINE_EVERY = 0.33
-_RECOMBINING_SHARE = 0.015
 
 
 def children_affordable(search: Search) -> float:
@@ -37,21 +34,15 @@ def evolve(search: Search, start: Draft, mates: list[Draft], *, until: float) ->
     """Breed from a plan and its mates until only the share `until` of the budget is left."""
     budget, children = search.budget, children_affordable(search)
     size = int(min(max(children / _CHILDREN_PER_MEMBER, 2), _LARGEST_POPULATION))
-    population, pool = Population(search, size), RoutePool(search.flat)
+    population = Population(search, size)
     for mate in mates:
         population.add(mate)
-    share = budget.left / children * search.lanes
-    recombined_at, born = budget.left, 0
+    share, born = budget.left / children * search.lanes, 0
     while (left := budget.left - until) > share / 8:
-        since = recombined_at - budget.left
-        if since > 2 * share and (since > _RECOMBINE_EVERY or left < 2 * share):
-            recombined_at, found = budget.left, _recombine(search, pool, population.members[0])
-            starts, part = [(found, 2 * COLD)] * search.lanes if found else [], share / 4
-        else:
-            starts = [_conceive(search, population, start, born + k) for k in range(search.lanes)]
-            born, part = born + search.lanes, share
-        spent = budget.slice(min(part, budget.left - until), search.lanes, search.crew.threads)
-        for child in _raise(search, starts, spent, pool):
+        starts = [_conceive(search, population, start, born + k) for k in range(search.lanes)]
+        born += search.lanes
+        spent = budget.slice(min(share, left), search.lanes, search.crew.threads)
+        for child in _raise(search, starts, spent):
             population.add(child)
 
 
@@ -66,19 +57,16 @@ def _conceive(
     return population.offspring(), WARM
 
 
-def _raise(
-    search: Search, starts: list[tuple[Draft, float]], spent: Slice, pool: RoutePool
-) -> list[Draft]:
+def _raise(search: Search, starts: list[tuple[Draft, float]], spent: Slice) -> list[Draft]:
     """Anneal each start from its temperature, side by side, and offer the results."""
     jobs = []
     for draft, hot in starts:
         task = partial(search.task, draft, hopeful=True, cold=COLD, max_routes=_max_routes(search))
-        rough, fine = task(hot=hot, collect=True), task(hot=COLD, finish=True)
+        rough, fine = task(hot=hot), task(hot=COLD, finish=True)
         jobs.append(partial(_improve, search, rough, fine, spent))
     children = []
     for outcomes in search.crew.run(jobs):
         search.account(outcomes)
-        pool.add(outcomes[0].pool)
         unrehearsed, child = outcomes[0].best, outcomes[-1].best
         children.append(child)
         search.offer(child)
@@ -101,12 +89,3 @@ def _improve(search: Search, rough: Task, fine: Task, spent: Slice) -> list[Outc
 def _max_routes(search: Search) -> int:
     best = search.best
     return len(best.tours) if search.policy.fewest_vehicles and best.sound else MAX_STOPS
-
-
-def _recombine(search: Search, pool: RoutePool, best: Draft) -> Draft | None:
-    """Return a better plan from the pool's routes, if one is found in time."""
-    if best.missing or len(best.tours) < 3 or len(search.terrain.customers) < 20:
-        return None
-    seconds = search.budget.slice(_RECOMBINING_SHARE, 1, 1).seconds
-    job = partial(pool.recombine, best, max_routes=_max_routes(search), seconds=seconds)
-    return search.crew.attempt(job)

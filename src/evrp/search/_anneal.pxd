@@ -8,7 +8,6 @@ cdef struct Run:
     double seconds            # or this long
     double hot                # temperatures at the start and the end
     double cold
-    bint collect              # fill the pool with the routes of good plans
     const uint8_t* halt       # set by another thread to stop at once
     Solution current
     Solution settled          # the last current plan that served as many as the best

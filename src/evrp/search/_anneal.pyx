@@ -2,18 +2,17 @@
 
 from cpython.time cimport monotonic
 from libc.math cimport INFINITY, log, pow
-from libc.stdint cimport uint64_t
 
 from evrp._physics cimport clamp
 from evrp.search._finishing cimport finish, refine
 from evrp.search._insertion cimport recreate
 from evrp.search._plugs cimport clashes, fit_plugs
 from evrp.search._pricing cimport priced
-from evrp.search._random cimport below, chain, chance, scramble, uniform
-from evrp.search._route cimport copy_route, is_station, recall, remember, retain, van_of, visits_key
+from evrp.search._random cimport below, chance, uniform
+from evrp.search._route cimport copy_route, retain, van_of, visits_key
 from evrp.search._ruin cimport ruin
 from evrp.search._solution cimport Score, dissolve, keep_work, put, restore_work, score_of
-from evrp.search._types cimport STRICT, Entry, Route
+from evrp.search._types cimport STRICT, Route
 
 
 cdef enum:
@@ -27,8 +26,6 @@ cdef double SQUEEZE_GROWTH = 0.05
 # In typical legs.
 cdef double ANNEAL_FORFEIT = 5
 cdef double SQUEEZE_FORFEIT = 30
-cdef double POOL_MARGIN = 1           # routes are collected from plans this close to the best
-cdef double POOL_TEMPERATURE = 0.35   # and only once it is this cool
 cdef double STATION_GAIN = 0.3        # what refining a route may hope to save
 cdef double TIMING_GAIN = 0.1
 cdef double FINISHING_GAIN = 0.03
@@ -99,12 +96,6 @@ cdef int anneal(Context* ctx, Run* run) except -1 nogil:
         if is_better(ctx, current, best):
             best = current
             keep_work(ctx, &run.best)
-        if (
-            run.collect
-            and current.cost < best.cost + POOL_MARGIN * ctx.leg_cost
-            and pulse.temperature < POOL_TEMPERATURE * ctx.leg_cost
-        ):
-            collect(ctx)
     return 0
 
 
@@ -272,22 +263,3 @@ cdef void undo_repeats(Context* ctx, const Run* run) noexcept nogil:
         if old.its.cost <= route.its.cost * (1 + 1e-9) or visits_key(route) == visits_key(old):
             if not clashes(ctx, old, slot):
                 put(ctx, slot, retain(old))
-
-
-cdef void collect(Context* ctx) noexcept nogil:
-    """Remember each route of the work as the cheapest yet for its set of customers."""
-    cdef Route* route
-    cdef const Entry* known
-    cdef uint64_t key
-    cdef int slot, k
-    for slot in range(ctx.first_open, ctx.work.n_slots):
-        route = ctx.work.routes[slot]
-        if route == NULL or route.pooled:
-            continue
-        route.pooled, key = True, chain(0, route.its.vehicle)
-        for k in range(1, route.its.size - 1):
-            if not is_station(ctx, route.visits[k].site):
-                key += scramble(route.visits[k].site + 1)
-        known = recall(&ctx.pool, key)
-        if known == NULL or route.its.cost < known.value:
-            remember(ctx, &ctx.pool, key, route.its.cost, route)

@@ -28,7 +28,7 @@ cdef Route* allocate(Context* ctx, int size) except NULL nogil:
             out_of_memory()
         route.visits = <Visit*>visits
         route.capacity = size + 4
-    route.references, route.pooled = 1, False
+    route.references = 1
     return route
 
 

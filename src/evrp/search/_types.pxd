@@ -118,7 +118,6 @@ cdef struct Route:
     Visit* visits
     int capacity
     int references
-    bint pooled
     Route* next_free
     Route* next_made
 
@@ -244,6 +243,5 @@ cdef struct Context:
     Memo alone                       # routes to one customer
     Memo placed                      # the cost of customers with their best stations
     Memo finished                    # routes that were finished, or could not be
-    Memo pool
     Errors time_errors
     Errors soc_errors

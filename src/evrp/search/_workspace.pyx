@@ -57,7 +57,7 @@ cdef class Workspace:
         ctx.random, ctx.max_routes, ctx.forfeit = task.seed, task.max_routes, INFINITY
         self.run.moves, self.run.seconds = task.moves, task.seconds
         self.run.hot, self.run.cold = task.hot * ctx.leg_cost, task.cold * ctx.leg_cost
-        self.run.collect, self.run.halt = task.collect, <const uint8_t*>address(halt)
+        self.run.halt = <const uint8_t*>address(halt)
         self.allocate(routes + len(task.locked), task.moves)
         for k, count in enumerate(task.spare):
             ctx.work.spare[k] = count
@@ -91,13 +91,12 @@ cdef class Workspace:
         ctx.members = <int*>self.zeroed(sites, sizeof(int))
         ctx.marked = <uint8_t*>self.zeroed(slots, 1)
         ctx.keys = <double*>self.zeroed(sites, sizeof(double))
-        self.ctx.absences = <double*>self.zeroed(sites, sizeof(double))
+        ctx.absences = <double*>self.zeroed(sites, sizeof(double))
         ctx.nearby_mask = table_size(ctx.model.n_locations ** 2, 1 << 17 if moves else 1 << 12) - 1
         ctx.nearby = <Nearby*>self.zeroed(ctx.nearby_mask + 1, sizeof(Nearby))
         ctx.alone = self.memo(table_size(4 * sites * ctx.model.n_vehicles, 1 << 14))
         ctx.placed = self.memo(table_size(moves, 1 << 16))
         ctx.finished = self.memo(table_size(moves, 1 << 12))
-        ctx.pool = self.memo(table_size(moves, 1 << 12))
         return 0
 
     cdef Solution solution(self, int slots) except *:
@@ -164,7 +163,7 @@ cdef class Workspace:
                 route = refine(ctx, route, slot)
             if route != NULL:
                 route = finish(ctx, route, slot)
-        return None if route == NULL else to_tour(ctx, route, True)
+        return None if route == NULL else to_tour(ctx, route)
 
     def book(self, tour):
         """Hold a finished tour's plugs against those scheduled after it."""
@@ -196,15 +195,6 @@ cdef class Workspace:
         return {site: self.ctx.absences[<int>site] for site in sites}
 
     @property
-    def pool(self):
-        cdef const Memo* pool = &self.ctx.pool
-        return [
-            to_tour(&self.ctx, pool.entries[k].route, False)
-            for k in range(<Py_ssize_t>pool.mask + 1)
-            if pool.entries[k].route != NULL
-        ]
-
-    @property
     def errors(self):
         """By how many deviations the forecast was too hopeful, on time and on charge."""
         return listed(&self.ctx.time_errors), listed(&self.ctx.soc_errors)
@@ -223,22 +213,20 @@ cdef list listed(const Errors* errors):
 
 cdef tuple export(const Context* ctx, const Solution* solution):
     tours = [
-        to_tour(ctx, solution.routes[slot], True)
+        to_tour(ctx, solution.routes[slot])
         for slot in range(ctx.first_open, solution.n_slots)
         if solution.routes[slot] != NULL
     ]
     return tours, [solution.absent[k] for k in range(solution.n_absent)]
 
 
-cdef object to_tour(const Context* ctx, const Route* route, bint whole):
+cdef object to_tour(const Context* ctx, const Route* route):
     cdef const Visit* stops = route.visits + 1
     cdef int count = route.its.size - 2, k
     sites = tuple([stops[k].site for k in range(count)])
-    state, orders = b"", None
-    if whole:
-        state = (<char*>&route.its)[:sizeof(Summary)]
-        state += (<char*>route.visits)[:route.its.size * sizeof(Visit)]
-    if whole and route.its.finished:
+    its, orders = &route.its, None
+    state = (<char*>its)[:sizeof(Summary)] + (<char*>route.visits)[:its.size * sizeof(Visit)]
+    if its.finished:
         orders = tuple([
             (
                 stops[k].amount_pct if is_station(ctx, stops[k].site) else None,
@@ -246,6 +234,4 @@ cdef object to_tour(const Context* ctx, const Route* route, bint whole):
             )
             for k in range(count)
         ])
-    its = &route.its
-    cost = its.cost + (its.bias if whole else 0)
-    return Tour(its.vehicle, sites, its.departure_s, cost, its.strain, orders, state)
+    return Tour(its.vehicle, sites, its.departure_s, its.cost + its.bias, its.strain, orders, state)

@@ -96,8 +96,6 @@ class Task:
         The first and last temperature, in typical legs.
     finish
         Accept only routes that are ready for a driver.
-    collect
-        Return the routes of the good plans met on the way.
     squeeze_to
         Take routes away, down to this many, rather than lower the cost.
     absences
@@ -116,7 +114,6 @@ class Task:
     hot: float = 1.0
     cold: float = 1.0
     finish: bool = False
-    collect: bool = False
     squeeze_to: int | None = None
     absences: Mapping[int, float] = field(default_factory=dict)
 
@@ -128,7 +125,6 @@ class Outcome:
     best: Draft
     current: Draft
     moves: int
-    pool: Sequence[Tour]
     absences: Mapping[int, float]
     closest: int
     """The fewest customers missing since a squeeze last took a route away."""
@@ -153,7 +149,6 @@ def perform(terrain: Terrain, task: Task, halt: Halt) -> Outcome:
         best=Draft.of(terrain.flat, *workspace.best),
         current=Draft.of(terrain.flat, *workspace.current),
         moves=workspace.moves,
-        pool=workspace.pool if task.collect else (),
         absences=workspace.absences if task.squeeze_to is not None else {},
         closest=workspace.closest,
         errors=workspace.errors,
