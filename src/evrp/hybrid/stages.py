@@ -20,6 +20,7 @@ _LAST_RESORT = 0.1
 
 def begin(run: Search, start: Draft) -> Draft:
     """Make a first plan, and take from it the scale of costs and the time to keep back."""
+    start = replace(start, absent=run.terrain.chained(start.absent))
     draft = run.run([run.task(start)])[0].best
     _set_scale(run, draft)
     if draft.strain:

@@ -5,7 +5,7 @@ from libc.math cimport INFINITY, log, pow
 
 from evrp._physics cimport clamp
 from evrp.search._finishing cimport finish, refine
-from evrp.search._insertion cimport recreate
+from evrp.search._insertion cimport recreate, shuffle_absent
 from evrp.search._plugs cimport clashes, fit_plugs
 from evrp.search._pricing cimport priced
 from evrp.search._random cimport below, chance, uniform
@@ -169,6 +169,7 @@ cdef int move(Context* ctx, Run* run, Score* current, double temperature) except
     cdef int first = pick_absent(ctx)
     ctx.hasty = not ctx.terrain.steady and ctx.leniency == STRICT and chance(ctx, HASTY_CHANCE)
     ruin(ctx)
+    shuffle_absent(ctx, first)
     cdef double ceiling = threshold - fleet_cost(ctx, ctx.work.used) + hoped_gain(ctx, run)
     cdef bint recreated = recreate(ctx, first, ceiling)
     ctx.hasty = False

@@ -48,7 +48,7 @@ cdef struct Choice:
 
 
 cdef int recreate(Context* ctx, int first, double ceiling) except -1 nogil:
-    """Try to insert the absent customers from position `first` on.
+    """Try to insert the absent customers from position `first` on, in their order.
 
     Gives up and returns 0 as soon as the cost, with forfeits, passes `ceiling`.
     """
@@ -57,7 +57,6 @@ cdef int recreate(Context* ctx, int first, double ceiling) except -1 nogil:
     cdef bint generous = chance(ctx, GENEROUS_CHANCE)
     cdef bint pioneer = chance(ctx, PIONEER_CHANCE * min(ctx.model.n_vehicles, 4))
     cdef Choice choice
-    shuffle_and_sort(ctx, absent + first, count - first)
     ctx.work.n_absent = first
     cdef Score score = score_of(ctx, &ctx.work)
     cdef double cost = score.cost + (ctx.forfeit * score.burden if score.missing else 0), prize
@@ -84,10 +83,11 @@ cdef inline double forfeit_for(const Context* ctx, int site) noexcept nogil:
     return prize if prize < INFINITY else ctx.forfeit * (1 + ctx.absences[site])
 
 
-cdef void shuffle_and_sort(Context* ctx, int* sites, int count) noexcept nogil:
-    """Order customers by a rule drawn at random."""
+cdef void shuffle_absent(Context* ctx, int first) noexcept nogil:
+    """Order the absent customers from position `first` on, by a rule drawn at random."""
+    cdef int* sites = ctx.work.absent + first
     cdef int rule = below(ctx, 15), i, k, site
-    for i in range(count):
+    for i in range(ctx.work.n_absent - first):
         site = sites[i]
         ctx.keys[site] = sort_key(ctx, &ctx.model.sites[site], rule) + 1e-6 * uniform(ctx)
         k = i

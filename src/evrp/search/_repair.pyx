@@ -4,7 +4,7 @@ from libc.math cimport INFINITY
 
 from evrp.search._equipping cimport equip
 from evrp.search._finishing cimport finish
-from evrp.search._insertion cimport recreate
+from evrp.search._insertion cimport recreate, shuffle_absent
 from evrp.search._plugs cimport fit_plugs
 from evrp.search._random cimport below
 from evrp.search._route cimport (
@@ -55,6 +55,8 @@ cdef int complete(Context* ctx) except -1 nogil:
     if ctx.finishing:
         finish_all(ctx)
     bring_home(ctx)
+    if ctx.work.used:         # a plan from nothing takes the customers in the order given
+        shuffle_absent(ctx, 0)
     recreate(ctx, 0, INFINITY)
     ctx.finish_each = False
     return 0

@@ -1,5 +1,7 @@
 """What the search works out once for a problem: travel times, neighbours and its fast paths."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -63,6 +65,17 @@ class Terrain:
             return 1.0
         slowest = min(1.0, self.flat.problem.traffic.min_speed_mps / self.typical_mps)
         return float(_WEIGHTS @ (1 / np.maximum(slowest, 1 + relative_sd * _Z)))
+
+    def chained(self, sites: Sequence[int]) -> tuple[int, ...]:
+        """Order customers from the farthest on, each followed by the nearest that is left."""
+        location = self.flat.sites["location"]
+        places, taken = location[list(sites)], np.zeros(len(sites))
+        apart, order = -self.units[location[self.flat.vehicles["end"][0]], places], []
+        for _ in sites:
+            k = int((apart + taken).argmin())
+            order.append(sites[k])
+            apart, taken[k] = self.units[places[k], places], np.inf
+        return tuple(order)
 
     def _nearest_customers(self) -> NDArray[np.int32]:
         """For each site, the customers nearest to it. A customer is its own first."""
