@@ -13,6 +13,8 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from common import print_table
+
 import evrp
 from evrp.evaluation.scenarios import fresh
 from evrp.operations.day import Day
@@ -25,9 +27,8 @@ Case = tuple[evrp.Problem, evrp.Plan]
 
 
 def table(title: str, header: Sequence[str], rows: Iterator[Sequence[object]]) -> None:
-    print(f"\n### {title}\n\n| {' | '.join(header)} |\n{'|---' * len(header)}|")
-    for row in rows:
-        print(f"| {' | '.join(map(str, row))} |", flush=True)
+    print(f"### {title}\n")
+    print_table(header, rows)
 
 
 def shown(estimate: Estimate, form: str) -> str:

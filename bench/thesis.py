@@ -16,6 +16,8 @@ from pathlib import Path
 from statistics import fmean, pstdev
 from typing import NamedTuple
 
+from common import print_table
+
 import evrp
 from evrp.ga import Settings
 
@@ -102,12 +104,6 @@ def summary(runs: list[Run]) -> list[str]:
         f"{fmean(columns.scenario_share):.0%}",
         f"{fmean(columns.cpu_s):.2f}",
     ]
-
-
-def print_table(header: list[str], rows: list[list[object]]) -> None:
-    for row in header, ["---"] * len(header), *rows:
-        print("|", " | ".join(map(str, row)), "|")
-    print(flush=True)
 
 
 def print_studies(cells: Callable[[Study], list[str]]) -> None:

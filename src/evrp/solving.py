@@ -33,7 +33,7 @@ def solve(
     threads: int | None = None,
     method: Literal["hybrid", "ga"] = "hybrid",
     scenarios: int | None = None,
-    warm_start: Plan | None = None,
+    warm_start: Plan | Iterable[Sequence[str]] | None = None,
     callback: Callable[[Progress, Plan], object] | None = None,
     executor: Executor | None = None,
     islands: int | None = None,
@@ -49,7 +49,8 @@ def solve(
         The day to plan.
     time_limit
         Seconds, with set-up and certificate. Given no limit at all, the hybrid search takes from
-        5 to 120 seconds by the problem's size, and stops sooner if it stalls.
+        5 to 120 seconds by the problem's size, and stops sooner if it stalls. A first plan is
+        always completed and judged, however short the limit.
     iterations
         One is 100 moves of the hybrid search, or a generation of the plain GA. The same seed and
         iterations give the same plan, whatever the number of threads.
@@ -64,7 +65,7 @@ def solve(
     scenarios
         The size of the sample that routes are fitted to. The certificate has its own.
     warm_start
-        Any plan to start from, feasible or not. The ids of its stops are enough.
+        Any plan to start from, feasible or not. The ids of each route's stops are enough.
     callback
         Called with the progress and the plan at each new best. A true return ends the search.
     executor, islands
@@ -84,8 +85,6 @@ def solve(
         If an option is wrong.
     """
     instance("problem", problem, Problem)
-    if warm_start is not None:
-        check_fits(problem, warm_start, sketch=True)
     if callback is not None and not callable(callback):
         raise InputError("callback must be a function of the progress and the plan.")
     options: dict[str, Any] = {
@@ -94,7 +93,7 @@ def solve(
         "seed": whole("seed", seed, 0, MAX_SEED),
         "threads": thread_count(threads),
         "scenarios": _optional(whole, "scenarios", scenarios, 1, MAX_SCENARIOS),
-        "warm_start": warm_start,
+        "warm_start": None if warm_start is None else _sketch(problem, "warm_start", warm_start),
         "callback": callback,
     }
     if choice("method", method, ("hybrid", "ga")) == "ga":
@@ -149,16 +148,21 @@ def schedule(
     InputError
         If a route names a place or a vehicle that the problem lacks.
     """
-    if not isinstance(routes, Plan):
-        lists = enumerate(items("routes", routes, Iterable))
-        routes = Plan([Route([*map(Stop, items(f"routes[{k}]", ids, str))]) for k, ids in lists])
-    check_fits(problem, routes, sketch=True)
     return schedule_routes(
         problem,
-        routes,
+        _sketch(problem, "routes", routes),
         seed=whole("seed", seed, 0, MAX_SEED),
         scenarios=_optional(whole, "scenarios", scenarios, 1, MAX_SCENARIOS),
     )
+
+
+def _sketch(problem: Problem, name: str, routes: Plan | Iterable[Sequence[str]]) -> Plan:
+    """Return a plan, or lists of ids, as a plan that speaks of this problem."""
+    if not isinstance(routes, Plan):
+        lists = enumerate(items(name, routes, Iterable))
+        routes = Plan([Route([*map(Stop, items(f"{name}[{k}]", ids, str))]) for k, ids in lists])
+    check_fits(problem, routes, sketch=True)
+    return routes
 
 
 def _optional(check: Callable[..., Any], name: str, value: object, *bounds: float) -> Any:

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import evrp
-from evrp.evaluation.certificate import default_scenarios, lower_bound, scenarios_needed
+from evrp.evaluation.certificate import least_scenarios, lower_bound, scenarios_needed
 from evrp.evaluation.scenarios import fresh, pooled
 
 both_samplers = pytest.mark.parametrize("sampler", [pooled, fresh])
@@ -75,6 +75,6 @@ def test_95_percent_takes_90_faultless_days():
 
 
 def test_the_default_sample_grows_with_the_target():
-    sizes = [default_scenarios(problem_in(target=target)) for target in (0.8, 0.95, 0.99)]
+    sizes = [least_scenarios(problem_in(target=target)) for target in (0.8, 0.95, 0.99)]
     assert sizes == [10_000, 10_000, 50_000]
-    assert default_scenarios(problem_in(evrp.Traffic(mean_mps=10))) == 0
+    assert least_scenarios(problem_in(evrp.Traffic(mean_mps=10))) == 0

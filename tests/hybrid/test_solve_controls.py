@@ -134,8 +134,7 @@ def test_a_good_warm_start_is_not_lost(city, good, iterations):
 )
 def test_an_infeasible_warm_start_is_repaired(city, spoil):
     routes = spoil([each.id for each in city.customers])
-    start = evrp.Plan([evrp.Route([evrp.Stop(name) for name in ids]) for ids in routes])
-    result = evrp.solve(city, iterations=3, warm_start=start)
+    result = evrp.solve(city, iterations=3, warm_start=routes)
     assert_well_formed(city, result)
     assert result.evaluation.feasible
 
@@ -155,6 +154,7 @@ def test_an_infeasible_warm_start_is_repaired(city, spoil):
         {"scenarios": 0},
         {"scenarios": 10**12},
         {"callback": 3},
+        {"warm_start": "plan.json"},
         {"executor": "dask"},
         {"islands": 2},
         {"ga": object()},
@@ -193,3 +193,16 @@ def test_schedule_keeps_the_battery_safe_on_a_route_that_must_be_late():
     result = evrp.schedule(day(customer("a", 120, closes_s=100), station("s", 90)), [["a"]])
     assert {limit.kind for limit in result.evaluation.limits if not limit.holds} == {"window"}
     assert "'a'" in result.diagnosis[0]
+
+
+def test_schedule_names_the_customers_that_its_routes_leave_out():
+    result = evrp.schedule(day(customer("a", 5), customer("b", 6)), [["a"]])
+    assert result.diagnosis == ("The routes leave out 'b'.",)
+
+
+def test_evaluate_proves_a_plan_on_as_large_a_sample_as_solve_did(city, good):
+    again = evrp.evaluate(city, good.plan)
+    assert again.scenarios >= good.evaluation.scenarios
+    assert again.feasible
+    first = again.records()[0]
+    assert (first["route"], first["stop"], first["id"]) == (1, 1, good.plan.routes[0].stops[0].id)

@@ -256,3 +256,12 @@ def test_a_plan_given_for_a_problem_is_called_so(tmp_path):
 def test_write_names_what_it_takes(tmp_path):
     with pytest.raises(evrp.InputError, match="and then the path, not a str"):
         evrp.write(str(tmp_path / "plan.json"), PLAN)
+
+
+def test_a_json_problem_with_swapped_coordinates_gets_a_warning(tmp_path):
+    places = [evrp.Depot("yard", lat=-43.2, lon=-22.9), evrp.Customer("a", lat=-43.3, lon=-22.8)]
+    traffic = evrp.Traffic(mean_mps=10)
+    path = tmp_path / "swapped.json"
+    evrp.write(evrp.Problem(places=places, vehicles=[evrp.VehicleType()], traffic=traffic), path)
+    with pytest.warns(evrp.InputWarning, match=r"swapped\.json: .* longitude swapped"):
+        evrp.read(path)

@@ -95,6 +95,14 @@ def test_optional_customers_that_only_pay_together_are_served():
     assert result.evaluation.cost == pytest.approx(20)
 
 
+@pytest.mark.parametrize(("prize", "served"), [(6, 60), (1, 0)])
+def test_a_dear_van_goes_out_if_its_many_small_prizes_pay_for_it(prize, served):
+    ring = np.exp(2j * np.pi * np.arange(60) / 60) * 5
+    optional = (customer(f"c{k}", z.real, z.imag, prize=prize) for k, z in enumerate(ring))
+    plan = solved(day(*optional, vehicles=[van(fixed_cost=200)])).plan
+    assert 60 - len(plan.unassigned) == served
+
+
 def test_each_customer_is_served_from_the_nearer_depot():
     east = evrp.Depot("east", x_m=40e3, y_m=0)
     vans = [van("w", depot="depot"), van("e", depot="east")]

@@ -13,14 +13,23 @@ CONFIDENCE = 0.99
 _USUAL_SCENARIOS = 10_000
 _FAILURES_AT_TARGET = 500
 """Enough that proof takes a margin of only a tenth of the failures that the target allows."""
+_MOST_EFFORT = 3e7
+"""In legs times scenarios. With more, the certificate after Ctrl-C could take a second."""
 
 
-def default_scenarios(problem: Problem) -> int:
-    """Return the size of the certificate's sample; 0 if the traffic is certain."""
+def least_scenarios(problem: Problem) -> int:
+    """Return the smallest size of a certificate's sample; 0 if the traffic is certain."""
     if not problem.traffic.uncertain:
         return 0
     wanted = round(_FAILURES_AT_TARGET / (1 - problem.reliability.highest))
     return min(max(wanted, _USUAL_SCENARIOS), MAX_SCENARIOS)
+
+
+def scenarios_for(problem: Problem, effort: float = math.inf) -> int:
+    """Return the size that this many legs times scenarios pay for, up to ten times the least."""
+    least = least_scenarios(problem)
+    affordable = round(min(effort, _MOST_EFFORT) / (len(problem.customers) + 10), -3)
+    return int(min(max(affordable, least), 10 * least, MAX_SCENARIOS))
 
 
 def scenarios_needed(target: float, confidence: float = CONFIDENCE) -> int:

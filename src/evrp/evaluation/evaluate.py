@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from evrp._trip import Sample
 from evrp.evaluation.backends import pick_backend
-from evrp.evaluation.certificate import CONFIDENCE, default_scenarios
+from evrp.evaluation.certificate import CONFIDENCE, least_scenarios, scenarios_for
 from evrp.evaluation.describe import describe, plan_cost
 from evrp.evaluation.flat import Flat
 from evrp.evaluation.measure import Run
@@ -35,8 +35,8 @@ def evaluate(
     problem, plan
         The plan may come from anywhere, and need not be feasible.
     scenarios
-        The size of the sample: by default 10,000, and more for targets above 95%. With 0, or if
-        the traffic is certain, the plan is judged exactly in mean traffic.
+        The size of the sample: by default 10,000 or more, and no fewer than `solve` begins with.
+        With 0, or if the traffic is certain, the plan is judged exactly in mean traffic.
     seed
         Fixes the scenarios. They are unrelated to those of `solve`, even with the same seed.
     threads
@@ -55,8 +55,9 @@ def evaluate(
         If the plan names places or vehicles that the problem lacks, or an option is wrong.
     """
     check_fits(problem, plan)
-    count = default_scenarios(problem) if scenarios is None else scenarios
-    sample = fresh(problem, count, derived_seed(seed, "evaluate"))
+    if scenarios is None:
+        scenarios = scenarios_for(problem) if backend == "core" else least_scenarios(problem)
+    sample = fresh(problem, scenarios, derived_seed(seed, "evaluate"))
     evaluation = judge(Flat(problem), plan, sample, threads=thread_count(threads), backend=backend)
     if evaluation.scenarios and (message := too_few_scenarios(problem, evaluation.scenarios)):
         warnings.warn(message, InputWarning, stacklevel=2)

@@ -166,7 +166,10 @@ class Evaluation:
         return sum(bool(route.stops) for route in self.routes)
 
     def records(self) -> list[dict[str, Any]]:
-        """Return the schedule as one flat dict for each stop, ready for a DataFrame."""
+        """Return the schedule as one flat dict for each stop, ready for a DataFrame.
+
+        Routes and stops are numbered from 1, as in reports and states.
+        """
         return [
             {
                 "route": r,
@@ -186,8 +189,8 @@ class Evaluation:
                 "load_kg": stop.load_kg,
                 "min_probability": stop.min_probability,
             }
-            for r, route in enumerate(self.routes)
-            for k, stop in enumerate(route.stops)
+            for r, route in enumerate(self.routes, 1)
+            for k, stop in enumerate(route.stops, 1)
         ]
 
     def __repr__(self) -> str:

@@ -9,7 +9,7 @@ from random import Random
 
 from evrp._trip import Sample
 from evrp.evaluation.backends import pick_backend
-from evrp.evaluation.certificate import default_scenarios
+from evrp.evaluation.certificate import least_scenarios
 from evrp.evaluation.describe import describe
 from evrp.evaluation.evaluate import judge
 from evrp.evaluation.flat import Flat
@@ -70,7 +70,7 @@ def run(
     if len(record.history) > generations and not record.best.mean.feasible:
         _suggest_more_vehicles(encoding)
     plan = encoding.decode(record.best.chromosome)
-    new_days = fresh(problem, default_scenarios(problem), derived_seed(seed, "certificate"))
+    new_days = fresh(problem, least_scenarios(problem), derived_seed(seed, "certificate"))
     return Result(
         plan=plan,
         evaluation=judge(flat, plan, new_days, threads=threads),

@@ -15,6 +15,8 @@ from evrp.model.plan import Plan, check_fits
 
 _ERROR_SHARES = (0.8, 0.15, 0.05)
 """How the certificate's 1% of error is split across the attempts."""
+_RIVAL_CONFIDENCE = 0.8
+"""A given plan need only look likely to pass: if it fails the certificate, ours is next."""
 
 
 def conclude(search: Search, *, rival: Plan | None = None, searched: bool = True) -> Result:
@@ -58,7 +60,7 @@ def _outdoes(search: Search, plan: Plan) -> bool:
     except InputError:  # only a sketch
         return False
     sample, threads = search.margins.validation, search.crew.threads
-    theirs = judge(search.flat, plan, sample, threads=threads)
+    theirs = judge(search.flat, plan, sample, confidence=_RIVAL_CONFIDENCE, threads=threads)
     if not theirs.feasible or not best.sound:
         return theirs.feasible
     if problem.costs.fewest_vehicles and theirs.vehicles != len(best.tours):

@@ -26,7 +26,8 @@ _BECAUSE = {
         "no road leads there and back, directly or by way of stations. Check the road matrix."
     ),
     Obstacle.OUT_OF_RANGE: (
-        "out of range, even by way of any stations. Add a station nearby or a larger battery."
+        "out of range, even by way of any stations. Add a station nearby or a larger battery, "
+        "or check the stations' hours and that vehicles leave with enough charge above the reserve."
     ),
     Obstacle.WINDOW_TOO_SHORT: "the window is shorter than the service. Widen the window.",
     Obstacle.TRIP_TOO_LONG: (

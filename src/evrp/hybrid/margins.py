@@ -7,7 +7,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from evrp.evaluation.certificate import default_scenarios
+from evrp.evaluation.certificate import scenarios_for
 from evrp.evaluation.scenarios import derived_seed, fresh, pooled
 from evrp.hybrid.budget import Budget
 from evrp.model.goals import WORST_QUANTILE
@@ -40,14 +40,12 @@ class Margins:
         self._problem = problem = terrain.flat.problem
         self._terrain = terrain
         self._seed = seed
-        usual = default_scenarios(problem)
-        if usual:
+        if terrain.uncertain:
             import_module("scipy.special")  # the certificate needs it, and the clock must see it
         effort = (
             _EFFORT_PER_MOVE * budget.limit if budget.counted else _EFFORT_PER_S * budget.seconds
         )
-        affordable = round(effort / (len(terrain.customers) + 10), -3)
-        wanted = int(min(max(affordable, usual), 10 * usual, MAX_SCENARIOS))
+        wanted = scenarios_for(problem, effort)
         self._recorded = problem.traffic.recorded_z is not None
         self.certificate_size = fresh(problem, wanted, 0).count if self._recorded else wanted
         self.search = pooled(problem, scenarios or wanted // 6, derived_seed(seed, "search"))

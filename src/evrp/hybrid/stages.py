@@ -21,10 +21,10 @@ _LAST_RESORT = 0.1
 def begin(run: Search, start: Draft) -> Draft:
     """Make a first plan, and take from it the scale of costs and the time to keep back."""
     start = replace(start, absent=run.terrain.chained(start.absent))
-    draft = run.run([run.task(start)])[0].best
+    draft = run.run([run.task(start, from_scratch=not start.tours)])[0].best
     _set_scale(run, draft)
     if draft.strain:
-        draft = run.run([run.task(start)])[0].best
+        draft = run.run([run.task(start, from_scratch=not start.tours)])[0].best
     run.offer(draft)
     legs = len(run.terrain.customers) + len(draft.tours)
     run.budget.reserve_s = 0.02 + 8e-5 * legs + 2 * run.confirm_s

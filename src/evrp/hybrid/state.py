@@ -26,6 +26,8 @@ from evrp.search.tours import Draft
 
 Callback = Callable[[Progress, Plan], object]
 _PLUG_ROUNDS = 5
+_HURRIED_S = 0.2
+"""After Ctrl-C, no plan is confirmed if that takes longer than this."""
 _COUNTED_LANES = 2
 _THOROUGH_IF_STEADY, _THOROUGH_IF_NOT = 40, 8
 """The most stations for which finishing a route tries them all."""
@@ -103,7 +105,8 @@ class Search:
 
     def offer(self, draft: Draft) -> None:
         """Confirm a plan that looks better than the best, and keep it if it still is."""
-        if not self._improves(draft) or not self._deserves_a_try(draft):
+        hurried = self.budget.stopped == "interrupted" and self.confirm_s > _HURRIED_S
+        if hurried or not self._improves(draft) or not self._deserves_a_try(draft):
             return
         draft = self.confirm(draft)
         if not self._improves(draft):

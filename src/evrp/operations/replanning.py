@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import Any
 
 from evrp._trip import Sample
-from evrp.evaluation.certificate import CONFIDENCE, default_scenarios, scenarios_needed
+from evrp.evaluation.certificate import CONFIDENCE, least_scenarios, scenarios_needed
 from evrp.evaluation.evaluate import judge
 from evrp.evaluation.flat import Flat
 from evrp.evaluation.result import Result
@@ -129,7 +129,7 @@ def replan_if_needed(problem: Problem, plan: Plan, state: State, *, seed: int) -
 
 def _certificate(problem: Problem, seed: int) -> tuple[Sample, float]:
     """Return the sample and the confidence with which the plans are judged."""
-    count = min(round(_SAMPLE_GROWTH * default_scenarios(problem)), MAX_SCENARIOS)
+    count = min(round(_SAMPLE_GROWTH * least_scenarios(problem)), MAX_SCENARIOS)
     sample = fresh(problem, count, derived_seed(seed, "replan"))
     if count and sample.count < scenarios_needed(problem.reliability.highest, _SHARED_CONFIDENCE):
         return sample, CONFIDENCE  # recorded days can be too few to share

@@ -15,10 +15,8 @@ from evrp.search._solution cimport Score, dissolve, keep_work, put, restore_work
 from evrp.search._types cimport STRICT, Route
 
 
-cdef enum:
-    RETRIED = 12              # customers who were already absent, tried again in one move
-
 cdef double HASTY_CHANCE = 0.95       # that a move borrows forecasts until it looks acceptable
+cdef double FAVOUR_CHANCE = 0.2       # that it serves some customers whatever their prizes
 cdef double FORFEIT_STEP = 0.002      # the share by which the forfeit moves each time
 cdef double ANNEAL_GROWTH = 0.0005    # of an absent customer's weight, with each move
 cdef double SQUEEZE_GROWTH = 0.05
@@ -166,12 +164,14 @@ cdef int easiest_route(const Context* ctx) noexcept nogil:
 cdef int move(Context* ctx, Run* run, Score* current, double temperature) except -1 nogil:
     """Ruin and recreate, then keep the result or go back. Says whether it was kept."""
     cdef double threshold = objective(ctx, current[0]) - temperature * log(1 - uniform(ctx))
-    cdef int first = pick_absent(ctx)
+    cdef int first, favoured = 0
     ctx.hasty = not ctx.terrain.steady and ctx.leniency == STRICT and chance(ctx, HASTY_CHANCE)
-    ruin(ctx)
+    first = ruin(ctx)
     shuffle_absent(ctx, first)
+    if chance(ctx, FAVOUR_CHANCE):
+        favoured = 1 + below(ctx, ctx.work.n_absent - first)
     cdef double ceiling = threshold - fleet_cost(ctx, ctx.work.used) + hoped_gain(ctx, run)
-    cdef bint recreated = recreate(ctx, first, ceiling)
+    cdef bint recreated = recreate(ctx, first, favoured, ceiling)
     ctx.hasty = False
     if recreated and improve_changed(ctx, run, threshold):
         keep_work(ctx, &run.current)
@@ -179,19 +179,6 @@ cdef int move(Context* ctx, Run* run, Score* current, double temperature) except
         return True
     restore_work(ctx, &run.current)
     return False
-
-
-cdef int pick_absent(Context* ctx) noexcept nogil:
-    """Move a few absent customers to the end of the list, and return where they begin."""
-    cdef int* absent = ctx.work.absent
-    cdef int first = ctx.work.n_absent, k
-    if first <= RETRIED:
-        return 0
-    for _ in range(RETRIED):
-        k = below(ctx, first)
-        first -= 1
-        absent[k], absent[first] = absent[first], absent[k]
-    return first
 
 
 cdef inline Route* changed_route(const Context* ctx, const Run* run, int slot) noexcept nogil:

@@ -19,7 +19,8 @@ cdef enum:
 
 cdef double FINEST_S = 15
 cdef double PLACING_CHANCE = 0.25     # in varying traffic, where choosing stations is dear
-cdef double UNPROVEN_STRAIN = 5       # in typical legs
+cdef double UNPROVEN_STRAIN = 5       # in typical legs, for a route whose times fail their rehearsal
+cdef double UNSAFE_STRAIN = 1000      # and for one whose battery does
 
 
 cdef Route* refine(Context* ctx, Route* route, int slot) except NULL nogil:
@@ -149,14 +150,16 @@ cdef Route* polish(Context* ctx, Route* route, int slot) except? NULL nogil:
 cdef Route* proven(Context* ctx, Route* route, int slot) except? NULL nogil:
     """Take over an unshared route and rehearse it. If it may be late, only its battery counts."""
     cdef Route* passed = rehearse(ctx, route, slot, False) if route.its.strain == 0 else NULL
+    cdef double legs = 0
     if passed == NULL and ctx.leniency != STRICT:
         if route.its.short_pct < 0.1:
             passed = rehearse(ctx, route, slot, True)
         if passed == NULL:
-            passed = retain(route)
-        if passed.its.strain == 0:
-            passed.its.strain = UNPROVEN_STRAIN * ctx.leg_cost
-            passed.its.cost += passed.its.strain
+            passed, legs = retain(route), UNSAFE_STRAIN
+        elif passed.its.strain == 0:
+            legs = UNPROVEN_STRAIN
+        passed.its.strain += legs * ctx.leg_cost
+        passed.its.cost += legs * ctx.leg_cost
     release(ctx, route)
     return passed
 

@@ -37,7 +37,6 @@ cdef enum:
     SOUND_OPTIONS = 4         # places that are priced as they are
     FLAT_OPTIONS = 6          # places for which new stations are tried
 
-cdef double GENEROUS_CHANCE = 0.2     # ignore prizes: a group may pay for a trip that none does
 cdef double PIONEER_CHANCE = 0.02     # start a route of any vehicle type, whatever it costs
 
 
@@ -47,14 +46,14 @@ cdef struct Choice:
     int slot
 
 
-cdef int recreate(Context* ctx, int first, double ceiling) except -1 nogil:
+cdef int recreate(Context* ctx, int first, int favoured, double ceiling) except -1 nogil:
     """Try to insert the absent customers from position `first` on, in their order.
 
-    Gives up and returns 0 as soon as the cost, with forfeits, passes `ceiling`.
+    Gives up and returns 0 as soon as the cost, with forfeits, passes `ceiling`. The first
+    `favoured` are served whatever their prizes: a group may pay for a trip that none of them does.
     """
     cdef int* absent = ctx.work.absent
     cdef int count = ctx.work.n_absent, k, site
-    cdef bint generous = chance(ctx, GENEROUS_CHANCE)
     cdef bint pioneer = chance(ctx, PIONEER_CHANCE * min(ctx.model.n_vehicles, 4))
     cdef Choice choice
     ctx.work.n_absent = first
@@ -62,7 +61,7 @@ cdef int recreate(Context* ctx, int first, double ceiling) except -1 nogil:
     cdef double cost = score.cost + (ctx.forfeit * score.burden if score.missing else 0), prize
     for k in range(first, count):
         site, prize = absent[k], ctx.model.sites[absent[k]].prize
-        choice = Choice(NULL, INFINITY if generous and ceiling < INFINITY else prize, -1)
+        choice = Choice(NULL, INFINITY if k < first + favoured else prize, -1)
         if pioneer and k == first:
             try_new_route(ctx, site, below(ctx, ctx.model.n_vehicles), &choice)
         if choice.route == NULL:

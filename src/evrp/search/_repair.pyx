@@ -49,15 +49,15 @@ cdef Route* shed_customer(Context* ctx, const Route* route) except? NULL nogil:
     return NULL
 
 
-cdef int complete(Context* ctx) except -1 nogil:
+cdef int complete(Context* ctx, bint from_scratch) except -1 nogil:
     """Finish the routes if the task asks, bring every vehicle home, and insert the absent."""
     ctx.finish_each = ctx.finishing
     if ctx.finishing:
         finish_all(ctx)
     bring_home(ctx)
-    if ctx.work.used:         # a plan from nothing takes the customers in the order given
+    if not from_scratch:
         shuffle_absent(ctx, 0)
-    recreate(ctx, 0, INFINITY)
+    recreate(ctx, 0, ctx.work.n_absent if from_scratch else 0, INFINITY)
     ctx.finish_each = False
     return 0
 

@@ -1,5 +1,6 @@
 """Taking strings of customers off routes that pass near one another (SISR)."""
 
+from libc.math cimport INFINITY
 from libc.string cimport memset
 
 from evrp._physics cimport greater, lesser
@@ -36,17 +37,24 @@ cdef struct Style:
     double closing            # the chance that the stretch left standing in a string ends
 
 
+cdef enum:
+    RETRIED = 12              # customers who were already absent, tried again in one move
+
 cdef Style SHORT = Style(10, 10, 0.1), LONG = Style(15, 30, 0.01)
 
 cdef double LONG_CHANCE = 0.3
 cdef double LEAN_CHANCE = 0.5
 cdef double SPLICE_CHANCE = 0.2
+cdef double DISBAND_CHANCE = 0.01
 cdef double TAKEOVER_CHANCE = 0.1     # of trying another type of vehicle on a cut route
 cdef double ABSENT_CHANCE = 0.3       # of making room around a customer who is left out
 
 
 cdef int ruin(Context* ctx) except -1 nogil:
-    """Set aside strings of customers around one of them, and sometimes cross two cut routes."""
+    """Set aside strings of customers around one of them, and sometimes cross two cut routes.
+
+    Returns the position in the absent list from which on customers are to be inserted.
+    """
     cdef Style style = draw_style(ctx)
     cdef double most_strings = greater(4 * style.removed / (1 + style.longest) - 1, 2)
     cdef int strings = <int>(uniform(ctx) * most_strings) + 1
@@ -56,6 +64,9 @@ cdef int ruin(Context* ctx) except -1 nogil:
     cdef Cut cut
     if ctx.work.n_absent and chance(ctx, ABSENT_CHANCE):
         centre = ctx.work.absent[below(ctx, ctx.work.n_absent)]
+    cdef int first = gather_absent(ctx, centre)
+    if disband(ctx, centre):
+        return first
     memset(ctx.marked, 0, ctx.work.n_slots)
     for k in range(ctx.terrain.n_neighbours):
         site = neighbours_of(ctx, centre)[k]
@@ -73,7 +84,39 @@ cdef int ruin(Context* ctx) except -1 nogil:
             break
     if n_breaks == 2 and chance(ctx, SPLICE_CHANCE):
         splice(ctx, breaks[0], breaks[1])
-    return 0
+    return first
+
+
+cdef bint disband(Context* ctx, int centre) noexcept nogil:
+    """Sometimes set aside an optional customer's whole route: its prizes may not pay for it."""
+    cdef int slot = ctx.slot_of[centre]
+    if slot < 0 or ctx.model.sites[centre].prize == INFINITY or not chance(ctx, DISBAND_CHANCE):
+        return False
+    if van_of(ctx, ctx.work.routes[slot]).underway:
+        return False
+    dissolve(ctx, slot)
+    return True
+
+
+cdef int gather_absent(Context* ctx, int centre) noexcept nogil:
+    """Move the absent customers near `centre` to the end of the list, and say where they begin."""
+    cdef int* absent = ctx.work.absent
+    cdef int first = ctx.work.n_absent, k
+    if first <= RETRIED:
+        return 0
+    cdef int wanted = 3 * RETRIED if chance(ctx, 0.1) else RETRIED
+    cdef const int* neighbours = neighbours_of(ctx, centre)
+    for k in range(first):
+        ctx.keys[absent[k]] = 0
+    for k in range(ctx.terrain.n_neighbours):
+        if wanted > 0 and ctx.slot_of[neighbours[k]] < 0:
+            ctx.keys[neighbours[k]] = 1
+            wanted -= 1
+    for k in range(first - 1, -1, -1):
+        if ctx.keys[absent[k]]:
+            first -= 1
+            absent[k], absent[first] = absent[first], absent[k]
+    return first
 
 
 cdef Style draw_style(Context* ctx) noexcept nogil:

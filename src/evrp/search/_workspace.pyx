@@ -123,25 +123,26 @@ cdef class Workspace:
             route.its.finished = tour.orders is not None
         return route
 
-    def start(self, tours, absent, absences):
-        """Take on these tours and absent customers, repairing and completing the plan."""
+    def start(self, task):
+        """Take on the task's tours and absent customers, repairing and completing the plan."""
         cdef Context* ctx = &self.ctx
         cdef Route* route
-        cdef bint is_priced
+        cdef bint is_priced, from_scratch = task.from_scratch
+        tours, absent = task.tours, task.absent
         for site in [*absent, *(site for tour in tours for site in tour.sites)]:
             if not is_station(ctx, site):
                 ctx.members[ctx.n_members] = site
                 ctx.n_members += 1
         for site in absent:
             set_aside(ctx, site)
-        for site, count in absences.items():
+        for site, count in task.absences.items():
             self.ctx.absences[<int>site] = count
         for tour in sorted(tours, key=lambda tour: not tour.state):
             route, is_priced = self.load(tour), bool(tour.state)
             with nogil:
                 enter(ctx, route, is_priced)
         with nogil:
-            complete(ctx)
+            complete(ctx, from_scratch)
 
     def anneal(self):
         with nogil:

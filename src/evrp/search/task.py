@@ -94,6 +94,8 @@ class Task:
         When to stop.
     hot, cold
         The first and last temperature, in typical legs.
+    from_scratch
+        Begin by serving the absent in the order given, whatever their prizes.
     finish
         Accept only routes that are ready for a driver.
     squeeze_to
@@ -113,6 +115,7 @@ class Task:
     seconds: float = math.inf
     hot: float = 1.0
     cold: float = 1.0
+    from_scratch: bool = False
     finish: bool = False
     squeeze_to: int | None = None
     absences: Mapping[int, float] = field(default_factory=dict)
@@ -140,7 +143,7 @@ def open_workspace(terrain: Terrain, task: Task, halt: Halt, *, routes: int) -> 
 def perform(terrain: Terrain, task: Task, halt: Halt) -> Outcome:
     """Run a task. It holds the GIL only to set up and to report."""
     workspace = open_workspace(terrain, task, halt, routes=len(task.tours))
-    workspace.start(task.tours, task.absent, task.absences)
+    workspace.start(task)
     if task.squeeze_to is None:
         workspace.anneal()
     else:
