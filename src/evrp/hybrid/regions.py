@@ -15,8 +15,10 @@ _REGION_CUSTOMERS = 400
 _FEWEST_ROUTES = 4
 _MOVES_PER_CUSTOMER = 30
 """In one round, unless that makes fewer or more rounds than these."""
-_ROUNDS = 8, 60
+_ROUNDS = 8, 300
 _CHECK_EVERY = 0.2
+_SEARCH_PER_CHECK = 30
+"""A timed search also offers its plan after this many times what a confirmation takes."""
 _FINISHING_FROM = 0.88
 
 
@@ -107,7 +109,7 @@ def cool(search: Search, draft: Draft, *, hot: float, until: float) -> None:
     span = budget.left - until
     moves = _MOVES_PER_CUSTOMER * len(search.terrain.customers)
     rounds = int(np.clip(span * search.affordable / moves, *_ROUNDS))
-    best, checked = draft, 0.0
+    best, checked, offered_s = draft, 0.0, budget.elapsed_s
     while span > 0 and budget.left > until + span / rounds / 4:
         done = 1 - (budget.left - until) / span
         due = min(done + 1 / rounds, 1)
@@ -116,9 +118,13 @@ def cool(search: Search, draft: Draft, *, hot: float, until: float) -> None:
         best, draft = anneal_round(
             search, draft, (due - done) * span, hot=first, cold=last, finish=finish, hopeful=finish
         )
-        if due >= checked + _CHECK_EVERY and not finish:
-            checked = due
+        checks = due >= checked + _CHECK_EVERY and not finish
+        waited_s = 0 if budget.counted else budget.elapsed_s - offered_s
+        if checks or waited_s > _SEARCH_PER_CHECK * search.confirm_s:
             search.offer(best)
-            if uncertain:  # the margins have learnt from that offer
+            offered_s = budget.elapsed_s
+        if checks:
+            checked = due
+            if uncertain:  # the margins have learnt from the offers
                 draft = replace(draft, tours=tuple(tour.sketch() for tour in draft.tours))
     search.offer(best)

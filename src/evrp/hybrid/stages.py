@@ -13,6 +13,7 @@ from evrp.search.tours import Draft
 
 _WARM_UP = 0.03
 """The share of the budget for a short annealing run that shows how fast moves are."""
+_LONGEST_WARM_UP_S = 2.0
 _FEWEST_CHILDREN = 6
 _LAST_RESORT = 0.1
 """The share of the budget for serving, less surely, the customers who are still left out."""
@@ -49,7 +50,8 @@ def explore(run: Search, draft: Draft, mates: list[Draft]) -> None:
     if not budget.left:
         return
     started_s, heat = budget.elapsed_s, COLD if mates else WARM / 2
-    draft, _ = anneal_round(run, draft, _WARM_UP, hot=heat, cold=COLD)
+    share = _WARM_UP if budget.counted else min(_WARM_UP, _LONGEST_WARM_UP_S / budget.search_s)
+    draft, _ = anneal_round(run, draft, share, hot=heat, cold=COLD)
     pace = budget.moves / max(budget.elapsed_s - started_s, 1e-6)
     run.affordable = budget.limit if budget.counted else pace * budget.search_s
     if not run.policy.leniency:

@@ -26,7 +26,7 @@ from evrp.search.tours import Draft
 
 Callback = Callable[[Progress, Plan], object]
 _PLUG_ROUNDS = 5
-_HURRIED_S = 0.2
+_HURRIED_S = 0.35
 """After Ctrl-C, no plan is confirmed if that takes longer than this."""
 _COUNTED_LANES = 2
 _THOROUGH_IF_STEADY, _THOROUGH_IF_NOT = 40, 8
