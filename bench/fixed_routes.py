@@ -34,13 +34,15 @@ def hours(result):
     return [each.duration_s / 3600 if each.probability == 1 else float("inf") for each in routes]
 
 
-def timed(work, passes):
-    best_s = float("inf")
+def timed(ways, passes):
+    """Return each way's answer and best time. They take turns, so a busy spell slows them all."""
+    runs = dict.fromkeys(ways, (None, float("inf")))
     for _ in range(passes):
-        started = perf_counter()
-        found = work()
-        best_s = min(best_s, perf_counter() - started)
-    return found, best_s
+        for name, work in ways.items():
+            started = perf_counter()
+            found = work()
+            runs[name] = found, min(runs[name][1], perf_counter() - started)
+    return runs
 
 
 def frvcp(folder, passes):
@@ -59,7 +61,7 @@ def frvcp(folder, passes):
         "evrp, one call for all": lambda: hours(evrp.schedule(problem, routes)),
         "evrp, one call a route": lambda: [hours(evrp.schedule(problem, [r]))[0] for r in routes],
     }
-    runs = {name: timed(work, passes) for name, work in ways.items()}
+    runs = timed(ways, passes)
     rows = []
     for name, (found, seconds) in runs.items():
         errors = [abs(value - case["obj"]) for value, case in zip(found, cases, strict=True)]
@@ -95,7 +97,7 @@ def schneider(folder):
 def main():
     parser = parser_for(__doc__, data=False)
     parser.add_argument("data", type=Path, help="the folder that holds the public data sets")
-    parser.add_argument("--passes", type=int, default=3)
+    parser.add_argument("--passes", type=int, default=15)
     args = parser.parse_args()
     frvcp(args.data / "frvcp", args.passes)
     schneider(args.data / "schneider")

@@ -19,8 +19,8 @@ cdef enum:
 
 cdef double FINEST_S = 15
 cdef double PLACING_CHANCE = 0.25     # in varying traffic, where choosing stations is dear
-cdef double UNPROVEN_STRAIN = 5       # in typical legs, for a route whose times fail their rehearsal
-cdef double UNSAFE_STRAIN = 1000      # and for one whose battery does
+cdef double UNPROVEN_STRAIN = 5       # typical legs, if a route's times fail their rehearsal
+cdef double UNSAFE_STRAIN = 1000      # and if its battery does
 
 
 cdef Route* refine(Context* ctx, Route* route, int slot) except NULL nogil:
