@@ -12,6 +12,7 @@ import timeit
 from functools import cache, partial
 
 import numpy as np
+from common import print_table
 
 import evrp
 from evrp import reference
@@ -173,12 +174,12 @@ def main():
             seconds = min(timeit.repeat(run, timer=CLOCK, number=1, repeat=repeats))
             nanoseconds.setdefault(name, []).append(1e9 * seconds / (plans * legs * count))
     print(f"Nanoseconds a leg and scenario, and the speed-up at {SIZES[-1]:,} scenarios.\n")
-    print("| Scenarios |", " | ".join(f"{size:,}" for size in SIZES), "| On reference | On NumPy |")
-    print("|---|" + "---:|" * (len(SIZES) + 2))
+    rows = []
     for name, row in nanoseconds.items():
         gains = [nanoseconds[peer][-1] / row[-1] for peer in ("Reference", "NumPy, routes")]
         cells = (f"{value:,.0f}" if value >= 100 else f"{value:.3g}" for value in row + gains)
-        print(f"| {name} |", " | ".join(cells), "|")
+        rows.append([name, *cells])
+    print_table(["Scenarios", *(f"{size:,}" for size in SIZES), "On reference", "On NumPy"], rows)
 
 
 if __name__ == "__main__":

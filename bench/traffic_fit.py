@@ -12,6 +12,7 @@ from pathlib import Path
 from statistics import NormalDist
 
 import numpy as np
+from common import print_table
 
 from evrp import Traffic
 from evrp.io.tables.reading import Reading
@@ -62,12 +63,13 @@ def main() -> None:
     reading = Reading()
     trips = read_trips(options.data / "field" / "nyc_taxi_trips.csv", "mi", reading)
     print(*reading.doubts, f"Mean and range over {options.splits} random splits.\n", sep="\n")
-    print("| Fit | Trips | Within the 80% time | Within the 95% time |\n|---|---|---|---|")
+    rows = []
     for name, fitter in (("`fit_traffic`", fit), ("Naive", naive_fit)):
         shares = 100 * np.array([coverage(trips, fitter, seed) for seed in range(options.splits)])
         for group, by_level in zip(GROUPS, shares.transpose(1, 2, 0), strict=True):
             cells = (f"{s.mean():.1f}% ({s.min():.1f} to {s.max():.1f})" for s in by_level)
-            print(f"| {name} | {group} | {' | '.join(cells)} |")
+            rows.append([name, group, *cells])
+    print_table(["Fit", "Trips", "Within the 80% time", "Within the 95% time"], rows)
 
 
 if __name__ == "__main__":
