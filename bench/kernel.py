@@ -17,10 +17,10 @@ from common import print_table
 import evrp
 from evrp import reference
 from evrp.evaluation.flat import Flat
+from evrp.evaluation.flat_plans import FlatPlans
 from evrp.evaluation.kernel import builds
 from evrp.evaluation.ledger import Ledger
 from evrp.evaluation.scenarios import fresh, pooled
-from evrp.evaluation.trips import Trips
 
 SIZES = (1, 30, 128, 1024)
 DAY_S = 86_400
@@ -68,7 +68,7 @@ class NumpyKernel:
 
     def __init__(self, flat, plan, sample):
         self.flat, self.count = flat, sample.count
-        self.trips = Trips.of(flat, plan)
+        self.trips = FlatPlans.of(flat, plan)
         traffic = flat.problem.traffic
         self.mean, self.sd = traffic.mean_mps[0], traffic.sd_mps[0]
         self.mean_step = np.roll(self.mean, -1) - self.mean
@@ -145,7 +145,7 @@ def as_plans(core, flat, trips, sample):
 def contenders(problem, plan, count):
     """Yield a name, a function that returns the mean cost, and how many plans it runs."""
     flat, sample = Flat(problem), pooled(problem, count, 0)
-    trips = Trips.of(flat, *[plan] * 100)
+    trips = FlatPlans.of(flat, *[plan] * 100)
     yield "Reference", partial(with_reference, problem, plan, sample), 1
     yield "NumPy, routes", NumpyKernel(flat, plan, sample), 1
     for build, core in builds().items():

@@ -17,9 +17,9 @@ from common import print_table
 
 import evrp
 from evrp.evaluation.scenarios import fresh
-from evrp.operations.day import Day
-from evrp.operations.network import slowed
-from evrp.operations.results import Estimate
+from evrp.replanning.network import slowed
+from evrp.simulation.day import Day
+from evrp.simulation.results import Estimate
 
 SLOWDOWNS = (1.0, 1.2)
 OPEN_ORDERS = 100

@@ -15,7 +15,9 @@ import atheris
 with atheris.instrument_imports(include=["evrp", "vrplib"]):
     from targets import Targets, mutate
 
-    from evrp.io import futalef, problem_toml, schneider, stops_table, vrplib_text, vrprep  # noqa: F401
+    from evrp.io.benchmarks import futalef, schneider, vrplib_text, vrprep  # noqa: F401
+    from evrp.io.documents import problem_toml  # noqa: F401
+    from evrp.io.tables import stops_table  # noqa: F401
 
 
 def either_mutation(data, max_size, seed):

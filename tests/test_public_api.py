@@ -15,7 +15,7 @@ import pytest
 import evrp
 from evrp.cli.arguments import _COMMANDS, _groups
 from evrp.evaluation.outcome import Limit, RouteEvaluation, Spread, StopEvaluation
-from evrp.operations.results import Estimate
+from evrp.simulation.results import Estimate
 
 LISTED = Path(__file__).with_name("public_api.txt")
 MODULES = evrp, evrp.io, evrp.ga, evrp.report

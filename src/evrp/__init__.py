@@ -63,7 +63,11 @@ if TYPE_CHECKING:
     from evrp.model.roads import Roads
     from evrp.model.traffic import Traffic
     from evrp.model.vehicles import VehicleType
-    from evrp.operations import Replan, Simulation, State, VehicleState, replan, simulate
+    from evrp.replanning.replan import replan
+    from evrp.replanning.results import Replan
+    from evrp.replanning.state import State, VehicleState
+    from evrp.simulation.results import Simulation
+    from evrp.simulation.simulate import simulate
     from evrp.solving import schedule, solve
 
     __version__: str
@@ -85,7 +89,11 @@ else:
         "model.roads": ["Roads"],
         "model.traffic": ["Traffic"],
         "model.vehicles": ["VehicleType"],
-        "operations": ["Replan", "Simulation", "State", "VehicleState", "replan", "simulate"],
+        "replanning.replan": ["replan"],
+        "replanning.results": ["Replan"],
+        "replanning.state": ["State", "VehicleState"],
+        "simulation.results": ["Simulation"],
+        "simulation.simulate": ["simulate"],
         "solving": ["schedule", "solve"],
     }
 

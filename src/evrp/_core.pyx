@@ -1,7 +1,7 @@
 """The kernel: runs routes and whole plans over traffic scenarios, without the GIL.
 
 `_speeds.pxd` finds speeds, `_lanes.pxd` moves a vehicle, `_plugs.pxd` shares out plugs and
-`_books.pxd` keeps the accounts of a plan. Callers pass only `Trips` that have been checked.
+`_books.pxd` keeps the accounts of a plan. Callers pass only `FlatPlans` that have been checked.
 """
 
 import numpy as np
@@ -9,16 +9,18 @@ import numpy as np
 from cpython.pycapsule cimport PyCapsule_New
 from libc.stdint cimport uint8_t
 
-from evrp._books cimport Books, Counts, Totals, book_plan
-from evrp._cpu cimport has_avx2
-from evrp._lanes cimport (
+from evrp.kernel._ledger cimport Books, Counts, Totals, book_plan
+from evrp.kernel._cpu cimport has_avx2
+from evrp.kernel._lanes cimport (
     Lanes, Sums, count_unfailed, depart, price, stay_until, stays_home, sums_about, visit
 )
-from evrp._layout cimport Model, Packed, address
-from evrp._physics cimport Effort, arc_between, effort_on, factor_of, greater, leg_kwh
-from evrp._plugs cimport Stay
-from evrp._speeds cimport BLOCK, Scenarios, find_speeds
-from evrp._trip cimport CHARGE_ADD, CHARGE_TO, Draws, Held, Order, Sample, Tally, Trip, TripRunner
+from evrp.kernel._layout cimport Model, Packed, address
+from evrp.kernel._physics cimport Effort, arc_between, effort_on, factor_of, greater, leg_kwh
+from evrp.kernel._plugs cimport Stay
+from evrp.kernel._speeds cimport BLOCK, Scenarios, find_speeds
+from evrp.kernel._sample cimport (
+    CHARGE_ADD, CHARGE_TO, Draws, FlatRoute, FlatStop, Held, RouteRunner, Sample, Tally
+)
 
 
 def cpu_has_avx2():
@@ -26,14 +28,14 @@ def cpu_has_avx2():
     return has_avx2()
 
 
-def trip_runner():
-    """Return a capsule with the `TripRunner` that compiled search code calls."""
-    cdef TripRunner runner = run_trip
-    return PyCapsule_New(<void*>runner, b"evrp.TripRunner", NULL)
+def route_runner():
+    """Return a capsule with the `RouteRunner` that compiled search code calls."""
+    cdef RouteRunner runner = run_route
+    return PyCapsule_New(<void*>runner, b"evrp.RouteRunner", NULL)
 
 
-cdef void run_trip(
-    const Model* model, const Draws* draws, const Trip* trip, int first, int last, Tally* tally
+cdef void run_route(
+    const Model* model, const Draws* draws, const FlatRoute* trip, int first, int last, Tally* tally
 ) noexcept nogil:
     cdef Lanes lanes
     cdef double[BLOCK] cost
@@ -65,13 +67,13 @@ cdef object room(Py_ssize_t count, size_t size):
 
 
 cdef class Plans:
-    """The arrays of a `Trips` as structs."""
+    """The arrays of a `FlatPlans` as structs."""
 
     cdef const Py_ssize_t[::1] first_route
     cdef const Py_ssize_t[::1] first_stop
     cdef object memory
-    cdef Order* orders
-    cdef Trip* trips
+    cdef FlatStop* orders
+    cdef FlatRoute* trips
 
     def __cinit__(self, trips):
         cdef const Py_ssize_t[::1] site = trips.site, vehicle = trips.vehicle
@@ -80,17 +82,19 @@ cdef class Plans:
         cdef const uint8_t[::1] adds = trips.adds.view(np.uint8)
         cdef Py_ssize_t k, first, count
         self.first_route, self.first_stop = trips.first_route, trips.first_stop
-        self.memory = room(len(site), sizeof(Order)), room(len(vehicle), sizeof(Trip))
-        self.orders = <Order*>address(self.memory[0])
-        self.trips = <Trip*>address(self.memory[1])
+        self.memory = room(len(site), sizeof(FlatStop)), room(len(vehicle), sizeof(FlatRoute))
+        self.orders = <FlatStop*>address(self.memory[0])
+        self.trips = <FlatRoute*>address(self.memory[1])
         for k in range(site.shape[0]):
-            self.orders[k] = Order(
+            self.orders[k] = FlatStop(
                 amount_pct[k], leave_after_s[k], <int>site[k], CHARGE_ADD if adds[k] else CHARGE_TO
             )
         for k in range(vehicle.shape[0]):
             first = self.first_stop[k]
             count = self.first_stop[k + 1] - first
-            self.trips[k] = Trip(self.orders + first, departure_s[k], <int>count, <int>vehicle[k])
+            self.trips[k] = FlatRoute(
+                self.orders + first, departure_s[k], <int>count, <int>vehicle[k]
+            )
 
     cdef (Py_ssize_t, Py_ssize_t) largest(self, const Model* model) noexcept:
         """Return the most routes that any one plan has, and a bound on its stays at plugs."""
@@ -156,7 +160,7 @@ def run_plans(flat, trips, Sample sample not None, ledger):
 
 
 def tally_routes(flat, trips, Sample sample not None):
-    """Run each route as a search would, through the `TripRunner`.
+    """Run each route as a search would, through the `RouteRunner`.
 
     Return ``[visit, limit]`` counts without plugs, and for each route the scenarios in which all
     held, the summed cost and the summed square of the cost.
@@ -171,7 +175,7 @@ def tally_routes(flat, trips, Sample sample not None):
     with nogil:
         for route in range(routes):
             tally = Tally(stops + plans.first_stop[route] + route, 0, 0.0, 0.0)
-            run_trip(model, &sample.draws, &plans.trips[route], 0, sample.draws.count, &tally)
+            run_route(model, &sample.draws, &plans.trips[route], 0, sample.draws.count, &tally)
             out[route, 0] = tally.all_held
             out[route, 1], out[route, 2] = tally.cost, tally.cost_squared
     return held, sums
@@ -227,7 +231,7 @@ cdef bint pays_to_wait(const Lanes* lanes, int site, double* until_s) noexcept n
     return on_time and later.cost < now.cost - 1e-9
 
 
-cdef void plan_waits(Lanes* lanes, const Trip* trip, double* leave_after_s) noexcept nogil:
+cdef void plan_waits(Lanes* lanes, const FlatRoute* trip, double* leave_after_s) noexcept nogil:
     cdef Held unused = Held(0, 0, 0)
     cdef double until_s = 0.0
     cdef int k

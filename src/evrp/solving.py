@@ -7,11 +7,11 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any, Literal
 
+from evrp.diagnosis.causes import diagnose
 from evrp.evaluation.result import Progress, Result
 from evrp.evaluation.scenarios import MAX_SEED
 from evrp.evaluation.threads import thread_count
 from evrp.ga import Settings, loop
-from evrp.hybrid.diagnosis import diagnose
 from evrp.hybrid.engine import search
 from evrp.hybrid.scheduling import schedule_routes
 from evrp.model.checks import choice, instance, items, number, whole

@@ -17,9 +17,9 @@ from evrp.evaluation import kernel
 from evrp.evaluation.batch import score_in_mean_traffic, score_on_scenarios
 from evrp.evaluation.evaluate import judge
 from evrp.evaluation.flat import Flat
+from evrp.evaluation.flat_plans import FlatPlans
 from evrp.evaluation.ledger import PLUG, Ledger
 from evrp.evaluation.scenarios import fresh, mean_traffic, pooled
-from evrp.evaluation.trips import Trips
 
 
 def each_build():
@@ -74,7 +74,7 @@ def test_evaluations_agree_across_blocks_of_scenarios(case, sampler):
 def test_population_scores_and_waits_agree(case):
     problem, plan = case
     flat, sample = Flat(problem), pooled(problem, 5, 1)
-    trips = Trips.of(flat, plan, evrp.Plan([]), evrp.Plan(plan.routes[::-1]))
+    trips = FlatPlans.of(flat, plan, evrp.Plan([]), evrp.Plan(plan.routes[::-1]))
 
     def scores(backend):
         mean = score_in_mean_traffic(flat, trips, backend=backend)
@@ -93,7 +93,7 @@ def test_the_trip_runner_counts_and_prices_each_route_as_the_ledger_does(case):
     flat, sample = Flat(problem), pooled(problem, 300, 2)
     for core in each_build():
         for route in (route for route in plan.routes if route.stops):
-            trips = Trips.of(flat, evrp.Plan([route]))
+            trips = FlatPlans.of(flat, evrp.Plan([route]))
             ledger = Ledger(trips, range(sample.count))
             core.run_plans(flat, trips, sample, ledger)
             held, ((all_held, *sums),) = core.tally_routes(flat, trips, sample)

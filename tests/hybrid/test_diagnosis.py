@@ -8,9 +8,9 @@ from strategies import problems_with_plans
 
 import evrp
 from evrp import Plan, Route, Stop, reference
+from evrp.diagnosis.causes import diagnose
+from evrp.diagnosis.obstacles import LoneTrips, Obstacle
 from evrp.evaluation.flat import Flat
-from evrp.hybrid.diagnosis import diagnose
-from evrp.hybrid.obstacles import LoneTrips, Obstacle
 
 HOUR = 3600
 

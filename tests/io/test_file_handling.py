@@ -5,7 +5,7 @@ import pytest
 
 import evrp
 from evrp.io import files
-from evrp.io.documents import parse_json, parse_toml
+from evrp.io.documents.parsing import parse_json, parse_toml
 from evrp.io.formats import sniff
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX files")

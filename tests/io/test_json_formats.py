@@ -114,6 +114,42 @@ def recorded_problem():
     return replace(whole_problem(), traffic=evrp.Traffic.from_days(days, length_bands_m=[3000]))
 
 
+def working_day():
+    """Return a problem and a plan with the rules and spreads that version 1 lacks."""
+    base = whole_problem()
+    yard, cafe, next_door, hub = base.places
+    van, out = base.vehicles
+    goods = {"pickup_kg": 5, "volume_m3": 1, "pickup_m3": 0.5, "release_s": 26000}
+    named = {"loads": {"crates": 2}, "pickups": {"crates": 1}, "notes": {"phone": "007"}}
+    cafe = replace(cafe, other_windows=[(50000, 54000)], charger="hub", service_spread_pct=40)
+    trips = {"max_trips": 2, "reload_s": 600, "reload_depots": ["yard"], "end": "last"}
+    rest = {"break_s": 1800, "break_earliest_s": 40000, "break_latest_s": 47000}
+    caps = {"max_driving_s": 16200, "max_stops": 9, "volume_m3": 8, "capacities": {"crates": 9}}
+    so_far = {"on_board": [], "extra_loads": {"crates": 1}, "driven_s": 900, "break_taken": True}
+    van = replace(van, overtime_after_s=25000, overtime_per_s=0.01, min_charge_pct=5)
+    problem = replace(
+        base,
+        places=[
+            yard,
+            replace(cafe, **goods, **named),
+            next_door,
+            replace(hub, busy_probability=0.1, busy_wait_s=500),
+        ],
+        vehicles=[
+            replace(van, **trips, **rest, **caps),
+            replace(out, underway=replace(out.underway, **so_far)),
+        ],
+        costs=replace(base.costs, balance=1),
+        energy_spread_pct=9,
+        energy_correlation=0.4,
+        temperature_c=5,
+        service_spread_pct=30,
+        safety_budget_pct=0.2,
+        assumptions=["Speeds are made up."],
+    )
+    return problem, evrp.Plan([evrp.Route([evrp.Stop("Café 007", break_s=1800, window=2)])])
+
+
 def values_within(value):
     if is_dataclass(value):
         yield value
@@ -136,7 +172,7 @@ def strict_json(path):
 
 def test_the_problems_of_these_tests_set_every_field_of_the_model():
     every, used = set(), set()
-    for value in values_within((whole_problem(), recorded_problem(), PLAN)):
+    for value in values_within((whole_problem(), recorded_problem(), PLAN, working_day())):
         for field in fields(value):
             every.add(field.name)
             if field.default is MISSING or np.any(getattr(value, field.name) != field.default):

@@ -12,8 +12,8 @@ import evrp
 from evrp.evaluation.evaluate import judge
 from evrp.evaluation.flat import Flat
 from evrp.evaluation.scenarios import fresh
-from evrp.operations.day import Day
-from evrp.operations.replanning import replan_if_needed
+from evrp.replanning.replan import replan_if_needed
+from evrp.simulation.day import Day
 
 pytestmark = pytest.mark.filterwarnings("ignore::evrp.InputWarning")
 

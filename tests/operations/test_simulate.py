@@ -9,9 +9,9 @@ from town import HOUR, MORNING, PLAN, charge, route, town
 
 import evrp
 from evrp import reference
-from evrp.operations import estimates
-from evrp.operations.day import Day
-from evrp.operations.network import slowed
+from evrp.replanning.network import slowed
+from evrp.simulation import estimates
+from evrp.simulation.day import Day
 
 TIGHT = {"b": {"closes_s": MORNING + 2400}, "c": {"closes_s": MORNING + 3750}}
 HEATED = evrp.Consumption.from_rates(0.1, auxiliary_kw=3.6)  # half of the use is by the second

@@ -6,7 +6,7 @@ import report_cases as cases
 from rich.console import Console
 
 import evrp
-from evrp.operations import Replan
+from evrp.replanning.results import Replan
 from evrp.report import words
 from evrp.report.text import print_evaluation, print_result, print_simulation
 

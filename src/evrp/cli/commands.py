@@ -71,8 +71,8 @@ def _time_left(args: Namespace) -> dict[str, Any]:
 
 def evaluate(args: Namespace) -> int:
     """Work out the cost and the risk of a plan."""
+    from evrp.diagnosis.causes import diagnose
     from evrp.evaluation.evaluate import evaluate
-    from evrp.hybrid.diagnosis import diagnose
 
     with reading(args):
         problem = problem_of(args)
@@ -102,7 +102,7 @@ def schedule(args: Namespace) -> int:
 
 def replan(args: Namespace) -> int:
     """Plan the rest of the day from its present state."""
-    from evrp import operations
+    from evrp.replanning.replan import replan as replan_day
 
     with reading(args):
         problem = problem_of(args)
@@ -111,14 +111,14 @@ def replan(args: Namespace) -> int:
         check_reports(args, problem)
     options = given(args, "iterations", "seed", "threads")
     with showing("replanning"):
-        result = operations.replan(problem, plan, state, **options, **_time_left(args))
+        result = replan_day(problem, plan, state, **options, **_time_left(args))
     return deliver(args, result.problem, result)
 
 
 def simulate(args: Namespace) -> int:
     """Play a plan on sampled days."""
-    from evrp import operations
     from evrp.report.text import print_simulation
+    from evrp.simulation.simulate import simulate as simulate_days
 
     with reading(args):
         problem = problem_of(args)
@@ -127,7 +127,7 @@ def simulate(args: Namespace) -> int:
     if args.replan_every is not None:
         options["replan_every_s"] = 60 * args.replan_every
     with showing("simulating"):
-        simulation = operations.simulate(problem, plan, **options)
+        simulation = simulate_days(problem, plan, **options)
     if args.out is not None:
         io.write(simulation, args.out)
     with results() as console:

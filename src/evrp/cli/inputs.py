@@ -9,7 +9,7 @@ from evrp.cli.arguments import TABLE_FLAGS
 from evrp.cli.outputs import check_paths
 from evrp.cli.streams import warnings_held
 from evrp.io import read, read_plan
-from evrp.io.documents import located
+from evrp.io.documents.parsing import located
 from evrp.io.files import recording_reads
 from evrp.model.plan import Plan, check_fits
 from evrp.model.problem import Problem

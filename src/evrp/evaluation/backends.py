@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from evrp import reference
-from evrp._trip import Sample
 from evrp.evaluation import kernel
 from evrp.evaluation.flat import Flat
+from evrp.evaluation.flat_plans import Flags, FlatPlans, Floats
 from evrp.evaluation.ledger import LIMITS, Ledger
-from evrp.evaluation.trips import Flags, Floats, Trips
+from evrp.kernel._sample import Sample
 from evrp.model.checks import choice
 from evrp.model.problem import Problem
 
@@ -21,8 +21,8 @@ from evrp.model.problem import Problem
 class Backend(NamedTuple):
     """What an engine can do."""
 
-    run_plans: Callable[[Flat, Trips, Sample, Ledger], None]
-    planned_waits: Callable[[Flat, Trips], Floats]
+    run_plans: Callable[[Flat, FlatPlans, Sample, Ledger], None]
+    planned_waits: Callable[[Flat, FlatPlans], Floats]
 
 
 def pick_backend(name: str) -> Backend:
@@ -32,12 +32,12 @@ def pick_backend(name: str) -> Backend:
     return Backend(_run_plans, _planned_waits)
 
 
-def _planned_waits(flat: Flat, trips: Trips) -> Floats:
+def _planned_waits(flat: Flat, trips: FlatPlans) -> Floats:
     waits = (reference.planned_waits(flat.problem, route) for route in trips.routes(flat))
     return np.array([wait or -math.inf for route in waits for wait in route], np.float64)
 
 
-def _run_plans(flat: Flat, trips: Trips, sample: Sample, ledger: Ledger) -> None:
+def _run_plans(flat: Flat, trips: FlatPlans, sample: Sample, ledger: Ledger) -> None:
     problem, routes = flat.problem, trips.routes(flat)
     first_visit = trips.first_stop + np.arange(len(trips.first_stop))
     for plan, (first, last) in enumerate(pairwise(trips.first_route)):

@@ -1,6 +1,6 @@
 """Scores for a whole population of plans at once, as the plain GA needs them.
 
-Describe the population as `evrp.evaluation.trips.Trips`. Then::
+Describe the population as `evrp.evaluation.flat_plans.FlatPlans`. Then::
 
     mean = score_in_mean_traffic(flat, trips)
     chosen = mean.trips.take(positions)
@@ -15,14 +15,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evrp._trip import Sample
 from evrp.evaluation.backends import Backend, pick_backend
 from evrp.evaluation.flat import Flat
+from evrp.evaluation.flat_plans import FlatPlans, Floats
 from evrp.evaluation.ledger import ARRIVAL_SOC_PCT, LEAVE_SOC_PCT, START_S, Ledger
 from evrp.evaluation.scenarios import mean_traffic
 from evrp.evaluation.threads import in_threads, pieces
-from evrp.evaluation.trips import Floats, Trips
 from evrp.evaluation.visits import Visits
+from evrp.kernel._sample import Sample
 from evrp.reference import TOLERANCE
 
 _LEGS_A_PIECE = 1 << 19
@@ -43,7 +43,7 @@ class MeanScores(NamedTuple):
 
     cost: Floats
     excess: Floats
-    trips: Trips
+    trips: FlatPlans
 
 
 class ScenarioScores(NamedTuple):
@@ -66,7 +66,7 @@ class ScenarioScores(NamedTuple):
 
 
 def score_in_mean_traffic(
-    flat: Flat, trips: Trips, *, plan_waits: bool = True, backend: str = "core"
+    flat: Flat, trips: FlatPlans, *, plan_waits: bool = True, backend: str = "core"
 ) -> MeanScores:
     """Run every plan in mean traffic.
 
@@ -84,7 +84,7 @@ def score_in_mean_traffic(
 
 
 def score_on_scenarios(
-    flat: Flat, trips: Trips, sample: Sample, *, threads: int = 1, backend: str = "core"
+    flat: Flat, trips: FlatPlans, sample: Sample, *, threads: int = 1, backend: str = "core"
 ) -> ScenarioScores:
     """Run every plan on every scenario of a sample. The thread count changes no result."""
     trips.check(flat)
@@ -100,7 +100,7 @@ def score_on_scenarios(
     return ScenarioScores(*map(np.concatenate, zip(*scores, strict=True)))
 
 
-def _score(flat: Flat, trips: Trips, sample: Sample, engine: Backend) -> ScenarioScores:
+def _score(flat: Flat, trips: FlatPlans, sample: Sample, engine: Backend) -> ScenarioScores:
     visits, ledger = Visits(flat, trips), Ledger(trips, range(sample.count))
     engine.run_plans(flat, trips, sample, ledger)
     missed = np.maximum(visits.targets() - ledger.held / sample.count, 0.0)

@@ -6,6 +6,7 @@ import numpy as np
 
 from evrp.evaluation.certificate import lower_bound
 from evrp.evaluation.faults import find_faults
+from evrp.evaluation.flat_plans import Floats
 from evrp.evaluation.ledger import (
     BILL,
     CHARGING_S,
@@ -16,7 +17,6 @@ from evrp.evaluation.ledger import (
     Ledger,
 )
 from evrp.evaluation.outcome import Evaluation, Limit, RouteEvaluation, Spread, StopEvaluation
-from evrp.evaluation.trips import Floats
 from evrp.evaluation.visits import Visits
 from evrp.model.goals import WORST_QUANTILE
 

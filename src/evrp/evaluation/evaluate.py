@@ -3,17 +3,17 @@
 import warnings
 from typing import Literal, NamedTuple
 
-from evrp._trip import Sample
 from evrp.evaluation.backends import pick_backend
 from evrp.evaluation.certificate import CONFIDENCE, least_scenarios, scenarios_for
 from evrp.evaluation.describe import describe, plan_cost
 from evrp.evaluation.flat import Flat
+from evrp.evaluation.flat_plans import FlatPlans, Floats, Indices
 from evrp.evaluation.measure import Run
 from evrp.evaluation.outcome import Evaluation
 from evrp.evaluation.scenarios import derived_seed, fresh, mean_traffic, too_few_scenarios
 from evrp.evaluation.threads import thread_count
-from evrp.evaluation.trips import Floats, Indices, Trips
 from evrp.evaluation.visits import Visits
+from evrp.kernel._sample import Sample
 from evrp.model.errors import InputWarning
 from evrp.model.plan import Plan, check_fits
 from evrp.model.problem import Problem
@@ -126,7 +126,7 @@ def shares(flat: Flat, plan: Plan, sample: Sample, *, threads: int = 1) -> Share
     )
 
 
-def _prepare(flat: Flat, plan: Plan, sample: Sample) -> tuple[Trips, Sample]:
-    trips = Trips.of(flat, plan)
+def _prepare(flat: Flat, plan: Plan, sample: Sample) -> tuple[FlatPlans, Sample]:
+    trips = FlatPlans.of(flat, plan)
     trips.check(flat)
     return trips, sample if flat.problem.traffic.uncertain else mean_traffic(flat.problem)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from evrp._layout import Packed
+from evrp.kernel._layout import Packed
 from evrp.model.charging import times_for_battery
 from evrp.model.energy import Consumption
 from evrp.model.limits import MAX_CURVE_POINTS, MAX_STOPS

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from evrp.evaluation.trips import Floats, Trips
+from evrp.evaluation.flat_plans import FlatPlans, Floats
 
 ARRIVAL_S, START_S, LEAVE_S, ARRIVAL_SOC_PCT, LEAVE_SOC_PCT = range(QUANTITIES := 5)
 ON_TIME, ARRIVAL_SOC, LEAVING_SOC, PLUG = range(LIMITS := 4)
@@ -39,7 +39,12 @@ class Ledger:
     """
 
     def __init__(
-        self, trips: Trips, scenarios: range, *, traced: bool = False, pivots: Floats | None = None
+        self,
+        trips: FlatPlans,
+        scenarios: range,
+        *,
+        traced: bool = False,
+        pivots: Floats | None = None,
     ) -> None:
         plans, routes = len(trips), len(trips.vehicle)
         visits = len(trips.site) + routes

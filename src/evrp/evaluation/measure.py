@@ -7,12 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from evrp._trip import Sample
 from evrp.evaluation.backends import Backend
 from evrp.evaluation.flat import Flat
+from evrp.evaluation.flat_plans import FlatPlans, Floats
 from evrp.evaluation.ledger import QUANTITIES, Ledger
 from evrp.evaluation.threads import in_threads, pieces
-from evrp.evaluation.trips import Floats, Trips
+from evrp.kernel._sample import Sample
 
 _LEGS_A_PIECE = 1 << 18
 _SCENARIOS_A_PIECE = 1024
@@ -24,7 +24,7 @@ _LONGEST_TRACE = 1 << 21
 class Run:
     """One plan, one sample, and the engine and threads to run them with."""
 
-    def __init__(self, flat: Flat, trips: Trips, sample: Sample, engine: Backend, threads: int):
+    def __init__(self, flat: Flat, trips: FlatPlans, sample: Sample, engine: Backend, threads: int):
         self._flat, self._trips, self._sample = flat, trips, sample
         self._engine, self._threads = engine, threads
         self._visits = len(trips.site) + len(trips.vehicle)
@@ -75,6 +75,6 @@ class Run:
         groups = pieces(routes, 8 * self._visits * width // _LEGS_A_PIECE)
         return np.concatenate(list(in_threads(percentiles, groups, self._threads)), axis=1)
 
-    def _fill(self, trips: Trips, ledger: Ledger) -> Ledger:
+    def _fill(self, trips: FlatPlans, ledger: Ledger) -> Ledger:
         self._engine.run_plans(self._flat, trips, self._sample, ledger)
         return ledger

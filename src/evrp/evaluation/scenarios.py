@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from evrp._trip import Sample
 from evrp.evaluation.certificate import scenarios_needed
+from evrp.kernel._sample import Sample
 from evrp.model.checks import whole
 from evrp.model.limits import MAX_SCENARIOS
 from evrp.model.problem import Problem

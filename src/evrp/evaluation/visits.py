@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evrp.evaluation.flat import STATION, Flat
+from evrp.evaluation.flat_plans import Flags, FlatPlans, Floats, Indices
 from evrp.evaluation.ledger import ARRIVAL_SOC, LEAVING_SOC, LIMITS, ON_TIME, PLUG
-from evrp.evaluation.trips import Flags, Floats, Indices, Trips
 
 
 class Visits:
@@ -23,7 +23,7 @@ class Visits:
         For each visit: its route, and its place.
     """
 
-    def __init__(self, flat: Flat, trips: Trips) -> None:
+    def __init__(self, flat: Flat, trips: FlatPlans) -> None:
         self.flat, self.trips = flat, trips
         routes = np.arange(len(trips.vehicle))
         stops = trips.first_stop[1:] - trips.first_stop[:-1]

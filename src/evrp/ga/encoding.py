@@ -10,7 +10,7 @@ import numpy as np
 
 from evrp.evaluation.batch import score_in_mean_traffic
 from evrp.evaluation.flat import CUSTOMER, STATION, Flat
-from evrp.evaluation.trips import Trips
+from evrp.evaluation.flat_plans import FlatPlans
 from evrp.ga.fleet import fill_vehicles
 from evrp.model.checks import instance, items, number, whole
 from evrp.model.errors import InputError
@@ -163,7 +163,7 @@ class Encoding:
         return amounts
 
 
-def as_trips(encoding: Encoding, population: Sequence[Chromosome]) -> Trips:
+def as_trips(encoding: Encoding, population: Sequence[Chromosome]) -> FlatPlans:
     """Decode a whole population at once, but for its waits."""
     flat, size = encoding._flat, len(population)
     route_blocks, charge_blocks, departure_blocks = zip(*population, strict=True)
@@ -185,7 +185,7 @@ def as_trips(encoding: Encoding, population: Sequence[Chromosome]) -> Trips:
 
     order = np.append(np.arange(len(customers)), follows).argsort(kind="stable")
     departure_s = np.fromiter(chain.from_iterable(departure_blocks), np.float64)
-    return Trips(
+    return FlatPlans(
         first_route=np.arange(size + 1) * len(encoding.vehicles),
         first_stop=first_customer + np.searchsorted(np.sort(follows), first_customer),
         vehicle=vehicle,

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evrp._trip import Sample
 from evrp.evaluation.batch import score_in_mean_traffic, score_on_scenarios
 from evrp.evaluation.flat import Flat
-from evrp.evaluation.trips import Floats, Trips
+from evrp.evaluation.flat_plans import FlatPlans, Floats
 from evrp.ga.encoding import Chromosome, Encoding, as_trips
 from evrp.ga.settings import Settings
+from evrp.kernel._sample import Sample
 
 _PER_SHORTFALL = 1e4
 _DELTA = 1.0
@@ -95,7 +95,7 @@ class Scorer:
         offset = max(each.score.fitness - each.mean.fitness for each in chosen) + _DELTA
         return Verdict(offset, len(rows) / len(population))
 
-    def _in_mean_traffic(self, individuals: list[Individual]) -> Trips:
+    def _in_mean_traffic(self, individuals: list[Individual]) -> FlatPlans:
         trips = as_trips(self._encoding, [each.chromosome for each in individuals])
         found = score_in_mean_traffic(self._flat, trips, backend=self._settings.backend)
         scores = _scores(found.cost, found.excess, self._settings.mean_penalty)
@@ -103,7 +103,7 @@ class Scorer:
             individual.mean = score
         return found.trips
 
-    def _on_scenarios(self, trips: Trips, sample: Sample) -> list[Score]:
+    def _on_scenarios(self, trips: FlatPlans, sample: Sample) -> list[Score]:
         found = score_on_scenarios(
             self._flat, trips, sample, threads=self._threads, backend=self._settings.backend
         )

@@ -7,23 +7,23 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from random import Random
 
-from evrp._trip import Sample
 from evrp.evaluation.backends import pick_backend
 from evrp.evaluation.certificate import least_scenarios
 from evrp.evaluation.describe import describe
 from evrp.evaluation.evaluate import judge
 from evrp.evaluation.flat import Flat
+from evrp.evaluation.flat_plans import FlatPlans
 from evrp.evaluation.measure import Run
 from evrp.evaluation.outcome import Evaluation
 from evrp.evaluation.result import Progress, Result, StopReason
 from evrp.evaluation.scenarios import derived_seed, fresh, mean_traffic, pooled
-from evrp.evaluation.trips import Trips
 from evrp.evaluation.visits import Visits
 from evrp.ga.encoding import Encoding
 from evrp.ga.evolution import Evolution, Generation
 from evrp.ga.fitness import Individual, Scorer
 from evrp.ga.initial import constructed
 from evrp.ga.settings import Settings
+from evrp.kernel._sample import Sample
 from evrp.model.errors import InputError, InputWarning
 from evrp.model.plan import Plan
 from evrp.model.problem import Problem
@@ -172,7 +172,7 @@ def _on_own_sample(flat: Flat, plan: Plan, sample: Sample | None) -> Evaluation:
     """Judge a plan as the GA did: by its shares and the literal worst cost, with no bounds."""
     if sample is None:
         return judge(flat, plan, mean_traffic(flat.problem))
-    trips = Trips.of(flat, plan)
+    trips = FlatPlans.of(flat, plan)
     ledger, spreads = Run(flat, trips, sample, pick_backend("core"), 1).spreads()
     found = describe(Visits(flat, trips), ledger, spreads, exact=True, confidence=0.0)
     worst = flat.problem.costs.over_scenarios == "worst"

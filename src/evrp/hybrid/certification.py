@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
+from evrp.diagnosis.causes import diagnose
 from evrp.evaluation.certificate import CONFIDENCE
 from evrp.evaluation.evaluate import judge
 from evrp.evaluation.outcome import Evaluation
 from evrp.evaluation.result import Result
 from evrp.evaluation.scenarios import derived_seed, fresh
-from evrp.hybrid.diagnosis import diagnose
 from evrp.hybrid.state import Search
 from evrp.hybrid.translate import to_plan
 from evrp.model.errors import InputError
@@ -29,7 +29,7 @@ def conclude(search: Search, *, rival: Plan | None = None, searched: bool = True
 def _certify(search: Search, plan: Plan | None) -> tuple[Plan, Evaluation]:
     """Judge a plan. If it fails by a little, tighten it and judge again on a larger sample."""
     flat, draft, margins = search.flat, search.best, search.margins
-    can_redraw = search.terrain.uncertain and flat.problem.traffic.recorded_z is None
+    can_redraw = search.data.uncertain and flat.problem.traffic.recorded_z is None
     shares = _ERROR_SHARES if can_redraw else (1.0,)
     plan = plan or to_plan(flat, draft)
     for attempt, share in enumerate(shares, start=1):
@@ -39,7 +39,7 @@ def _certify(search: Search, plan: Plan | None) -> tuple[Plan, Evaluation]:
             plan,
             fresh(flat.problem, margins.certificate_size, seed),
             confidence=1 - share * (1 - CONFIDENCE),
-            threads=search.crew.threads,
+            threads=search.pool.threads,
         )
         last = attempt == len(shares) or search.budget.stopped == "interrupted"
         if last or not draft.sound or all(limit.holds for limit in evaluation.limits):
@@ -59,7 +59,7 @@ def _outdoes(search: Search, plan: Plan) -> bool:
         check_fits(problem, plan)
     except InputError:  # only a sketch
         return False
-    sample, threads = search.margins.validation, search.crew.threads
+    sample, threads = search.margins.validation, search.pool.threads
     theirs = judge(search.flat, plan, sample, confidence=_RIVAL_CONFIDENCE, threads=threads)
     if not theirs.feasible or not best.sound:
         return theirs.feasible

@@ -12,7 +12,7 @@ from evrp.hybrid.state import Callback, Search
 from evrp.hybrid.translate import to_draft, to_plan
 from evrp.model.plan import Plan
 from evrp.model.problem import Problem
-from evrp.search.task import Leniency
+from evrp.search.task import Relaxation
 
 
 def search(
@@ -41,7 +41,7 @@ def search(
     with Search(problem, budget, seed=seed, threads=threads, scenarios=scenarios) as run:
         run.callback = callback
         if serve_late:
-            run.policy = replace(run.policy, leniency=Leniency.BREAK_LIMITS)
+            run.policy = replace(run.policy, relaxation=Relaxation.SOFT)
         if not certify:
             run.margins.validation = run.margins.search
         try:

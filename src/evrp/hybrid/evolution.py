@@ -19,12 +19,12 @@ _MUTANTS = 0.1
 """The share of children that are the best plan melted down, not a cross."""
 _FINISHING_SHARE = 0.15
 _NEAR_MISS = 0.1
-"""A child that loses more legs' worth than this in its rehearsals gets a second opinion."""
+"""A child that loses more legs' worth than this in its sample checks gets a second opinion."""
 
 
 def children_affordable(search: Search) -> float:
     """Return how many children the rest of the budget pays for. A large one makes each longer."""
-    customers = len(search.terrain.customers)
+    customers = len(search.data.customers)
     moves = _MOVES_PER_CUSTOMER * customers * min(max(customers / 100, 0.25), 4)
     children = search.budget.left * search.affordable / max(moves, 500)
     return min(children, 12 * float(children**0.5))
@@ -41,7 +41,7 @@ def evolve(search: Search, start: Draft, mates: list[Draft], *, until: float) ->
     while (left := budget.left - until) > share / 8:
         starts = [_conceive(search, population, start, born + k) for k in range(search.lanes)]
         born += search.lanes
-        spent = budget.slice(min(share, left), search.lanes, search.crew.threads)
+        spent = budget.slice(min(share, left), search.lanes, search.pool.threads)
         for child in _raise(search, starts, spent):
             population.add(child)
 
@@ -65,7 +65,7 @@ def _raise(search: Search, starts: list[tuple[Draft, float]], spent: Slice) -> l
         rough, fine = task(hot=hot), task(hot=COLD, finish=True)
         jobs.append(partial(_improve, search, rough, fine, spent))
     children = []
-    for outcomes in search.crew.run(jobs):
+    for outcomes in search.pool.run(jobs):
         search.account(outcomes)
         unrehearsed, child = outcomes[0].best, outcomes[-1].best
         children.append(child)
@@ -78,7 +78,7 @@ def _raise(search: Search, starts: list[tuple[Draft, float]], spent: Slice) -> l
 def _improve(search: Search, rough: Task, fine: Task, spent: Slice) -> list[Outcome]:
     """Anneal on the forecast alone; then, under uncertainty, go on with rehearsed routes."""
     ends_at = monotonic() + spent.seconds
-    if not search.terrain.uncertain:
+    if not search.data.uncertain:
         return [search.perform(replace(rough, **spent._asdict()))]
     first = search.perform(replace(rough, **spent.part(1 - _FINISHING_SHARE)._asdict()))
     rest = Slice(spent.moves - first.moves, max(ends_at - monotonic(), 1e-9))

@@ -27,7 +27,7 @@ def shrink(search: Search, draft: Draft) -> Draft:
     """Return a plan with as few routes as can be found in a share of the budget."""
     share = _SHARE_IF_FIRST if search.policy.fewest_vehicles else _SHARE_IF_DEAR
     until = search.budget.left - share
-    if len(search.terrain.customers) > _LARGEST_WHOLE:
+    if len(search.data.customers) > _LARGEST_WHOLE:
         return _shrink_regions(search, draft, until)
     attempts: list[Outcome | None] = [None] * search.lanes
     closest, since = math.inf, search.budget.left
@@ -47,7 +47,7 @@ def shrink(search: Search, draft: Draft) -> Draft:
 
 def _squeeze(search: Search, draft: Draft, last: Outcome | None) -> Task:
     """Return a task that takes routes from a plan, or goes on with the `last` attempt at that."""
-    spent = search.budget.slice(_ROUND, search.lanes, search.crew.threads)._asdict()
+    spent = search.budget.slice(_ROUND, search.lanes, search.pool.threads)._asdict()
     settings = {"squeeze_to": _fewest(search, draft), "hot": _HEAT, "cold": _HEAT, **spent}
     if last is None:
         return search.task(draft, **settings)

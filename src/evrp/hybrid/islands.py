@@ -35,7 +35,7 @@ class Voyage:
         with Search(
             self.problem, budget, seed=self.seed, threads=1, scenarios=self.scenarios
         ) as run:
-            nothing = Draft.of(run.flat, (), run.terrain.customers.tolist())
+            nothing = Draft.of(run.flat, (), run.data.customers.tolist())
             draft = stages.begin(run, self.plans[0] if self.plans else nothing)
             stages.explore(run, draft, self.plans)
             return run.best, budget.moves
@@ -59,7 +59,7 @@ def explore_islands(search: Search, mates: list[Draft], executor: Executor, coun
                     _warn_of_loss(error)
             if not sailing:
                 break
-            search.crew.wait(list(sailing), spent.seconds * (1 + 2 * _TRAVEL))
+            search.pool.wait(list(sailing), spent.seconds * (1 + 2 * _TRAVEL))
             for future in [each for each in sailing if each.done()]:
                 island = sailing.pop(future)
                 own[island] = _land(search, future) or own[island]

@@ -12,8 +12,8 @@ from evrp.evaluation.scenarios import derived_seed, fresh, pooled
 from evrp.hybrid.budget import Budget
 from evrp.model.goals import WORST_QUANTILE
 from evrp.model.limits import MAX_SCENARIOS
-from evrp.search.task import Caution, Policy, Risk
-from evrp.search.terrain import Terrain
+from evrp.search.data import SearchData
+from evrp.search.task import Policy, Risk, SafetyFactors
 
 _quantile = NormalDist().inv_cdf
 _CERTIFICATE_SE = 2.41
@@ -32,15 +32,15 @@ _REMEMBERED = 400
 class Margins:
     """The samples, aims and safety margins of one search.
 
-    There are three samples. Routes are rehearsed on the `search` one. A plan that would be the
+    There are three samples. Routes are checked on the `search` one. A plan that would be the
     best is confirmed on the larger `validation` one. The certificate's is only drawn at the end.
     """
 
-    def __init__(self, terrain: Terrain, budget: Budget, seed: int, scenarios: int | None) -> None:
-        self._problem = problem = terrain.flat.problem
-        self._terrain = terrain
+    def __init__(self, data: SearchData, budget: Budget, seed: int, scenarios: int | None) -> None:
+        self._problem = problem = data.flat.problem
+        self._data = data
         self._seed = seed
-        if terrain.uncertain:
+        if data.uncertain:
             import_module("scipy.special")  # the certificate needs it, and the clock must see it
         effort = (
             _EFFORT_PER_MOVE * budget.limit if budget.counted else _EFFORT_PER_S * budget.seconds
@@ -60,7 +60,7 @@ class Margins:
 
         `noise_of` is the size of a smaller sample, whose error is to be allowed for as well.
         """
-        if not self._terrain.uncertain:
+        if not self._data.uncertain:
             return 0.0
         allowed = 1 - self._problem.reliability.of(kind)
         spread = math.sqrt(allowed * (1 - allowed))
@@ -75,9 +75,9 @@ class Margins:
     def policy(self, base: Policy, *, confirming: bool = False, hopeful: bool = False) -> Policy:
         """Return `base` with today's margins.
 
-        A `hopeful` forecast lets more routes through to their rehearsal.
+        A `hopeful` forecast lets more routes through to their sample check.
         """
-        if not self._terrain.uncertain:
+        if not self._data.uncertain:
             return base
         sample = self.validation if confirming else self.search
         noise_of = 0 if confirming else sample.count
@@ -86,13 +86,13 @@ class Margins:
             for kind in ("window", "duration", "soc", "plug", "route")
         )
         jointly = self._problem.reliability.scope == "route"
-        route = route * (1 - _PLUG_SHARE * self._terrain.few_plugs) if jointly else 1.0
+        route = route * (1 - _PLUG_SHARE * self._data.few_plugs) if jointly else 1.0
 
         def deviations(risk: float, share: float = 0.6) -> float:
             return max(_quantile(1 - min(risk, share * route if jointly else 1, 0.99)), 0.05)
 
         time_shift, soc_shift = (self._shift(errors, hopeful) for errors in self._errors)
-        caution = Caution(
+        safety = SafetyFactors(
             window=max(deviations(window) + time_shift, 0.05),
             duration=max(deviations(duration) + time_shift, 0.05),
             soc=max(deviations(soc) + soc_shift, 0.05),
@@ -100,9 +100,7 @@ class Margins:
             tail=max(deviations(window * 0.4), 0.5),
             cost=self._cost_deviations(),
         )
-        return replace(
-            base, sample=sample, caution=caution, risk=Risk(window, duration, soc, route)
-        )
+        return replace(base, sample=sample, safety=safety, risk=Risk(window, duration, soc, route))
 
     def _shift(self, errors: list[float], hopeful: bool) -> float:
         """How much wider than a normal distribution's the margins must be."""
@@ -115,11 +113,11 @@ class Margins:
         """A route's part in the day's worst case: the spreads of routes partly cancel."""
         if self._problem.costs.over_scenarios != "worst":
             return 0.0
-        common = self._terrain.correlation
+        common = self._data.correlation
         return _quantile(WORST_QUANTILE) * math.sqrt(common + (1 - common) / self.routes)
 
     def learn(self, errors: tuple[list[float], list[float]]) -> None:
-        """Take in how far off the forecast was in some rehearsals."""
+        """Take in how far off the forecast was in some sample checks."""
         for known, new in zip(self._errors, errors, strict=True):
             known[:] = (known + new)[-_REMEMBERED:]
 

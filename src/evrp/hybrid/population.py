@@ -60,14 +60,14 @@ class Population:
             sites = tuple(site for site in tour.sites if site not in taken)
             tours.append(tour if sites == tour.sites else tour.sketch()._replace(sites=sites))
         served = {site for tour in tours for site in tour.sites}
-        absent = [site for site in self._search.terrain.customers.tolist() if site not in served]
+        absent = [site for site in self._search.data.customers.tolist() if site not in served]
         return Draft.of(self._search.flat, tours, absent)
 
     def _neighbouring(self, draft: Draft) -> list[Tour]:
         """Pick up to half of a plan's routes, those that pass nearest to some customer."""
         flat, rng = self._search.flat, self._search.rng
         location = flat.sites["location"]
-        distance = flat.problem.distance_m[location[rng.choice(self._search.terrain.customers)]]
+        distance = flat.problem.distance_m[location[rng.choice(self._search.data.customers)]]
         nearest = sorted(
             draft.tours, key=lambda tour: distance[location[list(tour.sites)]].min(initial=np.inf)
         )

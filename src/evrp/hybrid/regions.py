@@ -24,7 +24,7 @@ _FINISHING_FROM = 0.88
 
 def split(search: Search, draft: Draft) -> list[Draft]:
     """Cut a plan into regions of whole routes: enough for every thread, and none large."""
-    wanted = len(search.terrain.customers) / _REGION_CUSTOMERS / search.lanes
+    wanted = len(search.data.customers) / _REGION_CUSTOMERS / search.lanes
     count = min(max(round(wanted), 1) * search.lanes, len(draft.tours) // _FEWEST_ROUTES)
     if count <= 1 or search.flat.vehicles["underway"].any():
         return [draft]
@@ -34,7 +34,7 @@ def split(search: Search, draft: Draft) -> list[Draft]:
         region_of[[site for tour in tours for site in tour.sites]] = region
     absent: list[list[int]] = [[] for _ in groups]
     for site in draft.absent:
-        near = region_of[search.terrain.neighbours[site]]
+        near = region_of[search.data.neighbours[site]]
         near = near[near >= 0][:5]
         absent[search.rng.choice(near) if len(near) else search.rng.integers(count)].append(site)
     return [Draft.of(search.flat, *part) for part in zip(groups, absent, strict=True)]
@@ -64,11 +64,11 @@ def region_tasks(
     types = len(search.flat.vehicles)
     own = [np.bincount([tour.vehicle for tour in part.tours], minlength=types) for part in parts]
     idle = np.maximum(search.flat.vehicles["count"] - sum(own), 0)
-    spent = search.budget.slice(share, len(parts), search.crew.threads)
+    spent = search.budget.slice(share, len(parts), search.pool.threads)
     lucky = int(search.rng.integers(len(parts)))
     tasks = []
     for k, part in enumerate(parts):
-        others = [each.tours for each in parts if each is not part and search.terrain.few_plugs]
+        others = [each.tours for each in parts if each is not part and search.data.few_plugs]
         spare = own[k] + (idle + (k + lucky) % len(parts)) // len(parts)
         tasks.append(
             search.task(
@@ -94,7 +94,7 @@ def anneal_round(
     """Anneal every region for a share of the budget. Returns the best plan and the last one."""
     parts = split(search, draft)
     if len(parts) == 1:
-        spent = search.budget.slice(share, search.lanes, search.crew.threads)._asdict()
+        spent = search.budget.slice(share, search.lanes, search.pool.threads)._asdict()
         tasks = [search.task(draft, **spent, **settings) for _ in range(search.lanes)]
         winner = min(search.run(tasks), key=lambda outcome: search.rank(outcome.best))
         return winner.best, winner.current
@@ -105,9 +105,9 @@ def anneal_round(
 
 def cool(search: Search, draft: Draft, *, hot: float, until: float) -> None:
     """Anneal a plan from `hot`, until only the share `until` of the budget is left."""
-    budget, uncertain = search.budget, search.terrain.uncertain
+    budget, uncertain = search.budget, search.data.uncertain
     span = budget.left - until
-    moves = _MOVES_PER_CUSTOMER * len(search.terrain.customers)
+    moves = _MOVES_PER_CUSTOMER * len(search.data.customers)
     rounds = int(np.clip(span * search.affordable / moves, *_ROUNDS))
     best, checked, offered_s = draft, 0.0, budget.elapsed_s
     while span > 0 and budget.left > until + span / rounds / 4:

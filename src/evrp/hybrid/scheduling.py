@@ -13,7 +13,7 @@ from evrp.model.places import Customer
 from evrp.model.plan import Plan, Route
 from evrp.model.problem import Problem
 from evrp.search._workspace import Workspace
-from evrp.search.task import Leniency, Policy, open_workspace
+from evrp.search.task import Policy, Relaxation, open_workspace
 from evrp.search.tours import Draft, Tour
 
 _ORDERS_TRIED = 4
@@ -30,7 +30,7 @@ def schedule_routes(problem: Problem, sketch: Plan, *, seed: int, scenarios: int
     absent = [problem.position(each.id) for each in problem.customers if each.id not in served]
     with _Scheduler(problem, sketch.routes, seed=seed, scenarios=scenarios) as run:
         draft = Draft((), tuple(absent), cost=0.0, missing=0)
-        if run.terrain.uncertain:  # a first pass shows how far off the forecast is
+        if run.data.uncertain:  # a first pass shows how far off the forecast is
             draft = run.finish(draft, run.margins.policy(run.policy))
         run.best = run.confirm(draft)
         return conclude(run, searched=False)
@@ -47,9 +47,9 @@ class _Scheduler(Search):
         budget.stopped = "done"
         self.policy = replace(
             self.policy,
-            leniency=Leniency.BREAK_LIMITS,
+            relaxation=Relaxation.SOFT,
             leg_cost=_LEG_COST,
-            thorough=self.terrain.steady or self.policy.thorough,
+            thorough=self.data.steady or self.policy.thorough,
         )
         self._routes = routes
         ids = [vehicle.id for vehicle in problem.vehicles]
@@ -57,17 +57,17 @@ class _Scheduler(Search):
 
     def finish(self, draft: Draft, policy: Policy) -> Draft:
         order, tried = list(range(len(self._routes))), []
-        for _ in range(_ORDERS_TRIED if self.terrain.few_plugs else 1):
+        for _ in range(_ORDERS_TRIED if self.data.few_plugs else 1):
             tours = self._finish_in(order, policy)
             tried.append(replace(draft, tours=tours, cost=sum(tour.cost for tour in tours)))
-            order, before = sorted(order, key=lambda k: not tours[k].strain), order
+            order, before = sorted(order, key=lambda k: not tours[k].penalty), order
             if order == before:
                 break
         return min(tried, key=lambda each: each.cost)
 
     def _finish_in(self, order: list[int], policy: Policy) -> tuple[Tour, ...]:
         task = self.task(self.best, policy=policy, finish=True)
-        workspace = open_workspace(self.terrain, task, self.crew.halt, routes=len(order))
+        workspace = open_workspace(self.data, task, self.pool.halt, routes=len(order))
         counts = enumerate(self.flat.vehicles["count"].tolist())
         spare = [count - self._named.count(vehicle) for vehicle, count in counts]
         tours = {}
@@ -77,7 +77,7 @@ class _Scheduler(Search):
             rivals = (self._tour(workspace, self._routes[k], vehicle) for vehicle in choices)
             tours[k] = min(rivals, key=lambda tour: tour.cost)
             spare[tours[k].vehicle] -= named is None
-            if self.terrain.few_plugs:
+            if self.data.few_plugs:
                 workspace.book(tours[k])
         self.margins.learn(workspace.errors)
         return tuple(tours[k] for k in sorted(tours))
@@ -97,5 +97,5 @@ class _Scheduler(Search):
         if sites and (tour := workspace.schedule(sketch)):
             return tour
         departure_s = float(self.flat.vehicles["earliest_s"][vehicle])
-        strain = math.inf if sites else 0.0
-        return Tour(vehicle, sites, departure_s, strain, strain, ((None, None),) * len(sites))
+        penalty = math.inf if sites else 0.0
+        return Tour(vehicle, sites, departure_s, penalty, penalty, ((None, None),) * len(sites))

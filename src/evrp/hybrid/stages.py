@@ -8,7 +8,7 @@ from evrp.hybrid import fleet
 from evrp.hybrid.evolution import children_affordable, evolve
 from evrp.hybrid.regions import anneal_round, cool
 from evrp.hybrid.state import Search
-from evrp.search.task import COLD, HOT, WARM, Leniency
+from evrp.search.task import COLD, HOT, WARM, Relaxation
 from evrp.search.tours import Draft
 
 _WARM_UP = 0.03
@@ -21,22 +21,22 @@ _LAST_RESORT = 0.1
 
 def begin(run: Search, start: Draft) -> Draft:
     """Make a first plan, and take from it the scale of costs and the time to keep back."""
-    start = replace(start, absent=run.terrain.chained(start.absent))
+    start = replace(start, absent=run.data.chained(start.absent))
     draft = run.run([run.task(start, from_scratch=not start.tours)])[0].best
     _set_scale(run, draft)
-    if draft.strain:
+    if draft.penalty:
         draft = run.run([run.task(start, from_scratch=not start.tours)])[0].best
     run.offer(draft)
-    legs = len(run.terrain.customers) + len(draft.tours)
+    legs = len(run.data.customers) + len(draft.tours)
     run.budget.reserve_s = 0.02 + 8e-5 * legs + 2 * run.confirm_s
     return run.best
 
 
 def _set_scale(run: Search, draft: Draft) -> None:
     fixed = run.flat.vehicles["fixed_cost"][[tour.vehicle for tour in draft.tours]].sum()
-    running = sum(tour.cost for tour in draft.tours) - fixed - draft.strain
-    legs = len(run.terrain.customers) - len(draft.absent) + len(draft.tours)
-    prizes = run.flat.sites["prize"][run.terrain.customers]
+    running = sum(tour.cost for tour in draft.tours) - fixed - draft.penalty
+    legs = len(run.data.customers) - len(draft.absent) + len(draft.tours)
+    prizes = run.flat.sites["prize"][run.data.customers]
     fallback = float(np.mean(prizes[np.isfinite(prizes)].tolist() or [0])) or 1.0
     leg_cost = running / legs if running > 1e-9 * max(fixed, 1) else fallback
     run.policy = replace(run.policy, leg_cost=float(leg_cost))
@@ -45,7 +45,7 @@ def _set_scale(run: Search, draft: Draft) -> None:
 def explore(run: Search, draft: Draft, mates: list[Draft]) -> None:
     """Spend the budget on improving a plan. `mates` are good plans known already."""
     budget = run.budget
-    if not len(run.terrain.customers):
+    if not len(run.data.customers):
         budget.stopped = "done"
     if not budget.left:
         return
@@ -54,19 +54,19 @@ def explore(run: Search, draft: Draft, mates: list[Draft]) -> None:
     draft, _ = anneal_round(run, draft, share, hot=heat, cold=COLD)
     pace = budget.moves / max(budget.elapsed_s - started_s, 1e-6)
     run.affordable = budget.limit if budget.counted else pace * budget.search_s
-    if not run.policy.leniency:
+    if not run.policy.relaxation:
         _set_scale(run, draft)
     run.offer(draft)
     if fleet.vehicles_matter(run, draft):
         draft = fleet.shrink(run, draft)
         run.offer(draft)
-    can_relax = run.terrain.uncertain and not run.policy.leniency
+    can_relax = run.data.uncertain and not run.policy.relaxation
     until = _LAST_RESORT if can_relax and run.best.missing else 0
     if children_affordable(run) >= _FEWEST_CHILDREN:
         evolve(run, draft, mates, until=until)
     else:
         cool(run, draft, hot=(WARM if mates else HOT) / 2, until=until)
     if run.best.missing and can_relax and not budget.stopped:
-        run.policy = replace(run.policy, leniency=Leniency.EAT_MARGINS)
+        run.policy = replace(run.policy, relaxation=Relaxation.MEAN_DAY)
     if (budget.left > 0.01 or run.best.missing) and not budget.stopped:
         run.offer(anneal_round(run, run.best, 1.0, hot=5 * COLD, cold=COLD, finish=True)[0])

@@ -15,13 +15,13 @@ from evrp.evaluation.outcome import Evaluation
 from evrp.evaluation.result import Progress, Result
 from evrp.evaluation.scenarios import mean_traffic
 from evrp.hybrid.budget import Budget
-from evrp.hybrid.crew import Crew
 from evrp.hybrid.margins import Margins
+from evrp.hybrid.thread_pool import ThreadPool
 from evrp.hybrid.translate import to_plan
 from evrp.model.plan import Plan
 from evrp.model.problem import Problem
+from evrp.search.data import SearchData
 from evrp.search.task import Outcome, Policy, Task, perform
-from evrp.search.terrain import Terrain
 from evrp.search.tours import Draft
 
 Callback = Callable[[Progress, Plan], object]
@@ -41,17 +41,17 @@ class Search:
     ) -> None:
         self.budget, self.seed, self.scenarios = budget, seed, scenarios
         self.flat = Flat(problem)
-        self.terrain = Terrain(self.flat)
-        self.margins = Margins(self.terrain, budget, seed, scenarios)
-        self.crew = Crew(threads, budget)
+        self.data = SearchData(self.flat)
+        self.margins = Margins(self.data, budget, seed, scenarios)
+        self.pool = ThreadPool(threads, budget)
         self.rng = np.random.default_rng(seed)
-        thorough_up_to = _THOROUGH_IF_STEADY if self.terrain.steady else _THOROUGH_IF_NOT
+        thorough_up_to = _THOROUGH_IF_STEADY if self.data.steady else _THOROUGH_IF_NOT
         self.policy = Policy(
             mean_traffic(problem),
             fewest_vehicles=problem.costs.fewest_vehicles,
-            thorough=len(self.terrain.stations) <= thorough_up_to,
+            thorough=len(self.data.stations) <= thorough_up_to,
         )
-        self.best = Draft.of(self.flat, (), self.terrain.customers.tolist())
+        self.best = Draft.of(self.flat, (), self.data.customers.tolist())
         """The best plan that was confirmed."""
         self.history: list[Progress] = []
         self.callback: Callback | None = None
@@ -65,17 +65,17 @@ class Search:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.crew.close()
+        self.pool.close()
 
     @property
     def lanes(self) -> int:
         """How many tasks to run side by side. With counted iterations, threads must not matter."""
-        return _COUNTED_LANES if self.budget.counted else self.crew.threads
+        return _COUNTED_LANES if self.budget.counted else self.pool.threads
 
     def rank(self, draft: Draft) -> tuple[float, ...]:
         """Return a key by which better plans come first."""
         if self.policy.fewest_vehicles:
-            return draft.missing, draft.strain > 0, len(draft.tours), draft.cost
+            return draft.missing, draft.penalty > 0, len(draft.tours), draft.cost
         return draft.missing, draft.cost
 
     def task(self, draft: Draft, *, hopeful: bool = False, **settings: Any) -> Task:
@@ -89,16 +89,16 @@ class Search:
 
     def perform(self, task: Task) -> Outcome:
         """Run a task in the calling thread."""
-        return perform(self.terrain, task, self.crew.halt)
+        return perform(self.data, task, self.pool.halt)
 
     def run(self, tasks: Sequence[Task]) -> list[Outcome]:
-        """Run tasks on the crew's threads."""
-        outcomes = self.crew.run([partial(self.perform, task) for task in tasks])
+        """Run tasks on the pool's threads."""
+        outcomes = self.pool.run([partial(self.perform, task) for task in tasks])
         self.account(outcomes)
         return outcomes
 
     def account(self, outcomes: Iterable[Outcome]) -> None:
-        """Count the moves of finished tasks, and learn from their rehearsals."""
+        """Count the moves of finished tasks, and learn from their sample checks."""
         for outcome in outcomes:
             self.budget.moves += outcome.moves
             self.margins.learn(outcome.errors)
@@ -116,7 +116,7 @@ class Search:
         progress = Progress(
             iteration=self.budget.iterations,
             elapsed_s=self.budget.elapsed_s,
-            cost=draft.cost - draft.strain,
+            cost=draft.cost - draft.penalty,
             feasible=draft.sound,
         )
         self.history.append(progress)
@@ -125,14 +125,14 @@ class Search:
 
     def _deserves_a_try(self, draft: Draft) -> bool:
         """A plan that keeps coming back, though it was not confirmed, is tried ever less often."""
-        key = hash((self.policy.leniency, frozenset(tour[:2] for tour in draft.tours)))
+        key = hash((self.policy.relaxation, frozenset(tour[:2] for tour in draft.tours)))
         self._offers[key] += 1
         return self._offers[key].bit_count() == 1
 
     def _improves(self, draft: Draft) -> bool:
         if not self.history:
             return True
-        noise = self.policy.leg_cost * (1e-3 if self.terrain.uncertain else 1e-7)
+        noise = self.policy.leg_cost * (1e-3 if self.data.uncertain else 1e-7)
         return self.rank(replace(draft, cost=draft.cost + noise)) < self.rank(self.best)
 
     def confirm(self, draft: Draft) -> Draft:
@@ -151,17 +151,17 @@ class Search:
         """Make every route ready for a driver, moving customers if need be, and sort the routes."""
         draft = replace(draft, tours=tuple(tour.unfinished() for tour in draft.tours))
         draft = self.run([self.task(draft, policy=policy, finish=True)])[0].best
-        if draft.missing and self.terrain.uncertain:  # let rehearsals overrule the forecast
-            bold = replace(policy, caution=policy.caution.scaled(0.4))
+        if draft.missing and self.data.uncertain:  # let sample checks overrule the forecast
+            bold = replace(policy, safety=policy.safety.scaled(0.4))
             draft = self.run([self.task(draft, policy=bold, finish=True)])[0].best
         tours = sorted(draft.tours, key=lambda tour: (tour.vehicle, tour.departure_s, tour.sites))
         return replace(draft, tours=tuple(tours))
 
     def _plugs_hold(self, draft: Draft) -> bool:
-        if not (self.terrain.uncertain and self.terrain.few_plugs) or draft.strain:
+        if not (self.data.uncertain and self.data.few_plugs) or draft.penalty:
             return True
         plan = to_plan(self.flat, draft)
-        seen = shares(self.flat, plan, self.margins.validation, threads=self.crew.threads)
+        seen = shares(self.flat, plan, self.margins.validation, threads=self.pool.threads)
         jointly = self.flat.problem.reliability.scope == "route"
         if jointly and (1 - seen.route_held > self.margins.risk("route")).any():
             return False

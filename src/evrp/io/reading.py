@@ -5,11 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
-from evrp.io.documents import located, parse_json
+from evrp.io.documents.parsing import located, parse_json
+from evrp.io.documents.problem_json import problem_from_json
 from evrp.io.files import FilePath, as_path, decode, read_bytes
 from evrp.io.formats import Format, sniff
 from evrp.io.overrides import Overrides
-from evrp.io.problem_json import problem_from_json
 from evrp.model.errors import InputError, InputWarning
 from evrp.model.problem import Problem
 
@@ -62,7 +62,7 @@ def _read_as_written(path: Path, encoding: str | None, table_options: dict[str, 
     data = read_bytes(path)
     kind = sniff(data)
     if kind == "table":
-        from evrp.io.stops_table import read_stops
+        from evrp.io.tables.stops_table import read_stops
 
         return read_stops(path, encoding=encoding, **table_options)
     if table_options:
@@ -72,7 +72,7 @@ def _read_as_written(path: Path, encoding: str | None, table_options: dict[str, 
             "which describes its own vehicles and traffic. Only a table of stops takes more."
         )
     if kind == "toml":
-        from evrp.io.problem_toml import read_toml
+        from evrp.io.documents.problem_toml import read_toml
 
         return read_toml(path, encoding=encoding)
     with located(path):
@@ -93,7 +93,7 @@ def _read_json(data: bytes, path: Path, encoding: str | None) -> Problem:
 
 
 def _read_benchmark(kind: Format, data: bytes, path: Path, encoding: str | None) -> Problem:
-    from evrp.io import futalef, schneider, vrplib_text, vrprep, xml_tree
+    from evrp.io.benchmarks import futalef, schneider, vrplib_text, vrprep, xml_tree
 
     if kind == "xml":
         root = xml_tree.parse(decode(data, path, encoding or xml_tree.declared_encoding(data)))

@@ -1,16 +1,16 @@
 """Writing values as JSON."""
 
 from evrp.evaluation.result import Result
-from evrp.io.documents import to_json
+from evrp.io.documents.parsing import to_json
+from evrp.io.documents.plan_json import plan_to_json, result_to_json
+from evrp.io.documents.problem_json import problem_to_json
+from evrp.io.documents.state_json import simulation_to_json, state_to_json
 from evrp.io.files import FilePath, write_atomically
-from evrp.io.plan_json import plan_to_json, result_to_json
-from evrp.io.problem_json import problem_to_json
-from evrp.io.state_json import simulation_to_json, state_to_json
 from evrp.model.errors import InputError
 from evrp.model.plan import Plan
 from evrp.model.problem import Problem
-from evrp.operations.results import Simulation
-from evrp.operations.state import State
+from evrp.replanning.state import State
+from evrp.simulation.results import Simulation
 
 
 def write(value: Problem | Plan | Result | State | Simulation, path: FilePath) -> None:

@@ -1,7 +1,7 @@
 """Validation shared by the model's values and by the options of public functions."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields
 from numbers import Integral, Real
 from typing import Any, TypeGuard, TypeVar
@@ -63,6 +63,16 @@ def items(name: str, value: object, *kinds: type) -> tuple[Any, ...]:
         if not isinstance(item, kinds):
             raise InputError(f"{name}[{index}] must be a {_named(kinds)}, not {_shown(item)}.")
     return found
+
+
+def named(name: str, value: object, check: Callable[..., T], *args: Any) -> dict[str, T]:
+    """Return a copy of a mapping, or raise unless it maps names to what `check` passes."""
+    if not isinstance(value, Mapping):
+        raise InputError(f"{name} must map names to values, not be {_shown(value)}.")
+    return {
+        text(f"a name in {name}", key): check(f"{name}[{key!r}]", item, *args)
+        for key, item in value.items()
+    }
 
 
 def _is_list(value: object) -> TypeGuard[Iterable[object]]:

@@ -25,6 +25,8 @@ class Costs:
         Whether the cost is the ``"mean"`` or the ``"worst"`` case, which is the 97th percentile.
     fewest_vehicles
         Prefer a plan with fewer vehicles, whatever it costs.
+    balance
+        For the square of each route's duration in hours, which evens out the work.
     """
 
     per_m: float = 0.0
@@ -35,12 +37,14 @@ class Costs:
     per_bill: float = 0.0
     over_scenarios: Literal["mean", "worst"] = "mean"
     fewest_vehicles: bool = False
+    balance: float = 0.0
 
     def __post_init__(self) -> None:
         check = Fields(self, "costs")
         for name in vars(self):
             if name.startswith("per_"):
                 check.apply(name, number)
+        check.apply("balance", number)
         check.apply("over_scenarios", choice, ("mean", "worst"))
         check.apply("fewest_vehicles", instance, bool)
 

@@ -3,25 +3,29 @@
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
-from evrp.model.checks import Fields, choice, instance, items, number, text
+from evrp.model.checks import Fields, choice, instance, items, number, text, whole
 from evrp.model.errors import InputError
-from evrp.model.limits import MAX_STOPS, MAX_TIME_S
+from evrp.model.limits import MAX_STOPS, MAX_TIME_S, MAX_WINDOWS
 from evrp.model.places import Customer, Depot, Station
 from evrp.model.problem import Problem
 
 
 @dataclass(frozen=True)
 class Stop:
-    """A visit to a customer or a station.
+    """A visit to a customer or a station, or to a depot to reload.
 
     Parameters
     ----------
     id
         The place.
     charge_to_pct, charge_add_pct
-        At a station, one of the two: the level to charge up to, or the SOC points to add.
+        At a charger, one of the two: the level to charge up to, or the SOC points to add.
     leave_after_s
         Stay at least until this time. Staying on at a station takes no plug.
+    break_s
+        The length of the driver's break, if it is taken here.
+    window
+        Which of the customer's windows is aimed for, counting from 1; by default the first.
     """
 
     id: str
@@ -29,15 +33,20 @@ class Stop:
     charge_to_pct: float | None = None
     charge_add_pct: float | None = None
     leave_after_s: float | None = None
+    break_s: float | None = None
+    window: int | None = None
 
     def __post_init__(self) -> None:
         text("stop id", self.id)
-        if self.charge_to_pct is self.charge_add_pct is self.leave_after_s is None:
+        charges = self.charge_to_pct is not None or self.charge_add_pct is not None
+        if not charges and self.leave_after_s is self.break_s is self.window is None:
             return
         check = Fields(self, f"stop {self.id!r}")
         check.apply("charge_to_pct", number, 0, 100 + 1e-6, optional=True)
         check.apply("charge_add_pct", number, optional=True)
         check.apply("leave_after_s", number, 0, MAX_TIME_S, optional=True)
+        check.apply("break_s", number, 0, MAX_TIME_S, optional=True)
+        check.apply("window", whole, 1, MAX_WINDOWS, optional=True)
         check.require(
             self.charge_to_pct is None or self.charge_add_pct is None,
             "give charge_to_pct or charge_add_pct, not both.",

@@ -9,11 +9,11 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from evrp.model.checks import Fields, choice, instance, items, read_only
+from evrp.model.checks import Fields, choice, instance, items, number, read_only
 from evrp.model.errors import InputError, nearest
 from evrp.model.goals import Costs, Reliability
 from evrp.model.limits import MAX_PLACES, MAX_VEHICLE_TYPES
-from evrp.model.places import Customer, Depot, Place, Station
+from evrp.model.places import MAX_SPREAD_PCT, Customer, Depot, Place, Station
 from evrp.model.roads import Roads, direct_distances
 from evrp.model.traffic import Traffic
 from evrp.model.vehicles import VehicleType
@@ -41,6 +41,17 @@ class Problem:
         Whether every charge must reach the top of the band.
     name
         A title for reports.
+    energy_spread_pct, energy_correlation
+        How much a vehicle's energy use varies from day to day, as a standard deviation over the
+        mean, and the share of that variance which the whole fleet has in common.
+    temperature_c
+        The day's mean temperature, which moves the mean energy use.
+    service_spread_pct
+        How much service times vary, likewise, for customers that do not say.
+    safety_budget_pct
+        The share of the cheapest certified cost that may be spent on fewer faulty days.
+    assumptions
+        How the input was read and what was assumed, one line each, for the verdict to show.
     """
 
     places: Sequence[Place]
@@ -53,6 +64,12 @@ class Problem:
     charge_by: Literal["to", "add"] = "to"
     full_recharge: bool = False
     name: str = ""
+    energy_spread_pct: float = 0.0
+    energy_correlation: float = 0.5
+    temperature_c: float | None = None
+    service_spread_pct: float = 0.0
+    safety_budget_pct: float = 0.0
+    assumptions: Sequence[str] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         check = Fields(self, "problem")
@@ -66,6 +83,12 @@ class Problem:
         check.apply("charge_by", choice, ("to", "add"))
         check.apply("full_recharge", instance, bool)
         check.apply("name", instance, str)
+        check.apply("energy_spread_pct", number, 0, 100)
+        check.apply("energy_correlation", number, 0, 1)
+        check.apply("temperature_c", number, -50, 60, optional=True)
+        check.apply("service_spread_pct", number, 0, MAX_SPREAD_PCT)
+        check.apply("safety_budget_pct", number, 0, 100)
+        check.apply("assumptions", items, str)
         check.require(len(self.places) <= MAX_PLACES, f"the limit is {MAX_PLACES:,} places.")
         check.require(self.depots, "there is no depot; add one.")
         _refuse_repeats("place", (place.id for place in self.places))

@@ -1,11 +1,15 @@
 """The fleet."""
 
 import math
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
 
-from evrp.model.checks import Fields, instance, number, text, whole
+from evrp.model.checks import Fields, instance, items, named, number, text, whole
 from evrp.model.energy import Consumption
-from evrp.model.limits import MAX_TIME_S
+from evrp.model.limits import MAX_STOPS, MAX_TIME_S
+
+LAST_CUSTOMER = "last"
+"""The `end` of a route that does not return."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +26,13 @@ class Underway:
         Goods on board that are no longer to be delivered.
     plugged_in
         Whether it holds a plug at `place` until `time_s`.
+    on_board
+        The ids of the orders that it carries. They must be served before it reloads, and other
+        deliveries after. By default it carries whatever its first trip serves.
+    extra_loads
+        Like `extra_load_kg`, for ``volume_m3`` and the names in the type's `capacities`.
+    driven_s, break_taken
+        How long it has driven since its last break, and whether it has had one.
     """
 
     place: str
@@ -30,6 +41,10 @@ class Underway:
     departed_s: float
     extra_load_kg: float = 0.0
     plugged_in: bool = False
+    on_board: Sequence[str] | None = None
+    extra_loads: Mapping[str, float] | None = field(default=None, hash=False)
+    driven_s: float = 0.0
+    break_taken: bool = False
 
     def __post_init__(self) -> None:
         check = Fields(self, "vehicle under way")
@@ -39,6 +54,10 @@ class Underway:
         check.apply("departed_s", number, 0, self.time_s)
         check.apply("extra_load_kg", number)
         check.apply("plugged_in", instance, bool)
+        check.apply("on_board", items, str, optional=True)
+        check.apply("extra_loads", named, number, optional=True)
+        check.apply("driven_s", number, 0, MAX_TIME_S)
+        check.apply("break_taken", instance, bool)
 
 
 @dataclass(frozen=True)
@@ -69,6 +88,20 @@ class VehicleType:
         The cost of using one at all, and of each metre on top of the problem's own costs.
     underway
         Makes this a single vehicle that is already on the road, and so always has a route.
+    volume_m3, capacities
+        The room for goods, and limits on any further amounts by name.
+    max_trips, reload_s, reload_depots
+        How often it may set out, how long a reload takes, and where; by default at its depot.
+    end
+        The id of the depot at which its route ends, or ``"last"`` for its last customer.
+    break_s, break_earliest_s, break_latest_s, max_driving_s
+        The length of the driver's break, when it may start, and the most driving without one.
+    max_stops
+        The most customers that one may serve.
+    overtime_after_s, overtime_per_s
+        The duration from which a route is overtime, and what each second of that costs.
+    min_charge_pct
+        The fewest SOC points that are worth a stop to charge.
     """
 
     id: str = "van"
@@ -88,6 +121,20 @@ class VehicleType:
     fixed_cost: float = 0.0
     cost_per_m: float = 0.0
     underway: Underway | None = None
+    volume_m3: float = math.inf
+    capacities: Mapping[str, float] | None = field(default=None, hash=False)
+    max_trips: int = 1
+    reload_s: float = 0.0
+    reload_depots: Sequence[str] | None = None
+    end: str | None = None
+    break_s: float = 0.0
+    break_earliest_s: float = 0.0
+    break_latest_s: float = math.inf
+    max_driving_s: float = math.inf
+    max_stops: int | None = None
+    overtime_after_s: float = math.inf
+    overtime_per_s: float = 0.0
+    min_charge_pct: float = 0.0
 
     def __post_init__(self) -> None:
         check = Fields(self, f"vehicle type {text('vehicle type id', self.id)!r}")
@@ -106,6 +153,29 @@ class VehicleType:
             self.shift_start_s <= self.shift_end_s,
             "shift_end_s is before shift_start_s. For a night shift, add 86400 to shift_end_s.",
         )
+        self._check_work(check)
+        self._check_break(check)
+
+    def _check_work(self, check: Fields) -> None:
+        check.bound("volume_m3")
+        check.apply("capacities", named, number, optional=True)
+        check.apply("max_trips", whole, 1, MAX_STOPS)
+        check.apply("reload_s", number, 0, MAX_TIME_S)
+        check.apply("reload_depots", items, str, optional=True)
+        check.apply("end", text, optional=True)
+        check.apply("max_stops", whole, optional=True)
+        check.bound("overtime_after_s", MAX_TIME_S)
+        check.apply("overtime_per_s", number)
+
+    def _check_break(self, check: Fields) -> None:
+        check.apply("break_s", number, 0, MAX_TIME_S)
+        check.apply("break_earliest_s", number, 0, MAX_TIME_S)
+        check.bound("break_latest_s", MAX_TIME_S)
+        check.bound("max_driving_s", MAX_TIME_S)
+        check.require(
+            self.break_earliest_s <= self.break_latest_s,
+            "the break's latest start is before its earliest. For a night shift, add a day to it.",
+        )
 
     def _check_battery(self, check: Fields) -> None:
         check.apply("battery_kwh", number, 1e-6, optional=True)
@@ -118,5 +188,6 @@ class VehicleType:
         check.apply("max_soc_pct", number, 0, 100)
         check.require(self.min_soc_pct < self.max_soc_pct, "min_soc_pct must be below max_soc_pct.")
         check.apply("start_soc_pct", number, 0, 100, optional=True)
+        check.apply("min_charge_pct", number, 0, self.max_soc_pct - self.min_soc_pct)
         check.bound("max_charge_kw")
         check.require(self.max_charge_kw >= 1e-3, "max_charge_kw must be at least 0.001.")

@@ -7,7 +7,7 @@ from evrp.evaluation.outcome import Limit
 from evrp.evaluation.result import Result
 from evrp.model.extras import require
 from evrp.model.problem import Problem
-from evrp.operations.results import Replan
+from evrp.replanning.results import Replan
 from evrp.report import verdict, words
 from evrp.report.itinerary import Itinerary, Visit, itineraries, unserved
 from evrp.report.plots.style import colour

@@ -10,7 +10,7 @@ from evrp.model.places import Customer, Place, Station
 from evrp.model.plan import Route, Stop, vehicle_position
 from evrp.model.problem import Problem
 from evrp.model.vehicles import VehicleType
-from evrp.operations.results import Replan
+from evrp.replanning.results import Replan
 from evrp.report import words
 
 _MISMATCH = "the evaluation is of another plan; evaluate this one first."

@@ -6,10 +6,11 @@ from evrp.evaluation.outcome import Evaluation, Limit
 from evrp.evaluation.result import Result
 from evrp.model.plan import Plan
 from evrp.model.problem import Problem
-from evrp.operations.results import Replan, Simulation
+from evrp.replanning.results import Replan
 from evrp.report import verdict, words
 from evrp.report.itinerary import Itinerary, Visit, itineraries, unserved
 from evrp.report.terminal import Row, say, tabulate
+from evrp.simulation.results import Simulation
 
 _RISKS_SHOWN = 5
 _MISSES_SHOWN = 20

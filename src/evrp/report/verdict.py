@@ -5,7 +5,7 @@ from collections import Counter
 from evrp.evaluation.outcome import Evaluation, Limit
 from evrp.evaluation.result import Result
 from evrp.model.problem import Problem
-from evrp.operations.results import Replan
+from evrp.replanning.results import Replan
 from evrp.report import words
 from evrp.report.itinerary import Itinerary
 

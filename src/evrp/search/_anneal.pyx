@@ -3,7 +3,7 @@
 from cpython.time cimport monotonic
 from libc.math cimport INFINITY, log, pow
 
-from evrp._physics cimport clamp
+from evrp.kernel._physics cimport clamp
 from evrp.search._finishing cimport finish, refine
 from evrp.search._insertion cimport recreate, shuffle_absent
 from evrp.search._plugs cimport clashes, fit_plugs
@@ -12,7 +12,7 @@ from evrp.search._random cimport below, chance, uniform
 from evrp.search._route cimport copy_route, retain, van_of, visits_key
 from evrp.search._ruin cimport ruin
 from evrp.search._solution cimport Score, dissolve, keep_work, put, restore_work, score_of
-from evrp.search._types cimport STRICT, Route
+from evrp.search._types cimport HARD, Route
 
 
 cdef double HASTY_CHANCE = 0.95       # that a move borrows forecasts until it looks acceptable
@@ -39,7 +39,7 @@ cdef inline bint beat(const Context* ctx, Run* run, Pulse* pulse) noexcept nogil
     """Count a move and cool a little. Says whether to go on."""
     if run.done >= run.moves or ctx.n_members == 0:
         return False
-    if run.done % 16 == 0 or ctx.finishing or ctx.leniency:
+    if run.done % 16 == 0 or ctx.finishing or ctx.relaxation:
         pulse.progress = max(
             <double>run.done / run.moves, (monotonic() - pulse.started_s) / run.seconds
         )
@@ -165,7 +165,7 @@ cdef int move(Context* ctx, Run* run, Score* current, double temperature) except
     """Ruin and recreate, then keep the result or go back. Says whether it was kept."""
     cdef double threshold = objective(ctx, current[0]) - temperature * log(1 - uniform(ctx))
     cdef int first, favoured = 0
-    ctx.hasty = not ctx.terrain.steady and ctx.leniency == STRICT and chance(ctx, HASTY_CHANCE)
+    ctx.hasty = not ctx.data.steady and ctx.relaxation == HARD and chance(ctx, HASTY_CHANCE)
     first = ruin(ctx)
     shuffle_absent(ctx, first)
     if chance(ctx, FAVOUR_CHANCE):
@@ -194,7 +194,7 @@ cdef double hoped_gain(const Context* ctx, const Run* run) noexcept nogil:
     for slot in range(ctx.first_open, ctx.work.n_slots):
         route = changed_route(ctx, run, slot)
         if route != NULL:
-            legs += STATION_GAIN * (route.its.stations > 0) + TIMING_GAIN * (not ctx.terrain.steady)
+            legs += STATION_GAIN * (route.its.stations > 0) + TIMING_GAIN * (not ctx.data.steady)
     return legs * ctx.leg_cost
 
 
@@ -211,7 +211,7 @@ cdef int improve_changed(Context* ctx, const Run* run, double threshold) except 
         return False
     for slot in range(ctx.first_open, ctx.work.n_slots):
         route = changed_route(ctx, run, slot)
-        if route != NULL and (route.its.stations or not ctx.terrain.steady or route.its.strain > 0):
+        if route != NULL and (route.its.stations or not ctx.data.steady or route.its.penalty > 0):
             put(ctx, slot, refine(ctx, retain(route), slot))
     for slot in range(ctx.first_open, ctx.work.n_slots if ctx.finishing else 0):
         route = changed_route(ctx, run, slot)

@@ -3,7 +3,7 @@
 # They assume that every station charges at `pace`, the fastest there is. So they are exact for
 # identical linear chargers, and hopeful otherwise.
 
-from evrp._physics cimport greater, lesser
+from evrp.kernel._physics cimport greater, lesser
 from evrp.search._types cimport EPS, Ahead, Behind, Leg
 
 

@@ -1,6 +1,6 @@
 from libc.math cimport INFINITY
 
-from evrp._layout cimport Vehicle
+from evrp.kernel._layout cimport Vehicle
 from evrp.search._labels cimport Label
 from evrp.search._route cimport bill_per_pct, curve_at
 from evrp.search._types cimport Context, Route
@@ -20,5 +20,5 @@ cdef inline void quote(
 ) noexcept nogil:
     """Give a label the curve and the costs of a station."""
     label.curve = curve_at(ctx, van, site)
-    label.per_s = ctx.terrain.per_charging_s
+    label.per_s = ctx.data.per_charging_s
     label.per_pct = bill_per_pct(ctx, van, site)

@@ -2,7 +2,7 @@
 
 from libc.math cimport fabs
 
-from evrp._physics cimport clamp, greater, lesser
+from evrp.kernel._physics cimport clamp, greater, lesser
 from evrp.search._labels cimport (
     MAX_LEVELS,
     Arrival,

@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
-from evrp._physics cimport greater, lesser
+from evrp.kernel._physics cimport greater, lesser
 from evrp.search._placement cimport place_stations
 from evrp.search._pricing cimport lay_out, priced
 from evrp.search._random cimport chain
@@ -20,7 +20,7 @@ from evrp.search._route cimport (
     van_of,
 )
 from evrp.search._stations cimport relieve_battery
-from evrp.search._types cimport STRICT, Entry
+from evrp.search._types cimport HARD, Entry
 
 
 cdef enum:
@@ -32,14 +32,14 @@ cdef inline double cost_of(const Route* route) noexcept nogil:
 
 
 cdef inline bint keeps_limits(const Route* route) noexcept nogil:
-    return route != NULL and route.its.strain == 0
+    return route != NULL and route.its.penalty == 0
 
 
 cdef Route* equip(Context* ctx, Route* sketch) except? NULL nogil:
     """Take over an unpriced route, and return it with stations and times, or NULL."""
     cdef Route* best = NULL
     cdef int attempt
-    for attempt in range(1 if ctx.terrain.steady else DEPARTURES):
+    for attempt in range(1 if ctx.data.steady else DEPARTURES):
         if attempt > 0 or sketch.its.departure_s < van_of(ctx, sketch).earliest_s:
             sketch.its.departure_s = guess_departure(ctx, sketch, attempt)
         keep_cheaper(ctx, &best, priced(ctx, copy_route(ctx, sketch)))
@@ -50,7 +50,7 @@ cdef Route* equip(Context* ctx, Route* sketch) except? NULL nogil:
         if keeps_limits(best):
             break
     release(ctx, sketch)
-    if best != NULL and ctx.leniency != STRICT:
+    if best != NULL and ctx.relaxation != HARD:
         relieve_battery(ctx, &best)
     return best
 
@@ -58,7 +58,7 @@ cdef Route* equip(Context* ctx, Route* sketch) except? NULL nogil:
 cdef double guess_departure(const Context* ctx, Route* route, int attempt) noexcept nogil:
     """Spread guesses from just in time for the first stop to as late as the windows suggest."""
     lay_out(ctx, route)
-    cdef double travel_s = lesser(ctx.terrain.pace * route.visits[1].units, 86400)
+    cdef double travel_s = lesser(ctx.data.pace * route.visits[1].units, 86400)
     cdef double early_s = greater(van_of(ctx, route).earliest_s, route.visits[1].opens_s - travel_s)
     cdef double late_s = early_s + 86400
     cdef int k

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport uint64_t
 
-from evrp._physics cimport greater
+from evrp.kernel._physics cimport greater
 from evrp.search._forecast cimport forecast
 from evrp.search._placement cimport place_stations
 from evrp.search._plugs cimport clashes, fit_plugs
@@ -11,7 +11,7 @@ from evrp.search._random cimport chance, uniform
 from evrp.search._rehearsal cimport rehearse
 from evrp.search._route cimport copy_route, keep_cheaper, release, remember, retain, van_of
 from evrp.search._stations cimport drop_stations, relieve_battery
-from evrp.search._types cimport STRICT, Visit
+from evrp.search._types cimport HARD, Visit
 
 
 cdef enum:
@@ -19,20 +19,20 @@ cdef enum:
 
 cdef double FINEST_S = 15
 cdef double PLACING_CHANCE = 0.25     # in varying traffic, where choosing stations is dear
-cdef double UNPROVEN_STRAIN = 5       # typical legs, if a route's times fail their rehearsal
-cdef double UNSAFE_STRAIN = 1000      # and if its battery does
+cdef double UNPROVEN_PENALTY = 5       # typical legs, if a route's times fail their rehearsal
+cdef double UNSAFE_PENALTY = 1000      # and if its battery does
 
 
 cdef Route* refine(Context* ctx, Route* route, int slot) except NULL nogil:
     """Take over a surveyed route, and return it after a quick look for something cheaper."""
     cdef Route* best = retain(route)
     cdef double first_s = route.its.first_s, last_s = route.its.last_s
-    if route.its.strain > 0:
+    if route.its.penalty > 0:
         drop_stations(ctx, &best)
         relieve_battery(ctx, &best)
-    if route.its.stations or route.its.strain > 0:
+    if route.its.stations or route.its.penalty > 0:
         restation(ctx, &best)
-    if not ctx.terrain.steady and last_s > first_s:
+    if not ctx.data.steady and last_s > first_s:
         last_s = min(last_s, first_s + 86400)
         if chance(ctx, 0.5):
             try_departure(ctx, &best, -1, last_s if chance(ctx, 0.6) else first_s)
@@ -49,9 +49,9 @@ cdef int restation(Context* ctx, Route** route) except -1 nogil:
     if known != NULL and known.value >= route[0].its.cost * (1 - 1e-9):
         return 0
     cdef double to_beat = route[0].its.cost * (1 - 1e-9)
-    if not ctx.terrain.steady:
+    if not ctx.data.steady:
         drop_stations(ctx, route)
-        if route[0].its.strain == 0 and not (route[0].its.stations and chance(ctx, PLACING_CHANCE)):
+        if route[0].its.penalty == 0 and not (route[0].its.stations and chance(ctx, PLACING_CHANCE)):
             return 0
     keep_cheaper(ctx, route, place_stations(ctx, route[0], to_beat, False))
     remember(ctx, &ctx.placed, route[0].its.key, route[0].its.cost, NULL)
@@ -134,7 +134,7 @@ cdef Route* polish(Context* ctx, Route* route, int slot) except? NULL nogil:
     cdef bint waits = False
     cdef int position
     leave_promptly(ctx, &route, slot)
-    if not ctx.terrain.steady:
+    if not ctx.data.steady:
         tune_departure(ctx, &route, slot)
         for position in range(route.its.size - 2, 0, -1):
             waits |= tune_wait(ctx, &route, slot, position)
@@ -142,30 +142,30 @@ cdef Route* polish(Context* ctx, Route* route, int slot) except? NULL nogil:
             tune_departure(ctx, &route, slot)
     cdef Route* own = copy_route(ctx, route)
     release(ctx, route)
-    if ctx.terrain.steady and own.its.strain == 0:
+    if ctx.data.steady and own.its.penalty == 0:
         forecast(ctx, own)
-    return proven(ctx, own, slot) if ctx.terrain.uncertain else own
+    return proven(ctx, own, slot) if ctx.data.uncertain else own
 
 
 cdef Route* proven(Context* ctx, Route* route, int slot) except? NULL nogil:
     """Take over an unshared route and rehearse it. If it may be late, only its battery counts."""
-    cdef Route* passed = rehearse(ctx, route, slot, False) if route.its.strain == 0 else NULL
+    cdef Route* passed = rehearse(ctx, route, slot, False) if route.its.penalty == 0 else NULL
     cdef double legs = 0
-    if passed == NULL and ctx.leniency != STRICT:
+    if passed == NULL and ctx.relaxation != HARD:
         if route.its.short_pct < 0.1:
             passed = rehearse(ctx, route, slot, True)
         if passed == NULL:
-            passed, legs = retain(route), UNSAFE_STRAIN
-        elif passed.its.strain == 0:
-            legs = UNPROVEN_STRAIN
-        passed.its.strain += legs * ctx.leg_cost
+            passed, legs = retain(route), UNSAFE_PENALTY
+        elif passed.its.penalty == 0:
+            legs = UNPROVEN_PENALTY
+        passed.its.penalty += legs * ctx.leg_cost
         passed.its.cost += legs * ctx.leg_cost
     release(ctx, route)
     return passed
 
 
 cdef Route* finish(Context* ctx, Route* route, int slot) except? NULL nogil:
-    """Take over a route, and return it ready for a driver, or NULL if it fails its rehearsal."""
+    """Take over a route, and return it ready for a driver, or NULL if it fails its sample check."""
     if route.its.finished:
         return route
     cdef uint64_t key = visits_key(route)
@@ -174,7 +174,7 @@ cdef Route* finish(Context* ctx, Route* route, int slot) except? NULL nogil:
         release(ctx, route)
         return retain(known.route)
     cdef Route* done = NULL
-    if ctx.terrain.exact_bounds:      # it has no charges yet
+    if ctx.data.exact_bounds:      # it has no charges yet
         done = priced(ctx, copy_route(ctx, route))
         release(ctx, route)
         route, done = done, NULL

@@ -2,8 +2,8 @@
 
 from libc.math cimport floor, fmod, sqrt
 
-from evrp._layout cimport Model, Vehicle
-from evrp._physics cimport (
+from evrp.kernel._layout cimport Model, Vehicle
+from evrp.kernel._physics cimport (
     Effort,
     clamp,
     effort_on,
@@ -70,16 +70,16 @@ cdef void forecast(const Context* ctx, Route* route) noexcept nogil:
     day.soc = Blur(day.van.start_soc, 0, 0)
     day.cost = Blur(day.van.fixed_cost, 0, 0)
     day.late_s, day.low, day.worst_pct = day.clock.mean, day.soc.mean, 0
-    day.own_share = 1 - ctx.terrain.correlation
-    day.common_share = sqrt(ctx.terrain.correlation)
-    visit.end_s, visit.end_sd, visit.pace = day.clock.mean, 0, ctx.terrain.pace
+    day.own_share = 1 - ctx.data.correlation
+    day.common_share = sqrt(ctx.data.correlation)
+    visit.end_s, visit.end_sd, visit.pace = day.clock.mean, 0, ctx.data.pace
     route.its.late_s = route.its.short_pct = 0
     route.its.broken = False
     route.its.base_cost = day.cost.mean
     for k in range(1, last + 1):
         visit = &route.visits[k]
         drive(ctx, route, &day, visit)
-        arrive(route, &day, visit, ctx.caution.duration if k == last else ctx.caution.window)
+        arrive(route, &day, visit, ctx.safety.duration if k == last else ctx.safety.window)
         judge_charge(ctx, route, &day, visit)
         if k < last:
             stay(ctx, route, &day, visit)
@@ -88,7 +88,7 @@ cdef void forecast(const Context* ctx, Route* route) noexcept nogil:
     route.its.cost = (
         day.cost.mean
         + ctx.model.weights.per_duration_s * (day.clock.mean - route.its.departure_s)
-        + ctx.caution.cost * sd_of(day.cost)
+        + ctx.safety.cost * sd_of(day.cost)
     )
 
 
@@ -122,8 +122,8 @@ cdef inline void drive(const Context* ctx, Route* route, Day* day, Visit* visit)
     cdef double nominal_s = metres * slowness, relative = speed.sd * slowness
     cdef double seconds = nominal_s * stretch(ctx, relative)
     cdef double kwh = leg_kwh(effort, speed.mean, seconds) + effort.per_mps2 * speed.sd * speed.sd
-    cdef double slow = greater(model.min_speed_mps, speed.mean - ctx.caution.tail * speed.sd)
-    cdef double sd_s = greater(nominal_s * relative, (metres / slow - seconds) / ctx.caution.tail)
+    cdef double slow = greater(model.min_speed_mps, speed.mean - ctx.safety.tail * speed.sd)
+    cdef double sd_s = greater(nominal_s * relative, (metres / slow - seconds) / ctx.safety.tail)
     cdef double sd_kwh = (
         leg_kwh(effort, speed.mean, sd_s) - leg_kwh(effort, speed.mean + speed.sd, 0)
     )
@@ -136,7 +136,7 @@ cdef inline void drive(const Context* ctx, Route* route, Day* day, Visit* visit)
     scale(&day.clock, clamp(1 - nominal_s * speed.trend * slowness, 0.3, 2))
     shake(&day.clock, day, sd_s)
     shake(&day.soc, day, -sd_kwh * day.van.pct_per_kwh)
-    shake(&day.cost, day, ctx.terrain.per_s * sd_s + model.weights.per_kwh * sd_kwh)
+    shake(&day.cost, day, ctx.data.per_s * sd_s + model.weights.per_kwh * sd_kwh)
     day.clock.mean += seconds
     day.soc.mean = soc_after(day.soc.mean, kwh * day.van.pct_per_kwh, day.van.max_soc)
     day.cost.mean += cost
@@ -148,31 +148,31 @@ cdef inline void drive(const Context* ctx, Route* route, Day* day, Visit* visit)
 
 cdef inline double stretch(const Context* ctx, double relative_sd) noexcept nogil:
     cdef double position = lesser(relative_sd, 0.999) * STRETCH_STEPS
-    cdef const double* table = ctx.terrain.stretch + <int>position
+    cdef const double* table = ctx.data.stretch + <int>position
     return table[0] + (position - floor(position)) * (table[1] - table[0])
 
 
-cdef inline void wait(Day* day, double until_s, double caution) noexcept nogil:
+cdef inline void wait(Day* day, double until_s, double safety) noexcept nogil:
     """Waiting cuts off the early side of the clock, and leaves its cautious value alone."""
     cdef double sd = sd_of(day.clock), gap_s = until_s - day.clock.mean, reach_s = 1.6 * sd
     if gap_s <= -reach_s:
         return
-    cdef double late_s = greater(until_s, day.clock.mean + caution * sd)
+    cdef double late_s = greater(until_s, day.clock.mean + safety * sd)
     if gap_s >= reach_s:
         day.clock.mean = until_s
     else:
         day.clock.mean += (gap_s + reach_s) * (gap_s + reach_s) / (4 * reach_s)
     day.clock.mean = lesser(day.clock.mean, late_s)
     if sd > 0:
-        scale(&day.clock, (late_s - day.clock.mean) / (caution * sd))
+        scale(&day.clock, (late_s - day.clock.mean) / (safety * sd))
 
 
-cdef inline void arrive(Route* route, Day* day, Visit* visit, double caution) noexcept nogil:
-    cdef double late_s = day.clock.mean + caution * sd_of(day.clock)
+cdef inline void arrive(Route* route, Day* day, Visit* visit, double safety) noexcept nogil:
+    cdef double late_s = day.clock.mean + safety * sd_of(day.clock)
     visit.leg.seconds = late_s - day.late_s
     day.late_s = greater(late_s, visit.opens_s)
     visit.start_s, visit.start_sd = day.clock.mean, sd_of(day.clock)
-    wait(day, visit.opens_s, caution)
+    wait(day, visit.opens_s, safety)
     judge_time(route, day, visit.closes_s)
 
 
@@ -186,7 +186,7 @@ cdef inline void judge_charge(
     const Context* ctx, Route* route, Day* day, Visit* visit
 ) noexcept nogil:
     visit.soc, visit.soc_sd = day.soc.mean, sd_of(day.soc)
-    cdef double low = visit.soc - ctx.caution.soc * visit.soc_sd
+    cdef double low = visit.soc - ctx.safety.soc * visit.soc_sd
     visit.leg.pct = day.low - low
     day.low = low
     if low < visit.floor - EPS:
@@ -201,7 +201,7 @@ cdef inline void stay(const Context* ctx, Route* route, Day* day, Visit* visit) 
     if is_station(ctx, visit.site):
         charge(ctx, route, day, visit)
     visit.end_s, visit.end_sd = day.clock.mean, sd_of(day.clock)
-    wait(day, visit.leave_after_s, ctx.caution.window)
+    wait(day, visit.leave_after_s, ctx.safety.window)
     day.late_s = greater(day.late_s, visit.leave_after_s)
 
 

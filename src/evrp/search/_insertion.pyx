@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY
 from libc.string cimport memset
 
-from evrp._layout cimport Site, Vehicle
+from evrp.kernel._layout cimport Site, Vehicle
 from evrp.search._equipping cimport route_alone
 from evrp.search._finishing cimport finish, known_to_fail
 from evrp.search._legs cimport arc_of, neighbours_of
@@ -14,7 +14,7 @@ from evrp.search._options cimport (
     add_charging,
     clear,
     scan,
-    scan_strained,
+    scan_penalised,
 )
 from evrp.search._plugs cimport fit_plugs
 from evrp.search._pricing cimport priced, repriced
@@ -29,7 +29,7 @@ from evrp.search._route cimport (
 )
 from evrp.search._solution cimport Score, free_slot, put, score_of
 from evrp.search._stations cimport relieve_battery
-from evrp.search._types cimport STRICT, Route
+from evrp.search._types cimport HARD, Route
 
 
 cdef enum:
@@ -103,7 +103,7 @@ cdef inline double sort_key(const Context* ctx, const Site* site, int rule) noex
     if rule < 7:
         return -site.demand_kg
     if rule < 11:
-        return ctx.terrain.metres[arc_of(ctx, depot, site.location)] * (1 if rule == 10 else -1)
+        return ctx.data.metres[arc_of(ctx, depot, site.location)] * (1 if rule == 10 else -1)
     if site.closes_s == INFINITY:
         return 1e8
     if rule < 13:
@@ -120,8 +120,8 @@ cdef int find_place(Context* ctx, int site, Choice* choice) except -1 nogil:
     if choice.route == NULL or not ctx.fewest_vehicles:
         for vehicle in range(ctx.model.n_vehicles):
             try_new_route(ctx, site, vehicle, choice)
-    if ctx.leniency != STRICT and (choice.route == NULL or choice.route.its.strain > 0):
-        try_strained(ctx, site, choice)
+    if ctx.relaxation != HARD and (choice.route == NULL or choice.route.its.penalty > 0):
+        try_penalised(ctx, site, choice)
     return 0
 
 
@@ -129,12 +129,12 @@ cdef int try_routes(Context* ctx, int site, bint only_near, Choice* choice) exce
     cdef Shortlist sound, flat
     cdef const int* neighbours = neighbours_of(ctx, site)
     cdef int slot, k
-    cdef bint exact = ctx.terrain.exact_bounds and not ctx.finishing
+    cdef bint exact = ctx.data.exact_bounds and not ctx.finishing
     clear(&sound, 1 if exact else SOUND_OPTIONS, choice.extra)
-    clear(&flat, FLAT_OPTIONS, choice.extra if ctx.terrain.n_stations else -INFINITY)
+    clear(&flat, FLAT_OPTIONS, choice.extra if ctx.data.n_stations else -INFINITY)
     if only_near:
         memset(ctx.marked, 0, ctx.work.n_slots)
-        for k in range(min(NEAR_ENOUGH, ctx.terrain.n_neighbours)):
+        for k in range(min(NEAR_ENOUGH, ctx.data.n_neighbours)):
             slot = ctx.slot_of[neighbours[k]]
             if slot >= 0 and not ctx.marked[slot]:
                 ctx.marked[slot] = True
@@ -165,14 +165,14 @@ cdef int try_options(Context* ctx, int site, Shortlist* shortlist, Choice* choic
     return 0
 
 
-cdef int try_strained(Context* ctx, int site, Choice* choice) except -1 nogil:
+cdef int try_penalised(Context* ctx, int site, Choice* choice) except -1 nogil:
     cdef Shortlist shortlist
     cdef Route* route
     cdef int slot, k
     clear(&shortlist, MAX_OPTIONS // 3, INFINITY)
     for slot in range(ctx.first_open, ctx.work.n_slots):
         if ctx.work.routes[slot] != NULL:
-            scan_strained(ctx, site, slot, &shortlist)
+            scan_penalised(ctx, site, slot, &shortlist)
     for k in range(shortlist.count):
         route = priced(ctx, realise(ctx, site, &shortlist.options[k]))
         if route != NULL:
@@ -190,7 +190,7 @@ cdef int try_new_route(Context* ctx, int site, int vehicle, Choice* choice) exce
         ctx.work.used < ctx.max_routes
         and ctx.work.spare[vehicle] > 0
         and may_serve(ctx, vehicle, site)
-        and van.fixed_cost + van.cost_per_m * ctx.terrain.metres[arc] < choice.extra
+        and van.fixed_cost + van.cost_per_m * ctx.data.metres[arc] < choice.extra
     ):
         consider(ctx, route_alone(ctx, vehicle, site), free_slot(ctx), choice)
     return 0

@@ -7,8 +7,8 @@
 
 from libc.math cimport INFINITY
 
-from evrp._layout cimport MAX_CURVE_POINTS, Curve, Vehicle
-from evrp._physics cimport clamp, greater, lesser, soc_after, time_from_empty
+from evrp.kernel._layout cimport MAX_CURVE_POINTS, Curve, Vehicle
+from evrp.kernel._physics cimport clamp, greater, lesser, soc_after, time_from_empty
 from evrp.search._types cimport EPS, NEVER, Leg
 
 

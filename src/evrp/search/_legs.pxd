@@ -1,7 +1,7 @@
 # The time and energy of single legs, outside the forecast of a whole route.
 
-from evrp._layout cimport Model, Vehicle
-from evrp._physics cimport effort_on, leg_kwh
+from evrp.kernel._layout cimport Model, Vehicle
+from evrp.kernel._physics cimport effort_on, leg_kwh
 from evrp.search._types cimport Context, Leg, Rates, Visit
 
 
@@ -11,11 +11,11 @@ cdef inline Py_ssize_t arc_of(const Context* ctx, int origin, int target) noexce
 
 
 cdef inline const int* neighbours_of(const Context* ctx, int site) noexcept nogil:
-    return &ctx.terrain.neighbours[<Py_ssize_t>site * ctx.terrain.n_neighbours]
+    return &ctx.data.neighbours[<Py_ssize_t>site * ctx.data.n_neighbours]
 
 
 cdef inline double level_drain(const Context* ctx, int vehicle, double load_kg) noexcept nogil:
-    cdef const Rates* rates = &ctx.terrain.rates[vehicle]
+    cdef const Rates* rates = &ctx.data.rates[vehicle]
     return rates.drain + rates.drain_per_kg * load_kg
 
 
@@ -29,12 +29,12 @@ cdef inline double steady_kwh(
 
 cdef inline Leg rough_leg(const Context* ctx, const Visit* near, Py_ssize_t arc) noexcept nogil:
     """An arc at the pace and drain of the leg that leads to `near`."""
-    cdef double metres = ctx.terrain.metres[arc]
-    return Leg(metres, near.pace * ctx.terrain.units[arc], near.drain * metres)
+    cdef double metres = ctx.data.metres[arc]
+    return Leg(metres, near.pace * ctx.data.units[arc], near.drain * metres)
 
 
 cdef inline Leg with_margins(Leg leg, const Visit* near) noexcept nogil:
-    """Add what the leg to `near` takes beyond its pace and drain: caution, and any climb."""
+    """Add what the leg to `near` takes beyond its pace and drain: safety, and any climb."""
     leg.seconds += near.leg.seconds - near.pace * near.units
     leg.pct += near.leg.pct - near.drain * near.leg.metres
     return leg
@@ -43,6 +43,6 @@ cdef inline Leg with_margins(Leg leg, const Visit* near) noexcept nogil:
 cdef inline double leg_cost(const Context* ctx, int vehicle, Leg leg) noexcept nogil:
     return (
         ctx.model.vehicles[vehicle].cost_per_m * leg.metres
-        + ctx.terrain.per_s * leg.seconds
-        + ctx.terrain.rates[vehicle].cost_per_pct * leg.pct
+        + ctx.data.per_s * leg.seconds
+        + ctx.data.rates[vehicle].cost_per_pct * leg.pct
     )

@@ -25,7 +25,7 @@ cdef struct Shortlist:
 
 
 cdef void scan(Context* ctx, int site, int slot, Shortlist* sound, Shortlist* flat) noexcept nogil
-cdef void scan_strained(Context* ctx, int site, int slot, Shortlist* found) noexcept nogil
+cdef void scan_penalised(Context* ctx, int site, int slot, Shortlist* found) noexcept nogil
 cdef void add_charging(Context* ctx, int site, Option option, Shortlist* found) noexcept nogil
 
 

@@ -1,7 +1,7 @@
 """Screening, in constant time each, the places where a customer might be inserted."""
 
-from evrp._layout cimport Site, Vehicle
-from evrp._physics cimport greater, lesser
+from evrp.kernel._layout cimport Site, Vehicle
+from evrp.kernel._physics cimport greater, lesser
 from evrp.search._bounds cimport (
     Battery,
     charge_on,
@@ -58,15 +58,15 @@ cdef void scan(Context* ctx, int site, int slot, Shortlist* sound, Shortlist* fl
     cdef const Vehicle* van = van_of(ctx, route)
     cdef Site customer = ctx.model.sites[site]
     cdef Py_ssize_t row = arc_of(ctx, customer.location, 0)
-    cdef const double* units_in = ctx.terrain.units_into + row
-    cdef const double* units_out = ctx.terrain.units + row
-    cdef const double* metres_in = ctx.terrain.metres_into + row
-    cdef const double* metres_out = ctx.terrain.metres + row
+    cdef const double* units_in = ctx.data.units_into + row
+    cdef const double* units_out = ctx.data.units + row
+    cdef const double* metres_in = ctx.data.metres_into + row
+    cdef const double* metres_out = ctx.data.metres + row
     cdef Battery battery = battery_of(ctx, route.its.vehicle)
     cdef double closes_s = lesser(customer.closes_s, NEVER)
     cdef double done_s = customer.opens_s + customer.service_s
     cdef double free_s = route.its.max_duration_s + EPS - route.its.busy_s - customer.service_s
-    cdef double per_pct = ctx.terrain.rates[route.its.vehicle].cost_per_pct
+    cdef double per_pct = ctx.data.rates[route.its.vehicle].cost_per_pct
     cdef double standing = ctx.model.weights.per_duration_s * customer.service_s
     cdef double extra_m, extra_s, extra_pct, lacking, start_s, latest_s
     cdef const Visit* before
@@ -89,7 +89,7 @@ cdef void scan(Context* ctx, int site, int slot, Shortlist* sound, Shortlist* fl
         extra_pct = after.drain * extra_m
         lacking = greater(0, extra_pct - route.its.spare_pct)
         option.estimate = (
-            standing + van.cost_per_m * extra_m + ctx.terrain.per_s * extra_s + per_pct * extra_pct
+            standing + van.cost_per_m * extra_m + ctx.data.per_s * extra_s + per_pct * extra_pct
         )
         if option.estimate >= sound.limit or extra_s > free_s:
             continue
@@ -115,7 +115,7 @@ cdef void scan(Context* ctx, int site, int slot, Shortlist* sound, Shortlist* fl
             enlist(flat, &option)
 
 
-cdef void scan_strained(Context* ctx, int site, int slot, Shortlist* found) noexcept nogil:
+cdef void scan_penalised(Context* ctx, int site, int slot, Shortlist* found) noexcept nogil:
     """List a route's gaps by their detour and by how late they look, whatever the limits."""
     cdef const Route* route = ctx.work.routes[slot]
     cdef const Site* customer = &ctx.model.sites[site]
@@ -153,10 +153,10 @@ cdef void add_charging(Context* ctx, int site, Option option, Shortlist* found) 
     visit.site, visit.location = site, customer.location
     visit.opens_s, visit.closes_s = customer.opens_s, lesser(customer.closes_s, NEVER)
     visit.service_s = customer.service_s
-    visit.leg, visit.units = rough_leg(ctx, after, arc), ctx.terrain.units[arc]
+    visit.leg, visit.units = rough_leg(ctx, after, arc), ctx.data.units[arc]
     arc = arc_of(ctx, customer.location, after.location)
     following.leg = with_margins(rough_leg(ctx, after, arc), after)
-    following.units = ctx.terrain.units[arc]
+    following.units = ctx.data.units[arc]
     trial.route, trial.option, trial.battery = route, option, battery_of(ctx, route.its.vehicle)
     trial.extra_s = visit.leg.seconds + visit.service_s + following.leg.seconds - after.leg.seconds
     trial.extra_pct = visit.leg.pct + following.leg.pct - after.leg.pct

@@ -7,7 +7,7 @@ form tries every station and every chain of them; in steady traffic it is exact.
 from libc.math cimport INFINITY
 from libc.stdlib cimport free, malloc
 
-from evrp._physics cimport greater, lesser
+from evrp.kernel._physics cimport greater, lesser
 from evrp.search._charging cimport quote, shift_is_timed
 from evrp.search._forecast cimport adds_charge, forecast
 from evrp.search._labels cimport (
@@ -64,7 +64,7 @@ cdef Route* place_stations(
     cdef Route* bare = without_stations(ctx, route)
     cdef Route* found = NULL
     cdef int step
-    cdef size_t size = bare.its.size * sizeof(Rest) + ctx.terrain.n_stations * sizeof(int)
+    cdef size_t size = bare.its.size * sizeof(Rest) + ctx.data.n_stations * sizeof(int)
     make_room(ctx, sizeof(Scratch) + size)
     walk.scratch, walk.bare, walk.van = <Scratch*>ctx.labels, bare, van_of(ctx, bare)
     walk.rest = <Rest*>(walk.scratch + 1)
@@ -84,7 +84,7 @@ cdef void set_effort(const Context* ctx, Walk* walk) noexcept nogil:
     cdef double band = walk.van.max_soc - walk.van.min_soc
     if walk.thorough:
         walk.width, walk.chain_pct = WIDTH, -INFINITY
-    elif ctx.terrain.steady:
+    elif ctx.data.steady:
         walk.width, walk.chain_pct = STEADY_WIDTH, 0.1 * band
     else:
         walk.width, walk.chain_pct = VARYING_WIDTH, 0.3 * band
@@ -107,12 +107,12 @@ cdef Route* without_stations(Context* ctx, const Route* route) except NULL nogil
         if not is_station(ctx, route.visits[k].site):
             add_visit(ctx, bare, route.visits[k].site)
     lay_out(ctx, end_route(ctx, bare))
-    if not ctx.terrain.steady:
+    if not ctx.data.steady:
         bare.its.departure_s = greater(bare.its.departure_s, van_of(ctx, bare).earliest_s)
         forecast(ctx, bare)
         for k in range(1, bare.its.size):
             if bare.visits[k].units >= NO_ROAD:
-                bare.visits[k].pace, bare.visits[k].leg.seconds = ctx.terrain.pace, NO_ROAD
+                bare.visits[k].pace, bare.visits[k].leg.seconds = ctx.data.pace, NO_ROAD
     return bare
 
 
@@ -178,7 +178,7 @@ cdef void reach_end(
     cdef Label moved = label[0]
     cdef double spare, lacking
     moved.cost += leg_cost(ctx, walk.bare.its.vehicle, leg)
-    if not ctx.terrain.steady and end.units < NO_ROAD:
+    if not ctx.data.steady and end.units < NO_ROAD:
         leg = with_margins(leg, end) if ctx.model.climb_m == NULL else leg
     drive(&moved, leg, end.floor, walk.van.max_soc)
     serve(&moved, end.opens_s, end.closes_s, end.service_s)
@@ -189,7 +189,7 @@ cdef void reach_end(
     if (
         moved.least.cost
         + walk.rest[walk.gap + 1].cost
-        + lacking * ctx.terrain.rates[walk.bare.its.vehicle].cheapest_rate
+        + lacking * ctx.data.rates[walk.bare.its.vehicle].cheapest_rate
         + detours_from(walk, walk.gap + 1, spare)
         < walk.to_beat
     ):
@@ -204,7 +204,7 @@ cdef void reach_stations(
     """Take a label from the gap's start, or from the station `from_site`, to each station."""
     cdef const Visit* end = &walk.bare.visits[walk.gap + 1]
     cdef int origin = (end - 1).location if from_site < 0 else ctx.model.sites[from_site].location
-    cdef double remaining_m = ctx.terrain.metres[arc_of(ctx, origin, end.location)]
+    cdef double remaining_m = ctx.data.metres[arc_of(ctx, origin, end.location)]
     cdef double budget = walk.to_beat - label.least.cost - walk.rest[walk.gap + 1].cost
     cdef int vehicle = walk.bare.its.vehicle, k, site
     cdef Leg there, onward
@@ -237,8 +237,8 @@ cdef void dock_at(
     cdef double levels[MAX_LEVELS]
     cdef Label child
     cdef int k
-    if ctx.terrain.uncertain and adds_charge(ctx):
-        ceiling -= 2 * ctx.caution.soc * walk.bare.visits[walk.gap + 1].soc_sd
+    if ctx.data.uncertain and adds_charge(ctx):
+        ceiling -= 2 * ctx.safety.soc * walk.bare.visits[walk.gap + 1].soc_sd
     cdef double least = ceiling if ctx.model.full_recharge else walk.van.min_soc
     quote(ctx, walk.van, site, &child)
     for k in range(levels_to_try(label, &child, walk.timed_shift, levels)):

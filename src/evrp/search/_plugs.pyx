@@ -2,16 +2,16 @@
 
 from libc.math cimport INFINITY
 
-from evrp._physics cimport greater, lesser
+from evrp.kernel._physics cimport greater, lesser
 from evrp.search._pricing cimport priced
 from evrp.search._route cimport copy_route, is_station, keep_cheaper, release, retain, van_of
-from evrp.search._types cimport BREAK_LIMITS, Visit
+from evrp.search._types cimport SOFT, Visit
 
 
 cdef enum:
     MAX_BOOKINGS = 256
 
-cdef double CLASH_STRAIN = 20     # in typical legs
+cdef double CLASH_PENALTY = 20     # in typical legs
 
 
 cdef struct Booking:
@@ -26,9 +26,9 @@ cdef struct Diary:
 
 
 cdef inline Booking booking_of(const Context* ctx, const Visit* visit) noexcept nogil:
-    cdef double from_s = greater(visit.opens_s, visit.start_s - ctx.caution.plug * visit.start_sd)
+    cdef double from_s = greater(visit.opens_s, visit.start_s - ctx.safety.plug * visit.start_sd)
     from_s += visit.service_s
-    return Booking(from_s, greater(from_s + 1e-3, visit.end_s + ctx.caution.plug * visit.end_sd))
+    return Booking(from_s, greater(from_s + 1e-3, visit.end_s + ctx.safety.plug * visit.end_sd))
 
 
 cdef inline void note(Diary* diary, Booking booking, double after_s) noexcept nogil:
@@ -90,7 +90,7 @@ cdef int first_clash(
 ) noexcept nogil:
     """The position of the first visit that finds no plug, or 0."""
     cdef int k, site
-    if not ctx.terrain.few_plugs or route.its.station_bits == 0:
+    if not ctx.data.few_plugs or route.its.station_bits == 0:
         return 0
     for k in range(1, route.its.size - 1):
         site = route.visits[k].site
@@ -117,10 +117,10 @@ cdef Route* fit_plugs(Context* ctx, Route* route, int slot) except? NULL nogil:
         other = copy_route(ctx, route)
         other.its.departure_s = route.its.first_s
         keep_cheaper(ctx, &best, queued(ctx, priced(ctx, other), slot))
-    if ctx.leniency == BREAK_LIMITS:
+    if ctx.relaxation == SOFT:
         other = copy_route(ctx, route)
-        other.its.strain += CLASH_STRAIN * ctx.leg_cost
-        other.its.cost += CLASH_STRAIN * ctx.leg_cost
+        other.its.penalty += CLASH_PENALTY * ctx.leg_cost
+        other.its.cost += CLASH_PENALTY * ctx.leg_cost
         keep_cheaper(ctx, &best, other)
     release(ctx, route)
     return best

@@ -1,4 +1,4 @@
-from evrp._layout cimport Vehicle
+from evrp.kernel._layout cimport Vehicle
 from evrp.search._bounds cimport Battery
 from evrp.search._route cimport release
 from evrp.search._types cimport Context, Route
@@ -20,7 +20,7 @@ cdef inline Route* priced(Context* ctx, Route* route) noexcept nogil:
 
 cdef inline Route* repriced(Context* ctx, Route* route, const Route* parent) noexcept nogil:
     """Like `priced`, for a small change to `parent`."""
-    if not ctx.hasty or parent.its.strain > 0 or parent.its.vehicle != route.its.vehicle:
+    if not ctx.hasty or parent.its.penalty > 0 or parent.its.vehicle != route.its.vehicle:
         return priced(ctx, route)
     if price_hastily(ctx, route, parent):
         return route
@@ -30,5 +30,5 @@ cdef inline Route* repriced(Context* ctx, Route* route, const Route* parent) noe
 
 cdef inline Battery battery_of(const Context* ctx, int vehicle) noexcept nogil:
     cdef const Vehicle* van = &ctx.model.vehicles[vehicle]
-    cdef double pace = ctx.terrain.rates[vehicle].fastest_pace, room = van.max_soc - van.min_soc
+    cdef double pace = ctx.data.rates[vehicle].fastest_pace, room = van.max_soc - van.min_soc
     return Battery(pace, 1 / pace, room, room if ctx.model.full_recharge else 0)

@@ -3,8 +3,8 @@
 from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
-from evrp._layout cimport STATION, Site
-from evrp._physics cimport greater, lesser
+from evrp.kernel._layout cimport STATION, Site
+from evrp.kernel._physics cimport greater, lesser
 from evrp.search._bounds cimport charge_back, charge_on, drive_back, drive_on, serve_back, serve_on
 from evrp.search._charging cimport charge_just_enough, choose_charges
 from evrp.search._forecast cimport forecast
@@ -12,11 +12,11 @@ from evrp.search._legs cimport arc_of, leg_cost, level_drain, steady_kwh
 from evrp.search._random cimport chain
 from evrp.search._route cimport borrow_forecast, charge_rate, curve_at, is_station, van_of
 from evrp.search._types cimport (
-    BREAK_LIMITS,
+    SOFT,
     EPS,
     NEVER,
     NO_ROAD,
-    STRICT,
+    HARD,
     Ahead,
     Behind,
     Leg,
@@ -24,30 +24,30 @@ from evrp.search._types cimport (
 )
 
 # What broken limits cost, in typical legs. A point of charge outweighs hours of lateness.
-cdef double STRAIN = 5
-cdef double STRAIN_PER_S = 1.0 / 20
-cdef double STRAIN_PER_PCT = 2000
+cdef double PENALTY = 5
+cdef double PENALTY_PER_S = 1.0 / 20
+cdef double PENALTY_PER_PCT = 2000
 
 
 cdef bint price(Context* ctx, Route* route) noexcept nogil:
     """Derive a route's decisions and cost, and say whether it can be driven."""
     cdef double guess_s = route.its.departure_s
     route.its.finished = route.its.surveyed = route.its.hasty = False
-    route.its.bias = route.its.strain = route.its.late_s = route.its.short_pct = 0
+    route.its.bias = route.its.penalty = route.its.late_s = route.its.short_pct = 0
     if not lay_out(ctx, route):
         return False
-    if ctx.terrain.exact_bounds and not ctx.finishing and ctx.leniency == STRICT:
+    if ctx.data.exact_bounds and not ctx.finishing and ctx.relaxation == HARD:
         return price_by_bounds(ctx, route)
-    if ctx.terrain.steady:
+    if ctx.data.steady:
         if choose_charges(ctx, route, 0) >= 0:
             route.its.cost = route.its.base_cost + route.its.charging_cost
-            if ctx.terrain.few_plugs and route.its.stations:
+            if ctx.data.few_plugs and route.its.stations:
                 forecast(ctx, route)
             return True
     elif converge(ctx, route):
         route.its.rough_cost = note_margins(ctx, route) + route.its.charging_cost
         return True
-    return ctx.leniency != STRICT and price_strained(ctx, route, guess_s)
+    return ctx.relaxation != HARD and price_penalised(ctx, route, guess_s)
 
 
 cdef bint lay_out(const Context* ctx, Route* route) noexcept nogil:
@@ -65,8 +65,8 @@ cdef bint lay_out(const Context* ctx, Route* route) noexcept nogil:
         arc = arc_of(ctx, (visit - 1).location, visit.location)
         load_kg += site.demand_kg
         visit.load_kg = load_kg
-        visit.leg.metres = ctx.terrain.metres[arc]
-        visit.units = ctx.terrain.units[arc]
+        visit.leg.metres = ctx.data.metres[arc]
+        visit.units = ctx.data.units[arc]
         longest = greater(longest, visit.units)
         if site.kind == STATION:
             stations += 1
@@ -74,7 +74,7 @@ cdef bint lay_out(const Context* ctx, Route* route) noexcept nogil:
         else:
             key = chain(key, visit.site)
     route.its.key, route.its.stations, route.its.station_bits = key, stations, bits
-    if ctx.terrain.steady:
+    if ctx.data.steady:
         lay_steady_legs(ctx, route)
     return load_kg <= van.payload_kg + EPS and longest < NO_ROAD
 
@@ -82,14 +82,14 @@ cdef bint lay_out(const Context* ctx, Route* route) noexcept nogil:
 cdef inline void lay_steady_legs(const Context* ctx, Route* route) noexcept nogil:
     cdef const Vehicle* van = van_of(ctx, route)
     cdef double metres = 0, seconds = 0, service_s = 0, kwh = 0, used
-    cdef bint exact_drain = ctx.terrain.plain and van.pct_per_kwh > 0
+    cdef bint exact_drain = ctx.data.plain and van.pct_per_kwh > 0
     cdef bint needs_energy = van.pct_per_kwh > 0 or ctx.model.weights.per_kwh > 0
     cdef double kwh_per_pct = 1 / van.pct_per_kwh if exact_drain else 0
     cdef Visit* visit
     cdef int k
     for k in range(1, route.its.size):
         visit = &route.visits[k]
-        visit.pace = ctx.terrain.pace
+        visit.pace = ctx.data.pace
         visit.drain = level_drain(ctx, route.its.vehicle, visit.load_kg)
         visit.leg.seconds = visit.pace * visit.units
         visit.leg.pct = visit.drain * visit.leg.metres
@@ -110,7 +110,7 @@ cdef inline void lay_steady_legs(const Context* ctx, Route* route) noexcept nogi
     route.its.base_cost = (
         van.fixed_cost
         + van.cost_per_m * metres
-        + ctx.terrain.per_s * seconds
+        + ctx.data.per_s * seconds
         + ctx.model.weights.per_duration_s * service_s
         + ctx.model.weights.per_kwh * kwh
     )
@@ -124,8 +124,8 @@ cdef inline bint price_by_bounds(const Context* ctx, Route* route) noexcept nogi
 
 
 cdef inline bint is_sound(const Context* ctx, const Route* route) noexcept nogil:
-    """Whether the forecast keeps the limits. Under uncertainty a rehearsal has the last word."""
-    if ctx.terrain.uncertain:
+    """Whether the forecast keeps the limits. Under uncertainty a sample check has the last word."""
+    if ctx.data.uncertain:
         return route.its.late_s < 2 and route.its.short_pct < 0.02
     return route.its.late_s == 0 and route.its.short_pct == 0
 
@@ -167,7 +167,7 @@ cdef double note_margins(const Context* ctx, Route* route) noexcept nogil:
 
 cdef bint price_hastily(Context* ctx, Route* route, const Route* parent) noexcept nogil:
     """Price a small change to `parent` with its forecast, which is far quicker than a new one."""
-    cdef double per_kg = ctx.terrain.rates[route.its.vehicle].drain_per_kg, cost = 0
+    cdef double per_kg = ctx.data.rates[route.its.vehicle].drain_per_kg, cost = 0
     cdef Visit* visit = &route.visits[route.its.size - 1]
     cdef int k
     if not lay_out(ctx, route):
@@ -201,31 +201,31 @@ cdef inline void fill_forecast(Visit* visit) noexcept nogil:
     visit.margin_s, visit.margin_pct = (visit - 1).margin_s, (visit - 1).margin_pct
 
 
-cdef bint price_strained(Context* ctx, Route* route, double guess_s) noexcept nogil:
+cdef bint price_penalised(Context* ctx, Route* route, double guess_s) noexcept nogil:
     """Price a route that breaks limits, leaving at `guess_s` or else as early as is of use."""
     cdef const Vehicle* van = van_of(ctx, route)
     cdef const Visit* first = &route.visits[1]
     cdef double earliest_s = greater(van.earliest_s, route.visits[0].leave_after_s)
-    cdef double early_s = greater(earliest_s, first.opens_s - 1.5 * ctx.terrain.pace * first.units)
-    cdef double early_cost = strain_at(ctx, route, earliest_s if van.underway else early_s)
-    if not van.underway and guess_s >= earliest_s and strain_at(ctx, route, guess_s) > early_cost:
-        strain_at(ctx, route, early_s)
+    cdef double early_s = greater(earliest_s, first.opens_s - 1.5 * ctx.data.pace * first.units)
+    cdef double early_cost = penalty_at(ctx, route, earliest_s if van.underway else early_s)
+    if not van.underway and guess_s >= earliest_s and penalty_at(ctx, route, guess_s) > early_cost:
+        penalty_at(ctx, route, early_s)
     route.its.first_s = route.its.prompt_s = earliest_s
     route.its.last_s = earliest_s if van.underway else lesser(first.closes_s, early_s + 14400)
     route.its.busy_s = route.its.spare_pct = 0
-    return ctx.leniency == BREAK_LIMITS or not route.its.broken
+    return ctx.relaxation == SOFT or not route.its.broken
 
 
-cdef double strain_at(Context* ctx, Route* route, double departure_s) noexcept nogil:
+cdef double penalty_at(Context* ctx, Route* route, double departure_s) noexcept nogil:
     route.its.departure_s = departure_s
     forecast(ctx, route)
     for _ in range(2 if route.its.stations else 0):
         charge_just_enough(ctx, route)
         forecast(ctx, route)
-    route.its.strain = ctx.leg_cost * (
-        STRAIN + STRAIN_PER_S * route.its.late_s + STRAIN_PER_PCT * route.its.short_pct
+    route.its.penalty = ctx.leg_cost * (
+        PENALTY + PENALTY_PER_S * route.its.late_s + PENALTY_PER_PCT * route.its.short_pct
     )
-    route.its.cost += route.its.strain
+    route.its.cost += route.its.penalty
     return route.its.cost
 
 

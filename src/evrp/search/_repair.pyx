@@ -17,7 +17,7 @@ from evrp.search._route cimport (
     without_visit,
 )
 from evrp.search._solution cimport free_slot, put, set_aside
-from evrp.search._types cimport BREAK_LIMITS
+from evrp.search._types cimport SOFT
 
 
 cdef int enter(Context* ctx, Route* route, bint is_priced) except -1 nogil:
@@ -79,10 +79,10 @@ cdef int finish_all(Context* ctx) except -1 nogil:
 
 cdef int bring_home(Context* ctx) except -1 nogil:
     """A vehicle under way needs a route, whatever limits it breaks."""
-    cdef int leniency = ctx.leniency, vehicle
-    ctx.leniency = BREAK_LIMITS
+    cdef int relaxation = ctx.relaxation, vehicle
+    ctx.relaxation = SOFT
     for vehicle in range(ctx.model.n_vehicles):
         if ctx.model.vehicles[vehicle].underway and ctx.work.spare[vehicle] > 0:
             enter(ctx, end_route(ctx, begin_route(ctx, vehicle, 0, -INFINITY)), False)
-    ctx.leniency = leniency
+    ctx.relaxation = relaxation
     return 0

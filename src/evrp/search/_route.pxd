@@ -1,8 +1,8 @@
 from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
-from evrp._layout cimport STATION, Curve, Site, Vehicle
-from evrp._physics cimport lesser
+from evrp.kernel._layout cimport STATION, Curve, Site, Vehicle
+from evrp.kernel._physics cimport lesser
 from evrp.search._types cimport NEVER, Context, Entry, Memo, Route, Visit
 
 
@@ -76,7 +76,7 @@ cdef inline double bill_per_pct(const Context* ctx, const Vehicle* van, int site
 cdef inline double charge_rate(const Context* ctx, const Vehicle* van, int site) noexcept nogil:
     """The cost of a SOC point at the low end of a station's curve."""
     cdef double pace = curve_at(ctx, van, site).pace[0]
-    return ctx.terrain.per_charging_s * pace + bill_per_pct(ctx, van, site)
+    return ctx.data.per_charging_s * pace + bill_per_pct(ctx, van, site)
 
 
 cdef inline Visit* add_visit(const Context* ctx, Route* route, int site) noexcept nogil:
@@ -103,7 +103,7 @@ cdef inline void repeat_visit(const Context* ctx, Route* route, const Visit* old
         return
     cdef Visit* visit = add_visit(ctx, route, old.site)
     visit.level = old.level
-    if not ctx.terrain.steady:
+    if not ctx.data.steady:
         visit.ceiling = old.ceiling
         borrow_forecast(ctx, route, visit, old)
 
@@ -113,7 +113,7 @@ cdef inline void borrow_forecast(
 ) noexcept nogil:
     """Copy a visit's pace and margins, and its drain without the load."""
     visit.pace, visit.margin_s, visit.margin_pct = old.pace, old.margin_s, old.margin_pct
-    visit.drain = old.drain - ctx.terrain.rates[route.its.vehicle].drain_per_kg * old.load_kg
+    visit.drain = old.drain - ctx.data.rates[route.its.vehicle].drain_per_kg * old.load_kg
 
 
 cdef inline Route* end_route(const Context* ctx, Route* route) noexcept nogil:

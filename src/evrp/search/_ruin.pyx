@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY
 from libc.string cimport memset
 
-from evrp._physics cimport greater, lesser
+from evrp.kernel._physics cimport greater, lesser
 from evrp.search._legs cimport neighbours_of
 from evrp.search._plugs cimport fit_plugs
 from evrp.search._pricing cimport priced, repriced, survey
@@ -68,7 +68,7 @@ cdef int ruin(Context* ctx) except -1 nogil:
     if disband(ctx, centre):
         return first
     memset(ctx.marked, 0, ctx.work.n_slots)
-    for k in range(ctx.terrain.n_neighbours):
+    for k in range(ctx.data.n_neighbours):
         site = neighbours_of(ctx, centre)[k]
         slot = ctx.slot_of[site]
         if slot < 0 or ctx.marked[slot]:
@@ -108,7 +108,7 @@ cdef int gather_absent(Context* ctx, int centre) noexcept nogil:
     cdef const int* neighbours = neighbours_of(ctx, centre)
     for k in range(first):
         ctx.keys[absent[k]] = 0
-    for k in range(ctx.terrain.n_neighbours):
+    for k in range(ctx.data.n_neighbours):
         if wanted > 0 and ctx.slot_of[neighbours[k]] < 0:
             ctx.keys[neighbours[k]] = 1
             wanted -= 1

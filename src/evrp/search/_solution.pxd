@@ -4,9 +4,9 @@ from evrp.search._types cimport Context, Route, Solution
 cdef struct Score:
     int missing               # customers who must be served and are not
     int used
-    double cost               # as forecast, with prizes and strain
+    double cost               # as forecast, with prizes and penalty
     double burden             # the absences of the missing
-    double bias               # what rehearsals add to it
+    double bias               # what sample checks add to it
 
 
 cdef void put(Context* ctx, int slot, Route* route) noexcept nogil

@@ -37,7 +37,7 @@ cdef int splice(Context* ctx, Break a, Break b) except -1 nogil:
     cdef Piece head_two = Piece(two.visits + 1, cut_two + 1, 1)
     cdef Piece tail_one = Piece(cut_one + 1, one.visits + one.its.size - 1, 1)
     cdef Piece tail_two = Piece(cut_two + 1, two.visits + two.its.size - 1, 1)
-    if ctx.terrain.reversible and chance(ctx, 0.5):
+    if ctx.data.reversible and chance(ctx, 0.5):
         head_two, tail_two, tail_one = backward(tail_one), backward(head_two), tail_two
     elif not (in_time(ctx, cut_one, cut_two + 1) and in_time(ctx, cut_two, cut_one + 1)):
         return 0
@@ -76,7 +76,7 @@ cdef Route* joined(Context* ctx, const Route* old, Piece head, Piece tail) excep
     cdef bint allowed = follow(ctx, route, head) and follow(ctx, route, tail)
     if allowed and price(ctx, end_route(ctx, route)):
         return route
-    if allowed and ctx.terrain.n_stations:
+    if allowed and ctx.data.n_stations:
         if route.visits[1].load_kg <= van_of(ctx, route).payload_kg + EPS:
             placed = place_stations(ctx, route, INFINITY, False)
     release(ctx, route)

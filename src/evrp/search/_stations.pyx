@@ -1,6 +1,6 @@
 """Which stations lie near an arc, and adding or dropping one at a time."""
 
-from evrp._layout cimport Vehicle
+from evrp.kernel._layout cimport Vehicle
 from evrp.search._bounds cimport Battery, drive_on, joins
 from evrp.search._legs cimport arc_of, rough_leg
 from evrp.search._pricing cimport battery_of, priced, repriced, survey
@@ -33,7 +33,7 @@ cdef void find_nearby(const Context* ctx, int origin, int target, Nearby* found)
     """Rank stations by detour and a typical charge, and skip those that another outdoes."""
     cdef Detour best[SHORTLIST]
     cdef int count = rank(ctx, origin, target, best), i, k
-    cdef double direct_m = ctx.terrain.metres[arc_of(ctx, origin, target)]
+    cdef double direct_m = ctx.data.metres[arc_of(ctx, origin, target)]
     found.count, found.least_detour_m = 0, NO_ROAD
     for i in range(count):
         detour_m = best[i].there_m + best[i].onward_m - direct_m
@@ -49,19 +49,19 @@ cdef void find_nearby(const Context* ctx, int origin, int target, Nearby* found)
 
 cdef int rank(const Context* ctx, int origin, int target, Detour* best) noexcept nogil:
     cdef const Vehicle* van = ctx.model.vehicles
-    cdef double per_m = van.cost_per_m + ctx.terrain.rates.drain * (
-        ctx.terrain.rates.cost_per_pct + ctx.terrain.rates.cheapest_rate
+    cdef double per_m = van.cost_per_m + ctx.data.rates.drain * (
+        ctx.data.rates.cost_per_pct + ctx.data.rates.cheapest_rate
     )
-    cdef double per_unit = (ctx.terrain.per_s + 1e-12) * ctx.terrain.pace, units
+    cdef double per_unit = (ctx.data.per_s + 1e-12) * ctx.data.pace, units
     cdef Py_ssize_t there, onward
     cdef Detour detour
     cdef int count = 0, i, k
-    for i in range(ctx.terrain.n_stations):
-        detour.site = ctx.terrain.stations[i]
+    for i in range(ctx.data.n_stations):
+        detour.site = ctx.data.stations[i]
         there = arc_of(ctx, origin, ctx.model.sites[detour.site].location)
         onward = arc_of(ctx, target, ctx.model.sites[detour.site].location)
-        units = ctx.terrain.units[there] + ctx.terrain.units_into[onward]
-        detour.there_m, detour.onward_m = ctx.terrain.metres[there], ctx.terrain.metres_into[onward]
+        units = ctx.data.units[there] + ctx.data.units_into[onward]
+        detour.there_m, detour.onward_m = ctx.data.metres[there], ctx.data.metres_into[onward]
         detour.score = (
             per_m * (detour.there_m + detour.onward_m)
             + per_unit * units
@@ -109,9 +109,9 @@ cdef bint might_skip(const Context* ctx, const Route* route, int position) noexc
     cdef Battery battery = battery_of(ctx, route.its.vehicle)
     cdef Leg leg = rough_leg(ctx, after, arc_of(ctx, before.location, after.location))
     cdef Ahead ahead = drive_on(before.ahead, leg, &battery)
-    if ctx.model.climb_m != NULL or route.its.strain > 0:
+    if ctx.model.climb_m != NULL or route.its.penalty > 0:
         return True
-    if not ctx.terrain.steady:
+    if not ctx.data.steady:
         return ahead.spare + 1 >= after.behind.need
     return joins(ahead, after.behind, &battery)
 
@@ -123,7 +123,7 @@ cdef int relieve_battery(Context* ctx, Route** route) except -1 nogil:
     cdef Nearby near
     cdef const Visit* visit
     cdef int gap, k
-    while route[0].its.short_pct > 0 and route[0].its.strain > 0 and ctx.terrain.n_stations:
+    while route[0].its.short_pct > 0 and route[0].its.penalty > 0 and ctx.data.n_stations:
         best = NULL
         for gap in range(route[0].its.size - 1):
             visit = &route[0].visits[gap]
@@ -131,8 +131,8 @@ cdef int relieve_battery(Context* ctx, Route** route) except -1 nogil:
             for k in range(min(near.count, 2)):
                 trial = with_station(ctx, route[0], gap, near.sites[k])
                 keep_cheaper(ctx, &best, priced(ctx, trial))
-        for k in range(ctx.terrain.n_stations if route[0].visits[1].soc < 25 else 0):
-            trial = with_station(ctx, route[0], 0, ctx.terrain.stations[k])
+        for k in range(ctx.data.n_stations if route[0].visits[1].soc < 25 else 0):
+            trial = with_station(ctx, route[0], 0, ctx.data.stations[k])
             keep_cheaper(ctx, &best, priced(ctx, trial))
         if not keep_cheaper(ctx, route, best):
             break

@@ -6,8 +6,8 @@
 
 from libc.stdint cimport uint8_t, uint64_t
 
-from evrp._layout cimport Model
-from evrp._trip cimport Draws, TripRunner
+from evrp.kernel._layout cimport Model
+from evrp.kernel._sample cimport Draws, RouteRunner
 
 
 cdef extern from *:
@@ -21,9 +21,9 @@ cdef enum:
     ERROR_SAMPLES = 512
 
 cdef enum:                           # how far a route may break its limits, at a price
-    STRICT = 0
-    EAT_MARGINS = 1                  # they must still hold on the mean day
-    BREAK_LIMITS = 2
+    HARD = 0
+    MEAN_DAY = 1                  # they must still hold on the mean day
+    SOFT = 2
 
 
 cdef struct Leg:
@@ -54,14 +54,14 @@ cdef struct Visit:
     Ahead ahead                      # on leaving
     Behind behind                    # on arriving
     Leg leg                          # the one that leads here, on the cautious day
-    double units                     # its entry in Terrain.units
+    double units                     # its entry in SearchData.units
     double pace                      # mean seconds a unit, around this point of the route
     double drain                     # mean SOC points a metre, likewise
     double load_kg
     double margin_s                  # what the legs up to here take beyond pace and drain
     double margin_pct
 
-    # The limits. A rehearsal moves them by what the forecast gets wrong.
+    # The limits. A sample check moves them by what the forecast gets wrong.
     double opens_s
     double closes_s
     double service_s
@@ -94,11 +94,11 @@ cdef struct Summary:
     uint64_t station_bits            # bit `site % 64` of each station
     double departure_s
     double cost
-    double base_cost                 # without charging, waiting and strain
+    double base_cost                 # without charging, waiting and penalty
     double charging_cost             # with the waiting that goes with it, on the cautious day
     double rough_cost                # from pace, drain and `charging_cost` alone
     double bias                      # the cost over the scenarios, less `cost`
-    double strain                    # the part of `cost` that pays for broken limits
+    double penalty                    # the part of `cost` that pays for broken limits
     double late_s                    # by how much the cautious day breaks them
     double short_pct
     bint broken                      # whether the mean day does too
@@ -131,7 +131,7 @@ cdef struct Rates:
     double cost_per_pct              # of energy used
 
 
-cdef struct Terrain:
+cdef struct SearchData:
     # What is worked out once for a problem. Matrices named `into` are transposed.
     const double* metres
     const double* metres_into
@@ -155,7 +155,7 @@ cdef struct Terrain:
     bint exact_bounds                # an insertion that passes Ahead and Behind is as estimated
 
 
-cdef struct Caution:
+cdef struct SafetyFactors:
     # Margins, in standard deviations.
     double window
     double duration
@@ -166,7 +166,7 @@ cdef struct Caution:
 
 
 cdef struct Risk:
-    # The share of a rehearsal's scenarios in which a limit may fail.
+    # The share of a sample check's scenarios in which a limit may fail.
     double window
     double duration
     double soc
@@ -209,12 +209,12 @@ cdef struct Solution:
 cdef struct Context:
     # Everything one thread needs for one task.
     const Model* model
-    const Terrain* terrain
+    const SearchData* data
     const Draws* draws
-    TripRunner run_trip
-    Caution caution
+    RouteRunner run_route
+    SafetyFactors safety
     Risk risk
-    int leniency
+    int relaxation
     double leg_cost                  # of a typical leg; the scale of penalties
     bint finishing                   # only finished routes are accepted
     bint hasty                       # changed routes may borrow their forecast for now

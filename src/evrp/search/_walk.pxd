@@ -2,8 +2,8 @@
 
 from libc.math cimport INFINITY
 
-from evrp._layout cimport Vehicle
-from evrp._physics cimport greater, lesser
+from evrp.kernel._layout cimport Vehicle
+from evrp.kernel._physics cimport greater, lesser
 from evrp.search._labels cimport Label
 from evrp.search._legs cimport arc_of, leg_cost, rough_leg, steady_kwh
 from evrp.search._stations cimport nearby
@@ -77,7 +77,7 @@ cdef inline Leg leg_in_gap(
     cdef const Visit* end = &walk.bare.visits[walk.gap + 1]
     cdef Py_ssize_t arc = arc_of(ctx, origin, target)
     cdef Leg leg = rough_leg(ctx, end, arc)
-    if not ctx.terrain.plain and (ctx.terrain.steady or ctx.model.climb_m != NULL):
+    if not ctx.data.plain and (ctx.data.steady or ctx.model.climb_m != NULL):
         leg.pct = walk.van.pct_per_kwh * steady_kwh(
             ctx.model, walk.van, arc, end.load_kg, leg.seconds
         )
@@ -89,7 +89,7 @@ cdef inline Choices choices(Context* ctx, const Walk* walk) noexcept nogil:
     if walk.van.pct_per_kwh == 0:
         return Choices(NULL, 0)
     if walk.thorough:
-        return Choices(ctx.terrain.stations, ctx.terrain.n_stations)
+        return Choices(ctx.data.stations, ctx.data.n_stations)
     cdef const Nearby* near = nearby(ctx, start.location, start[1].location)
     return Choices(&near.sites[0], near.count)
 
@@ -139,7 +139,7 @@ cdef inline bint has_hope(
 ) noexcept nogil:
     """Whether a label that is `onward` short of the gap's end could still beat the cost."""
     cdef const Rest* rest = &walk.rest[walk.gap + 1]
-    rates = &ctx.terrain.rates[walk.bare.its.vehicle]
+    rates = &ctx.data.rates[walk.bare.its.vehicle]
     cdef double lacking = greater(0, onward.pct + rest.pct + walk.van.min_soc - label.least.soc)
     cdef double cost = label.least.cost + rest.cost + lacking * rates.cheapest_rate
     cdef double busy_s = label.least.busy_s + onward.seconds + rest.seconds

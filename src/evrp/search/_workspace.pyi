@@ -1,11 +1,17 @@
-from evrp._trip import Sample
-from evrp.search._ground import Ground
+from evrp.kernel._sample import Sample
+from evrp.search._data import PackedData
 from evrp.search.task import Halt, Task
 from evrp.search.tours import Tour
 
 class Workspace:
     def __init__(
-        self, ground: Ground, task: Task, sample: Sample, runner: object, halt: Halt, routes: int
+        self,
+        packed_data: PackedData,
+        task: Task,
+        sample: Sample,
+        runner: object,
+        halt: Halt,
+        routes: int,
     ) -> None: ...
     def start(self, task: Task) -> None: ...
     def anneal(self) -> None: ...

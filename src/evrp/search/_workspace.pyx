@@ -6,12 +6,12 @@ from libc.stdint cimport uint8_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy
 
-from evrp._layout cimport address
-from evrp._trip cimport Sample, TripRunner
+from evrp.kernel._layout cimport address
+from evrp.kernel._sample cimport Sample, RouteRunner
 from evrp.search._anneal cimport Run, anneal, squeeze
 from evrp.search._equipping cimport equip
 from evrp.search._finishing cimport finish, refine
-from evrp.search._ground cimport Ground
+from evrp.search._data cimport PackedData
 from evrp.search._plugs cimport fit_plugs
 from evrp.search._pricing cimport survey
 from evrp.search._repair cimport complete, enter
@@ -45,13 +45,13 @@ cdef class Workspace:
     cdef int n_blocks
     cdef object kept_alive
 
-    def __cinit__(self, Ground ground not None, task, Sample sample not None, runner, halt, routes):
+    def __cinit__(self, PackedData packed_data not None, task, Sample sample not None, runner, halt, routes):
         cdef Context* ctx = &self.ctx
-        self.kept_alive = ground, sample, halt
-        ctx.model, ctx.terrain, ctx.draws = &ground.packed.model, &ground.terrain, &sample.draws
-        ctx.run_trip = <TripRunner>PyCapsule_GetPointer(runner, b"evrp.TripRunner")
-        ctx.caution, ctx.risk = vars(task.policy.caution), vars(task.policy.risk)
-        ctx.leniency, ctx.leg_cost = task.policy.leniency, task.policy.leg_cost
+        self.kept_alive = packed_data, sample, halt
+        ctx.model, ctx.data, ctx.draws = &packed_data.packed.model, &packed_data.data, &sample.draws
+        ctx.run_route = <RouteRunner>PyCapsule_GetPointer(runner, b"evrp.RouteRunner")
+        ctx.safety, ctx.risk = vars(task.policy.safety), vars(task.policy.risk)
+        ctx.relaxation, ctx.leg_cost = task.policy.relaxation, task.policy.leg_cost
         ctx.fewest_vehicles, ctx.finishing = task.policy.fewest_vehicles, task.finish
         ctx.thorough = task.policy.thorough
         ctx.random, ctx.max_routes, ctx.forfeit = task.seed, task.max_routes, INFINITY
@@ -159,7 +159,7 @@ cdef class Workspace:
         cdef int slot = free_slot(ctx)
         with nogil:
             route = fit_plugs(ctx, equip(ctx, route), slot)
-            for _ in range(0 if route == NULL or ctx.terrain.steady else 8):
+            for _ in range(0 if route == NULL or ctx.data.steady else 8):
                 survey(ctx, route)
                 route = refine(ctx, route, slot)
             if route != NULL:
@@ -235,4 +235,4 @@ cdef object to_tour(const Context* ctx, const Route* route):
             )
             for k in range(count)
         ])
-    return Tour(its.vehicle, sites, its.departure_s, its.cost + its.bias, its.strain, orders, state)
+    return Tour(its.vehicle, sites, its.departure_s, its.cost + its.bias, its.penalty, orders, state)

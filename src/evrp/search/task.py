@@ -8,11 +8,11 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from evrp._trip import Sample
 from evrp.evaluation.kernel import core
+from evrp.kernel._sample import Sample
 from evrp.model.limits import MAX_STOPS
 from evrp.search._workspace import Workspace
-from evrp.search.terrain import Terrain
+from evrp.search.data import SearchData
 from evrp.search.tours import Draft, Tour
 
 Halt = NDArray[np.uint8]
@@ -22,17 +22,17 @@ HOT, WARM, COLD = 3.0, 0.7, 0.03
 """Temperatures in typical legs: for a new start, for a good plan, and at the end of either."""
 
 
-class Leniency(IntEnum):
+class Relaxation(IntEnum):
     """How far a route may break its limits, at a price."""
 
-    STRICT = 0
-    EAT_MARGINS = 1
+    HARD = 0
+    MEAN_DAY = 1
     """They must still hold on the mean day."""
-    BREAK_LIMITS = 2
+    SOFT = 2
 
 
 @dataclass(frozen=True)
-class Caution:
+class SafetyFactors:
     """The forecast's margins, in standard deviations."""
 
     window: float = 1.0
@@ -44,7 +44,7 @@ class Caution:
     cost: float = 0.0
     """For a worst-case cost."""
 
-    def scaled(self, factor: float) -> "Caution":
+    def scaled(self, factor: float) -> "SafetyFactors":
         """Return narrower or wider margins on time and charge."""
         return replace(
             self,
@@ -56,7 +56,7 @@ class Caution:
 
 @dataclass(frozen=True)
 class Risk:
-    """The share of a rehearsal's scenarios in which each limit, and any of a route's, may fail."""
+    """The share of a sample in which each limit, and any of a route's, may fail."""
 
     window: float = 0.0
     duration: float = 0.0
@@ -69,9 +69,9 @@ class Policy:
     """What counts as a good route. `leg_cost` is the scale of temperatures and penalties."""
 
     sample: Sample
-    caution: Caution = Caution()
+    safety: SafetyFactors = SafetyFactors()
     risk: Risk = Risk()
-    leniency: Leniency = Leniency.STRICT
+    relaxation: Relaxation = Relaxation.HARD
     leg_cost: float = 1.0
     fewest_vehicles: bool = False
     thorough: bool = False
@@ -135,22 +135,22 @@ class Outcome:
     """By how many deviations the forecast was too hopeful in rehearsals: on time, and on charge."""
 
 
-def open_workspace(terrain: Terrain, task: Task, halt: Halt, *, routes: int) -> Workspace:
+def open_workspace(data: SearchData, task: Task, halt: Halt, *, routes: int) -> Workspace:
     """Set up the memory for a task that will be given this many routes."""
-    return Workspace(terrain.ground, task, task.policy.sample, core.trip_runner(), halt, routes)
+    return Workspace(data.packed_data, task, task.policy.sample, core.route_runner(), halt, routes)
 
 
-def perform(terrain: Terrain, task: Task, halt: Halt) -> Outcome:
+def perform(data: SearchData, task: Task, halt: Halt) -> Outcome:
     """Run a task. It holds the GIL only to set up and to report."""
-    workspace = open_workspace(terrain, task, halt, routes=len(task.tours))
+    workspace = open_workspace(data, task, halt, routes=len(task.tours))
     workspace.start(task)
     if task.squeeze_to is None:
         workspace.anneal()
     else:
         workspace.squeeze(task.squeeze_to)
     return Outcome(
-        best=Draft.of(terrain.flat, *workspace.best),
-        current=Draft.of(terrain.flat, *workspace.current),
+        best=Draft.of(data.flat, *workspace.best),
+        current=Draft.of(data.flat, *workspace.current),
         moves=workspace.moves,
         absences=workspace.absences if task.squeeze_to is not None else {},
         closest=workspace.closest,

@@ -15,7 +15,7 @@ class Tour(NamedTuple):
     sites: tuple[int, ...]
     departure_s: float = -math.inf
     cost: float = math.inf
-    strain: float = 0.0
+    penalty: float = 0.0
     """The part of the cost that pays for broken limits."""
     orders: tuple[tuple[float | None, float | None], ...] | None = None
     """Once it is finished, each stop's charge and time to leave after."""
@@ -38,7 +38,7 @@ class Draft:
     tours: tuple[Tour, ...]
     absent: tuple[int, ...]
     cost: float
-    """With prizes and strain."""
+    """With prizes and penalty."""
     missing: int
     """How many of the absent customers must be served."""
 
@@ -51,11 +51,11 @@ class Draft:
         return cls(tours, absent, cost, prizes.count(math.inf))
 
     @property
-    def strain(self) -> float:
+    def penalty(self) -> float:
         """The part of the cost that pays for broken limits."""
-        return sum(tour.strain for tour in self.tours)
+        return sum(tour.penalty for tour in self.tours)
 
     @property
     def sound(self) -> bool:
         """Whether it serves all that it must, within the limits."""
-        return not self.missing and not self.strain
+        return not self.missing and not self.penalty

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from evrp.io.documents import read_json
+from evrp.io.documents.parsing import read_json
 from evrp.io.tables.matrices import Matrix, arranged, positions
 from evrp.io.tables.places import Stops
 from evrp.io.tables.reading import Reading, some

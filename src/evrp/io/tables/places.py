@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import Any
 
-from evrp.io.documents import located
+from evrp.io.documents.parsing import located
 from evrp.io.tables.cells import METRES, SECONDS, is_nothing, keyword
 from evrp.io.tables.header import Column
 from evrp.io.tables.reading import Reading, some

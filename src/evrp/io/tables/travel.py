@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from evrp.io.documents import located
+from evrp.io.documents.parsing import located
 from evrp.io.tables.cells import to_clock
 from evrp.io.tables.matrices import Matrix, read_matrix
 from evrp.io.tables.osrm import read_osrm

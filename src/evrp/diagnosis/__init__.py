@@ -1,0 +1,1 @@
+"""Why a plan fails, in the user's terms."""

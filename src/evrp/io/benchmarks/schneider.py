@@ -1,0 +1,98 @@
+"""The E-VRPTW text files of Schneider, Stenger and Goeke, read in seconds and metres."""
+
+import re
+from typing import Any
+
+from evrp.io.benchmarks.numerals import check_place_count, to_number
+from evrp.io.documents.parsing import located
+from evrp.model.charging import ChargingCurve
+from evrp.model.checks import choice, number
+from evrp.model.energy import Consumption
+from evrp.model.errors import InputError
+from evrp.model.goals import Costs
+from evrp.model.places import Customer, Depot, Place, Station
+from evrp.model.problem import Problem
+from evrp.model.traffic import Traffic
+from evrp.model.vehicles import VehicleType
+
+_COLUMNS = ("StringID", "Type", "x", "y", "demand", "ReadyTime", "DueDate", "ServiceTime")
+_PARAMETERS = {
+    "Q": "Vehicle fuel tank capacity",
+    "C": "Vehicle load capacity",
+    "r": "fuel consumption rate",
+    "g": "inverse refueling rate",
+    "v": "average Velocity",
+}
+_PARAMETER_LINE = re.compile(r"(\S+)\s[^/]*/([^/]*)/")
+
+
+def parse(text: str) -> Problem:
+    """Return the problem of an instance: the fewest vehicles first, then the least distance."""
+    rows, given = _rows_and_parameters(text)
+    check_place_count(len(rows))
+    curve = ChargingCurve(soc_pct=[0, 100], time_s=[0, given["g"] * given["Q"]])
+    places = []
+    for line, cells in rows.items():
+        with located(f"line {line}"):
+            places.append(_place(cells, curve))
+    vehicle = VehicleType(
+        payload_kg=given["C"],
+        battery_kwh=given["Q"],
+        consumption=Consumption(kwh_per_m=given["r"]),
+        min_soc_pct=0.0,
+    )
+    return Problem(
+        places=places,
+        vehicles=[vehicle],
+        traffic=Traffic(mean_mps=given["v"], min_speed_mps=min(given["v"], 0.5)),
+        costs=Costs(per_m=1, fewest_vehicles=True),
+    )
+
+
+def _rows_and_parameters(text: str) -> tuple[dict[int, list[str]], dict[str, float]]:
+    """Return the cells of each line of places, by line number, and the vehicle's parameters."""
+    rows: dict[int, list[str]] = {}
+    given: dict[str, float] = {}
+    below_header = False
+    for line, content in enumerate(text.splitlines(), 1):
+        cells = content.split()
+        if not cells or cells[0].startswith("#"):
+            continue
+        with located(f"line {line}"):
+            if not below_header:
+                below_header = _is_header(cells)
+            elif found := _PARAMETER_LINE.fullmatch(content.strip()):
+                letter = choice("the parameter", found[1], _PARAMETERS)
+                if letter in given:
+                    raise InputError(f"{letter} is given twice; keep one.")
+                given[letter] = number(letter, to_number(letter, found[2]))
+            else:
+                rows[line] = cells
+    for letter, meaning in _PARAMETERS.items():
+        if letter not in given:
+            raise InputError(f"the line '{letter} {meaning} /number/' is missing.")
+    return rows, given
+
+
+def _is_header(cells: list[str]) -> bool:
+    words = [cell.lower() for cell in cells]
+    if words[0] == "stringid" and words != [column.lower() for column in _COLUMNS]:
+        raise InputError(f"the columns must be {' '.join(_COLUMNS)}.")
+    return words[0] == "stringid"
+
+
+def _place(cells: list[str], curve: ChargingCurve) -> Place:
+    if len(cells) != len(_COLUMNS):
+        raise InputError(f"there are {len(cells)} values; give {' '.join(_COLUMNS)}.")
+    name, kind = cells[0], choice("Type", cells[1].lower(), ("d", "c", "f"))
+    x_m, y_m, demand_kg, opens_s, closes_s, service_s = map(to_number, _COLUMNS[2:], cells[2:])
+    common: dict[str, Any] = {"x_m": x_m, "y_m": y_m, "opens_s": opens_s, "closes_s": closes_s}
+    if kind == "c":
+        return Customer(name, demand_kg=demand_kg, service_s=service_s, **common)
+    if demand_kg:
+        raise InputError("only a customer can have a demand. Set it to 0.")
+    if kind == "f":
+        return Station(name, curve=curve, service_s=service_s, **common)
+    if service_s:
+        raise InputError("a service time at the depot is not supported. Set it to 0.")
+    return Depot(name, **common)

@@ -1,0 +1,1 @@
+"""Problems, plans and states as JSON and TOML."""

@@ -1,0 +1,159 @@
+"""The ``evrp-plan`` format. Beside the plan it may carry figures, which reading ignores."""
+
+from typing import Any
+
+import msgspec
+
+from evrp.evaluation.outcome import Evaluation, RouteEvaluation, StopEvaluation
+from evrp.evaluation.result import Result
+from evrp.io.documents.parsing import check_header, convert, located, read_json
+from evrp.io.files import FilePath
+from evrp.model.plan import Plan, Route, Stop
+from evrp.replanning.results import Replan
+
+FORMAT, VERSION = "evrp-plan", 1
+
+
+class _Stop(msgspec.Struct):
+    id: str | int
+    charge_to_pct: float | None = None
+    charge_add_pct: float | None = None
+    leave_after_s: float | None = None
+    evaluation: Any = None
+
+
+class _Route(msgspec.Struct):
+    stops: list[_Stop | str | int]
+    departure_s: float | None = None
+    vehicle: str | None = None
+    evaluation: Any = None
+
+
+class _Plan(msgspec.Struct):
+    routes: list[_Route]
+    unassigned: list[str | int] = []
+    summary: Any = None
+    diagnosis: Any = None
+    changes: Any = None
+    history: Any = None
+
+
+def read_plan(path: FilePath, *, encoding: str | None = None) -> Plan:
+    """Read a plan from a JSON file, for which ``routes`` alone is enough.
+
+    Raises
+    ------
+    InputError
+        If the file is not a plan, is of a newer version, or holds an unknown key.
+    """
+    return plan_from_json(read_json(path, encoding=encoding), path)
+
+
+def plan_from_json(data: object, name: object) -> Plan:
+    """Return the plan that JSON data describes."""
+    given = convert(check_header(data, name, FORMAT, VERSION), _Plan, name)
+    with located(name):
+        routes = [_route(route, f"routes[{r}]") for r, route in enumerate(given.routes)]
+        return Plan(routes, unassigned=[str(each) for each in given.unassigned])
+
+
+def _route(route: _Route, where: str) -> Route:
+    stops = [_stop(stop, f"{where}.stops[{k}]") for k, stop in enumerate(route.stops)]
+    with located(where):
+        return Route(stops, departure_s=route.departure_s, vehicle=route.vehicle)
+
+
+def _stop(stop: _Stop | str | int, where: str) -> Stop:
+    stop = stop if isinstance(stop, _Stop) else _Stop(stop)
+    with located(where):
+        return Stop(
+            str(stop.id),
+            charge_to_pct=stop.charge_to_pct,
+            charge_add_pct=stop.charge_add_pct,
+            leave_after_s=stop.leave_after_s,
+        )
+
+
+def plan_to_json(plan: Plan) -> dict[str, Any]:
+    """Return a plan as JSON data."""
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "routes": [_route_to_json(route) for route in plan.routes],
+        "unassigned": list(plan.unassigned),
+    }
+
+
+def _route_to_json(route: Route) -> dict[str, Any]:
+    stops = [_present(vars(stop)) for stop in route.stops]
+    return _present({"vehicle": route.vehicle, "departure_s": route.departure_s, "stops": stops})
+
+
+def _present(table: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in table.items() if value is not None}
+
+
+def result_to_json(result: Result) -> dict[str, Any]:
+    """Return a plan with its summary, diagnosis and figures as JSON data."""
+    routes = zip(result.plan.routes, result.evaluation.routes, strict=True)
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "summary": _summary(result),
+        "diagnosis": list(result.diagnosis),
+        **({"changes": list(result.changes)} if isinstance(result, Replan) else {}),
+        "routes": [_evaluated_route(route, figures) for route, figures in routes],
+        "unassigned": list(result.plan.unassigned),
+        "history": [_present(vars(progress)) for progress in result.history],
+    }
+
+
+def _summary(result: Result) -> dict[str, Any]:
+    summary = {
+        **_verdict(result.evaluation),
+        "runtime_s": result.runtime_s,
+        "stop_reason": result.stop_reason,
+        "iterations": result.iterations,
+        "vehicles": result.evaluation.vehicles,
+        "distance_m": sum(route.distance_m for route in result.evaluation.routes),
+        "confidence": result.evaluation.confidence,
+        "cost_terms": dict(result.evaluation.cost_terms),
+        "faults": list(result.evaluation.faults),
+    }
+    if result.sample_evaluation is not None:
+        summary["search_sample"] = _verdict(result.sample_evaluation)
+    return summary
+
+
+def _verdict(evaluation: Evaluation) -> dict[str, Any]:
+    return {
+        "cost": evaluation.cost,
+        "feasible": evaluation.feasible,
+        "min_probability": evaluation.min_probability,
+        "day_probability": evaluation.day_probability,
+        "scenarios": evaluation.scenarios,
+    }
+
+
+def _evaluated_route(route: Route, figures: RouteEvaluation) -> dict[str, Any]:
+    written = {
+        "vehicle": figures.vehicle,
+        "departure_s": figures.departure_s,
+        **_route_to_json(route),
+    }
+    totals = {key: value for key, value in vars(figures).items() if key not in written}
+    if figures.stops:
+        *visits, totals["return"] = map(_stop_figures, figures.stops)
+        for stop, visit in zip(written["stops"], visits, strict=True):
+            stop["evaluation"] = visit
+    return {**written, "evaluation": totals}
+
+
+def _stop_figures(stop: StopEvaluation) -> dict[str, Any]:
+    figures: dict[str, Any] = msgspec.to_builtins(stop)
+    del figures["id"]
+    figures["limits"] = {
+        limit.kind: {"probability": limit.probability, "bound": limit.bound, "target": limit.target}
+        for limit in stop.limits
+    }
+    return figures

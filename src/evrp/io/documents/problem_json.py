@@ -1,0 +1,115 @@
+"""The ``evrp-problem`` format: every field of the model, under the name it has in Python."""
+
+import math
+from dataclasses import MISSING, fields, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from evrp.io.benchmarks.numerals import check_place_count
+from evrp.io.documents.parsing import check_header, check_keys, located
+from evrp.model.charging import ChargingCurve
+from evrp.model.checks import choice
+from evrp.model.energy import Consumption
+from evrp.model.errors import InputError
+from evrp.model.goals import Costs, Reliability
+from evrp.model.places import Customer, Depot, Place, Station
+from evrp.model.problem import Problem
+from evrp.model.roads import Roads
+from evrp.model.traffic import Traffic
+from evrp.model.vehicles import Underway, VehicleType
+
+FORMAT, VERSION = "evrp-problem", 1
+
+_PLACES = {"depot": Depot, "customer": Customer, "station": Station}
+_WHOLE_NUMBERS = ("location", "plugs", "count")
+_PARTS = {
+    "traffic": Traffic,
+    "roads": Roads,
+    "costs": Costs,
+    "reliability": Reliability,
+    "curve": ChargingCurve,
+    "consumption": Consumption,
+    "underway": Underway,
+}
+
+
+def problem_to_json(problem: Problem) -> dict[str, Any]:
+    """Return a problem as JSON data. What is None, and a bound that is infinite, are left out."""
+    return {"format": FORMAT, "version": VERSION, "name": problem.name, **_plain(problem)}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return value.tolist()
+    if isinstance(value, tuple):
+        return [_plain(item) for item in value]
+    if not is_dataclass(value):
+        return value
+    table = {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, Place):
+        kind = next(name for name, cls in _PLACES.items() if isinstance(value, cls))
+        table = {"id": value.id, "type": kind, **table}
+    return {key: item for key, item in table.items() if item not in (None, math.inf)}
+
+
+def problem_from_json(data: object, name: object) -> Problem:
+    """Return the problem that JSON data describes."""
+    body = check_header(data, name, FORMAT, VERSION)
+    with located(name):
+        if "routes" in body:
+            raise InputError("this is a plan, but a problem is needed here.")
+        _check_fields(Problem, body)
+        places, vehicles = _list(body, "places"), _list(body, "vehicles")
+        check_place_count(len(places))
+        body["places"] = [_place(table, f"places[{i}]") for i, table in enumerate(places)]
+        body["vehicles"] = [
+            _build(VehicleType, table, f"vehicles[{i}]") for i, table in enumerate(vehicles)
+        ]
+        problem: Problem = _build(Problem, body, "")
+        return problem
+
+
+def _list(body: dict[str, Any], key: str) -> list[object]:
+    if not isinstance(value := body[key], list):
+        raise InputError(f"{key} must be a list, in square brackets.")
+    return value
+
+
+def _object(table: object) -> dict[str, Any]:
+    if not isinstance(table, dict):
+        raise InputError(f"expected an object in curly braces, not {table!r:.40}.")
+    return dict(table)
+
+
+def _place(table: object, where: str) -> object:
+    with located(where):
+        given = _object(table)
+        if (kind := given.pop("type", None)) is None:
+            check_keys(given, {"type", *(f.name for cls in _PLACES.values() for f in fields(cls))})
+            raise InputError("the key 'type' is missing: 'depot', 'customer' or 'station'.")
+        return _build(_PLACES[choice("type", kind, _PLACES)], given, "")
+
+
+def _check_fields(cls: Any, table: dict[str, Any]) -> None:
+    check_keys(table, [field.name for field in fields(cls)])
+    for field in fields(cls):
+        required = field.default is MISSING and field.default_factory is MISSING
+        if required and table.get(field.name) is None:
+            raise InputError(f"the key {field.name!r} is missing.")
+
+
+def _build(cls: Any, table: object, where: str) -> Any:
+    """Return a value of the model, which checks its own fields."""
+    with located(where):
+        given = _object(table)
+        _check_fields(cls, given)
+        return cls(**{key: _field(key, item) for key, item in given.items() if item is not None})
+
+
+def _field(key: str, item: object) -> object:
+    if key in _PARTS:
+        return _build(_PARTS[key], item, key)
+    if key in _WHOLE_NUMBERS and isinstance(item, float) and item.is_integer():
+        return int(item)
+    return item

@@ -1,0 +1,1 @@
+"""The parts of the compiled kernel, which `evrp._core` puts together."""

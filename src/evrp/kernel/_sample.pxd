@@ -1,0 +1,73 @@
+# One route as the kernel runs it, and what comes back. The search reaches the build of the
+# kernel that suits the CPU through a RouteRunner pointer.
+
+from libc.stdint cimport uint64_t
+
+from evrp.kernel._layout cimport Model
+
+
+cdef enum:
+    NO_CHARGE = 0
+    CHARGE_TO = 1
+    CHARGE_ADD = 2
+
+
+cdef struct FlatStop:
+    double amount_pct
+    double leave_after_s      # minus infinity for none
+    int site
+    int instruction
+
+
+cdef struct FlatRoute:
+    const FlatStop* stops        # without the start and the return
+    double departure_s
+    int n_stops
+    int vehicle
+
+
+cdef enum:
+    MEAN = 0                  # one scenario, in which every draw is 0
+    POOLED = 1                # an arc and interval's draws are a window into `values`
+    RECORDED = 2              # `values` is [profile, interval, scenario]
+    FRESH = 3                 # every draw is worked out from its own counter
+
+
+cdef struct Draws:
+    int count                 # of scenarios
+    uint64_t seed
+    int kind
+    const double* values
+    Py_ssize_t n_rows         # the windows or rows that `values` holds
+    const double* day         # for each scenario, the part of z that all arcs share
+    double own_weight         # of an arc's own draw
+    const double* layers      # of the ziggurat
+
+
+cdef struct Held:
+    # The number of scenarios in which each limit of a stop held.
+    int window                # at the return: the duration limit and the depot's hours
+    int arrival_soc
+    int leaving_soc
+
+
+cdef struct Tally:
+    Held* stops               # one for each stop and one for the return
+    int all_held              # scenarios in which every one of them held
+    double cost               # summed over the scenarios, without the vehicle's fixed cost
+    double cost_squared
+
+
+# Adds scenarios `first` to `last` (exclusive) of one trip to a tally. Plugs are not judged.
+ctypedef void (*RouteRunner)(
+    const Model* model, const Draws* draws, const FlatRoute* trip, int first, int last, Tally* tally
+) noexcept nogil
+
+
+cdef class Sample:
+    cdef Draws draws
+    cdef object arrays
+    cdef readonly object problem
+
+    cdef int draw_ahead(self, double correlation) except -1
+    cdef int replay(self, days) except -1

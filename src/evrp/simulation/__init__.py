@@ -1,0 +1,1 @@
+"""Playing a plan through many sampled days."""
