@@ -1,13 +1,15 @@
 """Who goes where, when, and how much they charge."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, fields
 
 from evrp.model.checks import Fields, choice, instance, items, number, text, whole
 from evrp.model.errors import InputError
 from evrp.model.limits import MAX_STOPS, MAX_TIME_S, MAX_WINDOWS
-from evrp.model.places import Customer, Depot, Station
+from evrp.model.places import Customer, Depot, Place, Station
 from evrp.model.problem import Problem
+
+_MOST_STOPS_SHOWN = 12
 
 
 @dataclass(frozen=True)
@@ -38,8 +40,7 @@ class Stop:
 
     def __post_init__(self) -> None:
         text("stop id", self.id)
-        charges = self.charge_to_pct is not None or self.charge_add_pct is not None
-        if not charges and self.leave_after_s is self.break_s is self.window is None:
+        if not charges(self) and self.leave_after_s is self.break_s is self.window is None:
             return
         check = Fields(self, f"stop {self.id!r}")
         check.apply("charge_to_pct", number, 0, 100 + 1e-6, optional=True)
@@ -51,6 +52,9 @@ class Stop:
             self.charge_to_pct is None or self.charge_add_pct is None,
             "give charge_to_pct or charge_add_pct, not both.",
         )
+
+    def __repr__(self) -> str:
+        return _call(self)
 
 
 @dataclass(frozen=True)
@@ -78,6 +82,11 @@ class Route:
         check.apply("departure_s", number, 0, MAX_TIME_S, optional=True)
         check.apply("vehicle", text, optional=True)
 
+    def __repr__(self) -> str:
+        if len(self.stops) <= _MOST_STOPS_SHOWN:
+            return _call(self)
+        return f"<Route: {len(self.stops)} stops, {self.stops[0].id!r} to {self.stops[-1].id!r}>"
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -93,6 +102,31 @@ class Plan:
         check.apply("unassigned", items, str)
         size = sum(len(route.stops) + 1 for route in self.routes)
         check.require(size <= MAX_STOPS, f"the limit is {MAX_STOPS:,} stops.")
+
+    def __repr__(self) -> str:
+        stops = sum(len(route.stops) for route in self.routes)
+        if max(stops, len(self.routes), len(self.unassigned)) <= _MOST_STOPS_SHOWN:
+            return _call(self)
+        return (
+            f"<Plan: {len(self.routes)} routes, {stops} stops, "
+            f"{len(self.unassigned)} orders unassigned>"
+        )
+
+
+def _call(value: Stop | Route | Plan) -> str:
+    """Return the call that makes a value, less the arguments that are at their defaults."""
+    first, *others = fields(value)
+    given = [
+        f"{each.name}={getattr(value, each.name)!r}"
+        for each in others
+        if getattr(value, each.name) != each.default
+    ]
+    return f"{type(value).__name__}({', '.join([repr(getattr(value, first.name)), *given])})"
+
+
+def charges(stop: Stop) -> bool:
+    """Return whether a stop has a charging instruction."""
+    return stop.charge_to_pct is not None or stop.charge_add_pct is not None
 
 
 def vehicle_position(problem: Problem, route: Route) -> int:
@@ -118,6 +152,8 @@ def check_fits(problem: Problem, plan: Plan, *, sketch: bool = False) -> None:
             for k, stop in enumerate(route.stops):
                 where = f"routes[{r}].stops[{k}]"
                 _check_stop(problem, stop, sketch)
+                if k in (0, len(route.stops) - 1):
+                    _check_end(problem, route, stop)
         except InputError as error:
             raise InputError(f"{where}: {error}") from None
     customers = {customer.id for customer in problem.customers}
@@ -127,10 +163,39 @@ def check_fits(problem: Problem, plan: Plan, *, sketch: bool = False) -> None:
 
 def _check_stop(problem: Problem, stop: Stop, sketch: bool) -> None:
     place = problem.place(stop.id)
-    charges = stop.charge_to_pct is not None or stop.charge_add_pct is not None
-    if isinstance(place, Depot):
-        raise InputError(f"{stop.id!r} is a depot. Leave depots out of the stops.")
-    if isinstance(place, Customer) and charges:
+    if isinstance(place, Station):
+        if not charges(stop) and not sketch:
+            raise InputError(f"station {stop.id!r} needs charge_to_pct or charge_add_pct.")
+    elif charges(stop) and not _has_charger(problem, place):
+        if isinstance(place, Depot):
+            raise InputError(
+                f"no station stands at depot {stop.id!r}. Remove the charge, or add one there."
+            )
         raise InputError(f"{stop.id!r} is a customer and has no charger. Remove the charge.")
-    if isinstance(place, Station) and not charges and not sketch:
-        raise InputError(f"station {stop.id!r} needs charge_to_pct or charge_add_pct.")
+    if stop.window is not None:
+        windows = 1 + len(place.other_windows) if isinstance(place, Customer) else 1
+        if stop.window > windows:
+            has = "one window" if windows == 1 else f"{windows} windows"
+            raise InputError(f"{stop.id!r} has {has}, so window cannot be {stop.window}.")
+
+
+def _has_charger(problem: Problem, place: Place) -> bool:
+    if isinstance(place, Customer):
+        return place.charger is not None
+    here, *others = (
+        problem.locations[problem.position(each.id)] for each in (place, *problem.stations)
+    )
+    distance_m = problem.distance_m
+    return any(distance_m[here, there] == distance_m[there, here] == 0 for there in others)
+
+
+def _check_end(problem: Problem, route: Route, stop: Stop) -> None:
+    """Refuse a depot at either end of a route whose vehicle never reloads: it is a slip."""
+    if isinstance(problem.place(stop.id), Depot) and all(
+        vehicle.max_trips == 1 and vehicle.underway is None
+        for vehicle in problem.vehicles
+        if route.vehicle in (None, vehicle.id)
+    ):
+        raise InputError(
+            f"{stop.id!r} is a depot. Leave the depots at either end of a route out of its stops."
+        )
