@@ -1,0 +1,1 @@
+"""Uncertainty learned from a fleet's own log, and its backtest."""
