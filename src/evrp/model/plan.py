@@ -1,60 +1,19 @@
 """Who goes where, when, and how much they charge."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import KW_ONLY, dataclass, field
 
-from evrp.model.checks import Fields, choice, instance, items, number, text, whole
+from evrp.model.checks import Fields, choice, instance, items, number, text
+from evrp.model.day_log import DayLog
 from evrp.model.errors import InputError
-from evrp.model.limits import MAX_STOPS, MAX_TIME_S, MAX_WINDOWS
+from evrp.model.limits import MAX_STOPS, MAX_TIME_S
 from evrp.model.places import Customer, Depot, Place, Station
 from evrp.model.problem import Problem
+from evrp.model.stop import Stop as Stop
+from evrp.model.stop import charges as charges
+from evrp.model.stop import short_repr
 
 _MOST_STOPS_SHOWN = 12
-
-
-@dataclass(frozen=True)
-class Stop:
-    """A visit to a customer or a station, or to a depot to reload.
-
-    Parameters
-    ----------
-    id
-        The place.
-    charge_to_pct, charge_add_pct
-        At a charger, one of the two: the level to charge up to, or the SOC points to add.
-    leave_after_s
-        Stay at least until this time. Staying on at a station takes no plug.
-    break_s
-        The length of the driver's break, if it is taken here.
-    window
-        Which of the customer's windows is aimed for, counting from 1; by default the first.
-    """
-
-    id: str
-    _: KW_ONLY
-    charge_to_pct: float | None = None
-    charge_add_pct: float | None = None
-    leave_after_s: float | None = None
-    break_s: float | None = None
-    window: int | None = None
-
-    def __post_init__(self) -> None:
-        text("stop id", self.id)
-        if not charges(self) and self.leave_after_s is self.break_s is self.window is None:
-            return
-        check = Fields(self, f"stop {self.id!r}")
-        check.apply("charge_to_pct", number, 0, 100 + 1e-6, optional=True)
-        check.apply("charge_add_pct", number, optional=True)
-        check.apply("leave_after_s", number, 0, MAX_TIME_S, optional=True)
-        check.apply("break_s", number, 0, MAX_TIME_S, optional=True)
-        check.apply("window", whole, 1, MAX_WINDOWS, optional=True)
-        check.require(
-            self.charge_to_pct is None or self.charge_add_pct is None,
-            "give charge_to_pct or charge_add_pct, not both.",
-        )
-
-    def __repr__(self) -> str:
-        return _call(self)
 
 
 @dataclass(frozen=True)
@@ -84,49 +43,38 @@ class Route:
 
     def __repr__(self) -> str:
         if len(self.stops) <= _MOST_STOPS_SHOWN:
-            return _call(self)
+            return short_repr(self)
         return f"<Route: {len(self.stops)} stops, {self.stops[0].id!r} to {self.stops[-1].id!r}>"
 
 
 @dataclass(frozen=True)
 class Plan:
-    """Routes, and the ids of the customers that they leave out."""
+    """Routes, and the ids of the customers that they leave out.
+
+    A plan that `replan` made also has a `log` of the day so far, which the next replan reads.
+    """
 
     routes: Sequence[Route]
     _: KW_ONLY
     unassigned: Sequence[str] = ()
+    log: DayLog | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         check = Fields(self, "plan")
         check.apply("routes", items, Route)
         check.apply("unassigned", items, str)
+        check.apply("log", instance, DayLog, optional=True)
         size = sum(len(route.stops) + 1 for route in self.routes)
         check.require(size <= MAX_STOPS, f"the limit is {MAX_STOPS:,} stops.")
 
     def __repr__(self) -> str:
         stops = sum(len(route.stops) for route in self.routes)
         if max(stops, len(self.routes), len(self.unassigned)) <= _MOST_STOPS_SHOWN:
-            return _call(self)
+            return short_repr(self)
         return (
             f"<Plan: {len(self.routes)} routes, {stops} stops, "
             f"{len(self.unassigned)} orders unassigned>"
         )
-
-
-def _call(value: Stop | Route | Plan) -> str:
-    """Return the call that makes a value, less the arguments that are at their defaults."""
-    first, *others = fields(value)
-    given = [
-        f"{each.name}={getattr(value, each.name)!r}"
-        for each in others
-        if getattr(value, each.name) != each.default
-    ]
-    return f"{type(value).__name__}({', '.join([repr(getattr(value, first.name)), *given])})"
-
-
-def charges(stop: Stop) -> bool:
-    """Return whether a stop has a charging instruction."""
-    return stop.charge_to_pct is not None or stop.charge_add_pct is not None
 
 
 def vehicle_position(problem: Problem, route: Route) -> int:
@@ -166,7 +114,7 @@ def _check_stop(problem: Problem, stop: Stop, sketch: bool) -> None:
     if isinstance(place, Station):
         if not charges(stop) and not sketch:
             raise InputError(f"station {stop.id!r} needs charge_to_pct or charge_add_pct.")
-    elif charges(stop) and not _has_charger(problem, place):
+    elif charges(stop) and not has_charger(problem, place):
         if isinstance(place, Depot):
             raise InputError(
                 f"no station stands at depot {stop.id!r}. Remove the charge, or add one there."
@@ -179,7 +127,8 @@ def _check_stop(problem: Problem, stop: Stop, sketch: bool) -> None:
             raise InputError(f"{stop.id!r} has {has}, so window cannot be {stop.window}.")
 
 
-def _has_charger(problem: Problem, place: Place) -> bool:
+def has_charger(problem: Problem, place: Place) -> bool:
+    """Return whether a vehicle can charge while it serves a customer or reloads at a depot."""
     if isinstance(place, Customer):
         return place.charger is not None
     here, *others = (
