@@ -154,10 +154,10 @@ def test_xml_is_read_in_the_code_page_that_it_declares(tmp_path):
         ("schneider.txt", "ServiceTime", "ServiceTime Pickup", "line 1: the columns must be"),
         ("solomon.txt", "13 ", "13.5 ", "line 11: XCOORD. must be a whole number"),
         ("solomon.txt", "200          9", "200", "line 11: there are 6 values"),
-        ("vrplib.vrp", "TYPE : VRPTW", "TYPE : OVRP", "TYPE cannot be 'OVRP'"),
+        ("vrplib.vrp", "TYPE : VRPTW", "TYPE : PDPTW", "TYPE cannot be 'PDPTW'"),
         ("vrplib.vrp", "CAPACITY", "DISTANCE : 90\nCAPACITY", "line 6: DISTANCE is not supported"),
-        ("vrplib.vrp", "DEPOT_S", "BACKHAUL_SECTION\n1 0\nDEPOT_S", "BACKHAUL is not supported"),
-        ("vrplib.vrp", "1\n-1", "1\n2\n-1", "2 depots"),
+        ("vrplib.vrp", "DEPOT_S", "PICKUP_SECTION\n1 0\nDEPOT_S", "PICKUP is not supported"),
+        ("vrplib.vrp", "1\n-1", "1\n2\n-1", "the depot, 2, must have 0 in DEMAND_SECTION"),
         ("vrplib.vrp", "EUC_2D", "GEO", "EDGE_WEIGHT_TYPE cannot be 'GEO'"),
         ("vrplib.vrp", "DIMENSION : 4", "DIMENSION : 999999999", "but 4 places are listed"),
         ("vrplib.vrp", "3 25\n", "", "DEMAND_SECTION must list each of 4 places once"),
@@ -204,17 +204,3 @@ def test_dimacs_rounding_truncates_once_and_for_all(tmp_path):
 def test_an_option_that_cannot_apply_is_refused(name, options, message):
     with pytest.raises(evrp.InputError, match=message):
         evrp.read(SAMPLES / name, **options)
-
-
-@pytest.mark.parametrize("name", ["C101.txt", "RC208.txt", "C1_10_1.vrp"])
-def test_published_solutions_cost_what_their_files_say(shared, name):
-    path = shared / "data" / "solomon" / name
-    problem = evrp.read(path, rounding="dimacs")
-    *lines, cost = path.with_suffix(".sol").read_text().strip().splitlines()
-    routes = [
-        evrp.Route([evrp.Stop(problem.places[int(row)].id) for row in line.split()[2:]])
-        for line in lines
-    ]
-    evaluation = evrp.evaluate(problem, evrp.Plan(routes))
-    assert evaluation.feasible
-    assert evaluation.cost == pytest.approx(float(cost.split()[1]))

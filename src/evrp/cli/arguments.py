@@ -53,7 +53,7 @@ _PROBLEM_FLAGS = {
     "--reliability": _flag("P", _number, "probability with which each limit must hold, as 0.95"),
     "--plugs": _flag("N", _count, "plugs at every station"),
     "--full-recharge": {"action": "store_true", "help": "charge to the top at every station"},
-    "--round": {"choices": ["dimacs"], "help": "truncate distances and times to one decimal"},
+    "--round": {"choices": ["dimacs", "nint"], "help": "cut to one decimal, or round to whole"},
     "--encoding": _flag("NAME", str, "of text without a byte-order mark, such as cp1250"),
 }
 _PLAN = {"plan": _flag("PLAN.json", str, "a plan; its routes alone are enough")}

@@ -106,7 +106,7 @@ def replan(args: Namespace) -> int:
 
     with reading(args):
         problem = problem_of(args)
-        plan = io.read_plan(args.plan, encoding=args.encoding)
+        plan = io.read_plan(args.plan, encoding=args.encoding, problem=problem)
         state = io.read_state(args.state, encoding=args.encoding)
         check_reports(args, problem)
     options = given(args, "iterations", "seed", "threads")

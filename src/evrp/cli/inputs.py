@@ -37,7 +37,7 @@ def problem_of(args: Namespace) -> Problem:
 
 def plan_for(problem: Problem, path: str, args: Namespace, *, sketch: bool = False) -> Plan:
     """Read a plan that must speak of this problem's places and vehicles."""
-    plan = read_plan(path, encoding=args.encoding)
+    plan = read_plan(path, encoding=args.encoding, problem=problem)
     with located(path):
         check_fits(problem, plan, sketch=sketch)
     return plan

@@ -12,13 +12,14 @@ from evrp import report
 from evrp.cli.streams import results
 from evrp.evaluation.result import Result
 from evrp.io import write
-from evrp.io.files import as_path, check_writable, is_stream
+from evrp.io.benchmarks.vrplib_solution import to_text
+from evrp.io.files import as_path, check_writable, is_stream, write_atomically
 from evrp.model.errors import EvrpError, InputError
 from evrp.model.problem import Problem
 from evrp.report.saving import renderer
 from evrp.report.text import print_result
 
-_REPORT_SUFFIXES = (".csv", ".geojson", ".html", ".htm")
+_REPORT_SUFFIXES = (".csv", ".geojson", ".html", ".htm", ".sol")
 
 
 def _outputs(args: Namespace) -> dict[str, Path]:
@@ -55,8 +56,8 @@ def _same_file(first: Path, second: Path) -> bool:
 
 def check_reports(args: Namespace, problem: Problem) -> None:
     """Raise if a report needs an extra, or coordinates, that are not there."""
-    for flag, path in _outputs(args).items():
-        if path.suffix.lower() in _REPORT_SUFFIXES and not _is_json(flag, path):
+    for path in _outputs(args).values():
+        if path.suffix.lower() in _REPORT_SUFFIXES and path.suffix.lower() != ".sol":
             renderer(problem, path)
 
 
@@ -78,6 +79,8 @@ def _save_plan(path: Path, problem: Problem, result: Result) -> None:
     with _ctrl_c_ignored():
         if _is_json("--out", path):
             write(result, path)
+        elif path.suffix.lower() == ".sol":
+            write_atomically(path, to_text(problem, result.plan, result.evaluation.cost))
         else:
             report.save(problem, result, path)
 

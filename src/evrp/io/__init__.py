@@ -3,9 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from evrp.io.documents.plan_json import read_plan
 from evrp.io.documents.state_json import read_state
-from evrp.io.reading import read
+from evrp.io.reading import read, read_plan
 from evrp.io.writing import write
 
 __all__ = ["fit_traffic", "from_pyvrp", "from_tables", "read", "read_plan", "read_state", "write"]

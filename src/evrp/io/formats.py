@@ -11,7 +11,7 @@ _HEAD_BYTES = 1 << 16
 _SIGNS: dict[Format, str] = {
     "xml": r"\A<(?![^<\n]*>\n[^<])",
     "json": r'\A((//|/\*|```).*\n)*(\{|\[\s*[\d\]{]|\[\s*\[\s*[\d\[{"])',
-    "schneider": r"^StringID Type x y demand ReadyTime",
+    "schneider": r"^StringID Type x y demand \w",
     "solomon": r"^VEHICLES?\nNUMBER CAPACITY",
     "vrplib": r"^(DIMENSION ?:|(NODE_COORD|EDGE_WEIGHT)_SECTION)",
 }

@@ -1,14 +1,22 @@
 """The changes that `read` and the command line can make to a problem of any format."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evrp.model.checks import choice, instance, number, whole
 from evrp.model.errors import InputError
 from evrp.model.goals import Reliability
 from evrp.model.places import Station
 from evrp.model.problem import Problem
+
+_ROUNDINGS: dict[str, Callable[[NDArray[np.float64]], NDArray[np.float64]]] = {
+    # The nudge keeps a distance that has one decimal already from losing a tenth.
+    "dimacs": lambda distances: np.floor(distances * 10 + 1e-9) / 10,
+    "nint": lambda distances: np.floor(distances + 0.5),
+}
 
 
 @dataclass(frozen=True)
@@ -29,7 +37,7 @@ class Overrides:
         if self.plugs is not None:
             whole("plugs", self.plugs, 1)
         if self.rounding is not None:
-            choice("rounding", self.rounding, ("dimacs",))
+            choice("rounding", self.rounding, _ROUNDINGS)
         instance("full_recharge", self.full_recharge, bool)
 
     def apply(self, problem: Problem) -> Problem:
@@ -53,7 +61,6 @@ class Overrides:
         if self.full_recharge:
             problem = replace(problem, full_recharge=True)
         if self.rounding is not None:
-            # The nudge keeps a distance that has one decimal already from losing a tenth.
-            truncated = np.floor(problem.distance_m * 10 + 1e-9) / 10
-            problem = replace(problem, roads=replace(problem.roads, distance_m=truncated))
+            rounded = _ROUNDINGS[self.rounding](problem.distance_m)
+            problem = replace(problem, roads=replace(problem.roads, distance_m=rounded))
         return problem

@@ -1,4 +1,4 @@
-"""Reading a problem in any format."""
+"""Reading a problem or a plan in any format."""
 
 import warnings
 from dataclasses import replace
@@ -6,11 +6,14 @@ from pathlib import Path
 from typing import Any, Literal
 
 from evrp.io.documents.parsing import located, parse_json
+from evrp.io.documents.plan_json import plan_from_json
 from evrp.io.documents.problem_json import problem_from_json
 from evrp.io.files import FilePath, as_path, decode, read_bytes
 from evrp.io.formats import Format, sniff
 from evrp.io.overrides import Overrides
+from evrp.model.checks import instance
 from evrp.model.errors import InputError, InputWarning
+from evrp.model.plan import Plan
 from evrp.model.problem import Problem
 
 
@@ -21,7 +24,7 @@ def read(
     reliability: float | None = None,
     plugs: int | None = None,
     full_recharge: bool = False,
-    rounding: Literal["dimacs"] | None = None,
+    rounding: Literal["dimacs", "nint"] | None = None,
     encoding: str | None = None,
     **table_options: Any,
 ) -> Problem:
@@ -31,7 +34,7 @@ def read(
     ----------
     path
         A table of stops (CSV or xlsx), a TOML or JSON problem, or a benchmark file: Futalef XML,
-        VRP-REP XML, Schneider, Solomon or VRPLIB.
+        VRP-REP XML, Schneider, Akbay, Solomon, VRPLIB or CEC-2020.
     vehicles
         How many vehicles there are, for a problem with one vehicle type.
     reliability
@@ -41,7 +44,8 @@ def read(
     full_recharge
         Make every charge reach the top of the band.
     rounding
-        ``"dimacs"`` truncates every distance to one decimal, and travel times follow.
+        ``"dimacs"`` truncates every distance to one decimal, and ``"nint"`` rounds it to the
+        nearest whole number. Travel times follow.
     encoding
         For text without a byte-order mark. By default UTF-8, then cp1252 with a warning.
     **table_options
@@ -93,7 +97,7 @@ def _read_json(data: bytes, path: Path, encoding: str | None) -> Problem:
 
 
 def _read_benchmark(kind: Format, data: bytes, path: Path, encoding: str | None) -> Problem:
-    from evrp.io.benchmarks import futalef, schneider, vrplib_text, vrprep, xml_tree
+    from evrp.io.benchmarks import futalef, schneider, solomon, vrplib, vrprep, xml_tree
 
     if kind == "xml":
         root = xml_tree.parse(decode(data, path, encoding or xml_tree.declared_encoding(data)))
@@ -105,9 +109,28 @@ def _read_benchmark(kind: Format, data: bytes, path: Path, encoding: str | None)
             "this XML is neither a Futalef instance, which has <electric_vehicle> in <fleet>, "
             "nor a VRP-REP one, which has <vehicle_profile> there."
         )
-    parsers = {
-        "schneider": schneider.parse,
-        "solomon": vrplib_text.parse_solomon,
-        "vrplib": vrplib_text.parse_vrplib,
-    }
+    parsers = {"schneider": schneider.parse, "solomon": solomon.parse, "vrplib": vrplib.parse}
     return parsers[kind](decode(data, path, encoding))
+
+
+def read_plan(
+    path: FilePath, *, encoding: str | None = None, problem: Problem | None = None
+) -> Plan:
+    """Read a plan from JSON, for which ``routes`` alone is enough, or from a ``.sol`` file.
+
+    A ``.sol`` file counts places and vehicles, so it needs the `problem` that it solves.
+
+    Raises
+    ------
+    InputError
+        If the file is not a plan, is of a newer version, or holds an unknown key.
+    """
+    from evrp.io.benchmarks import vrplib_solution
+
+    text = decode(read_bytes(path), path, encoding)
+    if not vrplib_solution.is_solution(text):
+        return plan_from_json(parse_json(text, path), path)
+    with located(path):
+        if problem is None:
+            raise InputError("a .sol file only counts its places. Give read_plan the problem=.")
+        return vrplib_solution.parse(text, instance("problem", problem, Problem))

@@ -1,4 +1,4 @@
-"""Numbers in the text of benchmark files."""
+"""Lines and numbers in the text of benchmark files."""
 
 import math
 
@@ -31,3 +31,9 @@ def check_place_count(count: int) -> None:
     """Refuse too many places before anything is built for them."""
     if count > MAX_PLACES:
         raise InputError(f"there are {count:,} places; the limit is {MAX_PLACES:,}.")
+
+
+def content_lines(text: str) -> list[tuple[int, str]]:
+    """Return the lines that are neither blank nor comments, each with its number."""
+    numbered = enumerate(map(str.strip, text.splitlines()), 1)
+    return [(line, content) for line, content in numbered if content and content[0] != "#"]

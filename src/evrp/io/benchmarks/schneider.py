@@ -1,4 +1,7 @@
-"""The E-VRPTW text files of Schneider, Stenger and Goeke, read in seconds and metres."""
+"""The E-VRPTW text files of Schneider, Stenger and Goeke, read in seconds and metres.
+
+Akbay's files add a pickup and a delivery to each row, and leave out the depot's.
+"""
 
 import re
 from typing import Any
@@ -16,6 +19,8 @@ from evrp.model.traffic import Traffic
 from evrp.model.vehicles import VehicleType
 
 _COLUMNS = ("StringID", "Type", "x", "y", "demand", "ReadyTime", "DueDate", "ServiceTime")
+_AKBAY_COLUMNS = (*_COLUMNS[:5], "pickup_demand", "delivery_demand", *_COLUMNS[5:])
+_AKBAY_VEHICLE_COST = 1000.0
 _PARAMETERS = {
     "Q": "Vehicle fuel tank capacity",
     "C": "Vehicle load capacity",
@@ -23,23 +28,27 @@ _PARAMETERS = {
     "g": "inverse refueling rate",
     "v": "average Velocity",
 }
-_PARAMETER_LINE = re.compile(r"(\S+)\s[^/]*/([^/]*)/")
+_PARAMETER_LINE = re.compile(r"(\S+)\s[^/]*/([^/]*)/?")
 
 
 def parse(text: str) -> Problem:
     """Return the problem of an instance: the fewest vehicles first, then the least distance."""
-    rows, given = _rows_and_parameters(text)
+    columns, rows, given = _rows_and_parameters(text)
     check_place_count(len(rows))
     curve = ChargingCurve(soc_pct=[0, 100], time_s=[0, given["g"] * given["Q"]])
     places = []
     for line, cells in rows.items():
         with located(f"line {line}"):
-            places.append(_place(cells, curve))
+            places.append(_place(columns, cells, curve))
+    is_akbay = columns == _AKBAY_COLUMNS
+    if is_akbay and not any(isinstance(place, Depot) for place in places):
+        places.insert(0, _depot_at_first_station(places))
     vehicle = VehicleType(
         payload_kg=given["C"],
         battery_kwh=given["Q"],
         consumption=Consumption(kwh_per_m=given["r"]),
         min_soc_pct=0.0,
+        fixed_cost=_AKBAY_VEHICLE_COST if is_akbay else 0.0,
     )
     return Problem(
         places=places,
@@ -49,18 +58,20 @@ def parse(text: str) -> Problem:
     )
 
 
-def _rows_and_parameters(text: str) -> tuple[dict[int, list[str]], dict[str, float]]:
-    """Return the cells of each line of places, by line number, and the vehicle's parameters."""
+def _rows_and_parameters(
+    text: str,
+) -> tuple[tuple[str, ...], dict[int, list[str]], dict[str, float]]:
+    """Return the columns, the cells of each place by line number, and the vehicle's parameters."""
     rows: dict[int, list[str]] = {}
     given: dict[str, float] = {}
-    below_header = False
+    columns: tuple[str, ...] = ()
     for line, content in enumerate(text.splitlines(), 1):
         cells = content.split()
         if not cells or cells[0].startswith("#"):
             continue
         with located(f"line {line}"):
-            if not below_header:
-                below_header = _is_header(cells)
+            if not columns:
+                columns = _columns(cells)
             elif found := _PARAMETER_LINE.fullmatch(content.strip()):
                 letter = choice("the parameter", found[1], _PARAMETERS)
                 if letter in given:
@@ -71,28 +82,42 @@ def _rows_and_parameters(text: str) -> tuple[dict[int, list[str]], dict[str, flo
     for letter, meaning in _PARAMETERS.items():
         if letter not in given:
             raise InputError(f"the line '{letter} {meaning} /number/' is missing.")
-    return rows, given
+    return columns, rows, given
 
 
-def _is_header(cells: list[str]) -> bool:
-    words = [cell.lower() for cell in cells]
-    if words[0] == "stringid" and words != [column.lower() for column in _COLUMNS]:
-        raise InputError(f"the columns must be {' '.join(_COLUMNS)}.")
-    return words[0] == "stringid"
+def _columns(cells: list[str]) -> tuple[str, ...]:
+    """Return the columns that a line names; none if it is not the header."""
+    if cells[0].lower() != "stringid":
+        return ()
+    for columns in _COLUMNS, _AKBAY_COLUMNS:
+        if " ".join(cells).lower() == " ".join(columns).lower():
+            return columns
+    raise InputError(f"the columns must be {' '.join(_COLUMNS)}.")
 
 
-def _place(cells: list[str], curve: ChargingCurve) -> Place:
-    if len(cells) != len(_COLUMNS):
-        raise InputError(f"there are {len(cells)} values; give {' '.join(_COLUMNS)}.")
+def _place(columns: tuple[str, ...], cells: list[str], curve: ChargingCurve) -> Place:
+    if len(cells) != len(columns):
+        raise InputError(f"there are {len(cells)} values; give {' '.join(columns)}.")
     name, kind = cells[0], choice("Type", cells[1].lower(), ("d", "c", "f"))
-    x_m, y_m, demand_kg, opens_s, closes_s, service_s = map(to_number, _COLUMNS[2:], cells[2:])
+    values = map(to_number, columns[2:], cells[2:])
+    x_m, y_m, demand_kg, *parts_kg, opens_s, closes_s, service_s = values
+    pickup_kg, demand_kg = parts_kg or (0.0, demand_kg)
     common: dict[str, Any] = {"x_m": x_m, "y_m": y_m, "opens_s": opens_s, "closes_s": closes_s}
     if kind == "c":
-        return Customer(name, demand_kg=demand_kg, service_s=service_s, **common)
-    if demand_kg:
+        return Customer(
+            name, demand_kg=demand_kg, pickup_kg=pickup_kg, service_s=service_s, **common
+        )
+    if demand_kg or pickup_kg:
         raise InputError("only a customer can have a demand. Set it to 0.")
     if kind == "f":
         return Station(name, curve=curve, service_s=service_s, **common)
     if service_s:
         raise InputError("a service time at the depot is not supported. Set it to 0.")
     return Depot(name, **common)
+
+
+def _depot_at_first_station(places: list[Place]) -> Depot:
+    site = next((place for place in places if place.id == "S0"), None)
+    if site is None:
+        raise InputError("there is neither a depot nor the station S0, at which it would stand.")
+    return Depot("D0", x_m=site.x_m, y_m=site.y_m, opens_s=site.opens_s, closes_s=site.closes_s)

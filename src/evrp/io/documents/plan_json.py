@@ -6,8 +6,7 @@ import msgspec
 
 from evrp.evaluation.outcome import Evaluation, RouteEvaluation, StopEvaluation
 from evrp.evaluation.result import Result
-from evrp.io.documents.parsing import check_header, convert, located, read_json
-from evrp.io.files import FilePath
+from evrp.io.documents.parsing import check_header, convert, located
 from evrp.model.plan import Plan, Route, Stop
 from evrp.replanning.results import Replan
 
@@ -36,17 +35,6 @@ class _Plan(msgspec.Struct):
     diagnosis: Any = None
     changes: Any = None
     history: Any = None
-
-
-def read_plan(path: FilePath, *, encoding: str | None = None) -> Plan:
-    """Read a plan from a JSON file, for which ``routes`` alone is enough.
-
-    Raises
-    ------
-    InputError
-        If the file is not a plan, is of a newer version, or holds an unknown key.
-    """
-    return plan_from_json(read_json(path, encoding=encoding), path)
 
 
 def plan_from_json(data: object, name: object) -> Plan:
