@@ -87,7 +87,7 @@ cdef class Plans:
         self.trips = <FlatRoute*>address(self.memory[1])
         for k in range(site.shape[0]):
             self.orders[k] = FlatStop(
-                amount_pct[k], leave_after_s[k], <int>site[k], CHARGE_ADD if adds[k] else CHARGE_TO
+                amount_pct[k], leave_after_s[k], <int>site[k], CHARGE_ADD if adds[k] else CHARGE_TO, 0, 0
             )
         for k in range(vehicle.shape[0]):
             first = self.first_stop[k]
@@ -169,7 +169,7 @@ def tally_routes(flat, trips, Sample sample not None):
     cdef Plans plans = Plans(trips)
     cdef Py_ssize_t route, routes = len(trips.vehicle)
     cdef Tally tally
-    held, sums = np.zeros((len(trips.site) + routes, 3), np.intc), np.zeros((routes, 3))
+    held, sums = np.zeros((len(trips.site) + routes, 5), np.intc), np.zeros((routes, 3))
     cdef Held* stops = <Held*>address(held)
     cdef double[:, ::1] out = sums
     with nogil:
@@ -178,7 +178,7 @@ def tally_routes(flat, trips, Sample sample not None):
             run_route(model, &sample.draws, &plans.trips[route], 0, sample.draws.count, &tally)
             out[route, 0] = tally.all_held
             out[route, 1], out[route, 2] = tally.cost, tally.cost_squared
-    return held, sums
+    return held[:, :3], sums
 
 
 def planned_waits(flat, trips):
@@ -232,7 +232,7 @@ cdef bint pays_to_wait(const Lanes* lanes, int site, double* until_s) noexcept n
 
 
 cdef void plan_waits(Lanes* lanes, const FlatRoute* trip, double* leave_after_s) noexcept nogil:
-    cdef Held unused = Held(0, 0, 0)
+    cdef Held unused = Held(0, 0, 0, 0, 0)
     cdef double until_s = 0.0
     cdef int k
     depart(lanes, trip)

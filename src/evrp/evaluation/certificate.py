@@ -19,7 +19,7 @@ _MOST_EFFORT = 3e7
 
 def least_scenarios(problem: Problem) -> int:
     """Return the smallest size of a certificate's sample; 0 if the traffic is certain."""
-    if not problem.traffic.uncertain:
+    if not problem.uncertain:
         return 0
     wanted = round(_FAILURES_AT_TARGET / (1 - problem.reliability.highest))
     return min(max(wanted, _USUAL_SCENARIOS), MAX_SCENARIOS)

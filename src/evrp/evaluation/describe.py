@@ -47,6 +47,7 @@ def describe(
         day_probability=int(ledger.day_held[0]) / count,
         scenarios=0 if exact else count,
         confidence=confidence,
+        problem=visits.flat.problem,
     )
 
 

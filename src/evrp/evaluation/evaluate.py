@@ -129,4 +129,4 @@ def shares(flat: Flat, plan: Plan, sample: Sample, *, threads: int = 1) -> Share
 def _prepare(flat: Flat, plan: Plan, sample: Sample) -> tuple[FlatPlans, Sample]:
     trips = FlatPlans.of(flat, plan)
     trips.check(flat)
-    return trips, sample if flat.problem.traffic.uncertain else mean_traffic(flat.problem)
+    return trips, sample if flat.problem.uncertain else mean_traffic(flat.problem)

@@ -1,10 +1,12 @@
 """What an evaluation says about a plan."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from msgspec import Struct
+
+from evrp.model.problem import Problem
 
 # A plan has thousands of the first three, and a Struct is made ten times faster than a dataclass.
 
@@ -24,7 +26,8 @@ class Limit(Struct, frozen=True, kw_only=True, gc=False):
     Attributes
     ----------
     kind
-        ``"route"`` stands for all of a route's limits together, when that is the scope.
+        ``"break"`` covers the break's window and the driving limit. ``"route"`` stands for all
+        of a route's limits together, when that is the scope.
     route, stop
         Positions in `Evaluation.routes` and in that route's stops.
     place
@@ -38,7 +41,7 @@ class Limit(Struct, frozen=True, kw_only=True, gc=False):
         What the bound must reach.
     """
 
-    kind: Literal["window", "soc", "duration", "plug", "route"]
+    kind: Literal["window", "soc", "duration", "plug", "break", "route"]
     route: int
     stop: int
     place: str
@@ -57,6 +60,9 @@ class StopEvaluation(Struct, frozen=True, kw_only=True, gc=False):
 
     Attributes
     ----------
+    kind
+        A route's last row is its ``"depot"``. If it does not return, that row is an ``"end"``,
+        which repeats the last place at the moment of leaving it.
     arrival_s, start_s, leave_s
         When the vehicle arrives, starts to serve or charge, and drives on.
     charging_s
@@ -65,10 +71,21 @@ class StopEvaluation(Struct, frozen=True, kw_only=True, gc=False):
         The length of the leg that leads here, and the load on board during it.
     limits
         The chance limits that stand here.
+    loads, leave_loads
+        The load in each dimension, on the leg that leads here and on leaving.
+    window
+        Which of the place's windows is aimed for, counting from 1.
+    charger, plug_s, busy_wait_s
+        Where the stop charges: the station's id, the mean time at which the plug is taken, and
+        the mean wait for other people's cars before that.
+    break_s, break_start_s
+        Where the break is taken: its length and its mean start.
+    flat_probability, reserve_probability
+        The share of scenarios in which it arrives with an empty battery, and below the reserve.
     """
 
     id: str
-    kind: Literal["customer", "station", "depot"]
+    kind: Literal["customer", "station", "reload", "depot", "end"]
     arrival_s: Spread
     start_s: Spread
     leave_s: Spread
@@ -78,6 +95,16 @@ class StopEvaluation(Struct, frozen=True, kw_only=True, gc=False):
     distance_m: float
     load_kg: float
     limits: tuple[Limit, ...]
+    loads: Mapping[str, float] = {}
+    leave_loads: Mapping[str, float] = {}
+    window: int = 1
+    charger: str | None = None
+    plug_s: float | None = None
+    busy_wait_s: float = 0.0
+    break_s: float = 0.0
+    break_start_s: float | None = None
+    flat_probability: float = 0.0
+    reserve_probability: float = 0.0
 
     @property
     def min_probability(self) -> float:
@@ -85,7 +112,7 @@ class StopEvaluation(Struct, frozen=True, kw_only=True, gc=False):
         return min((limit.probability for limit in self.limits), default=1.0)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class RouteEvaluation:
     """What happens on one route. Totals are means over the scenarios.
 
@@ -97,6 +124,10 @@ class RouteEvaluation:
         The plan's stops, then the return to the depot. Empty if the vehicle stays at home.
     probability
         The share of scenarios in which none of its limits failed.
+    flat_probability, reserve_probability
+        The share in which its battery runs empty, and in which it falls below the reserve.
+    overtime_s
+        The time by which it passes its vehicle's `overtime_after_s`.
     """
 
     vehicle: str
@@ -111,6 +142,15 @@ class RouteEvaluation:
     duration_s: float
     energy_kwh: float
     probability: float
+    flat_probability: float = 0.0
+    reserve_probability: float = 0.0
+    overtime_s: float = 0.0
+
+    def __repr__(self) -> str:
+        return (
+            f"<RouteEvaluation: {self.vehicle!r}, {max(len(self.stops) - 1, 0)} stops, "
+            f"{self.distance_m / 1e3:.1f} km, cost {self.cost:.2f}, holds {self.probability:.1%}>"
+        )
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -133,6 +173,10 @@ class Evaluation:
         The size of the sample; 0 for mean or certain traffic, where limits are judged exactly.
     confidence
         The confidence of each limit's bound.
+    flat_probability, reserve_probability
+        The share of scenarios in which any battery runs empty, and any falls below its reserve.
+    problem
+        The problem that the plan was judged on.
     """
 
     cost: float
@@ -142,6 +186,9 @@ class Evaluation:
     day_probability: float
     scenarios: int
     confidence: float
+    flat_probability: float = 0.0
+    reserve_probability: float = 0.0
+    problem: Problem | None = field(default=None, compare=False)
 
     @property
     def limits(self) -> tuple[Limit, ...]:

@@ -47,7 +47,7 @@ def derived_seed(seed: int, purpose: str) -> int:
 def too_few_scenarios(problem: Problem, count: int) -> str | None:
     """Return a sentence if even a faultless sample of this size could not prove the targets."""
     target = problem.reliability.highest
-    if not problem.traffic.uncertain or count >= (needed := scenarios_needed(target)):
+    if not problem.uncertain or count >= (needed := scenarios_needed(target)):
         return None
     claim = f"Proving {100 * target:.6g}% takes at least {needed:,} faultless"
     if problem.traffic.recorded_z is not None and count >= len(_split_days(problem)["fresh"]):

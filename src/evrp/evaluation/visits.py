@@ -92,11 +92,11 @@ class Visits:
 
     def distance_m(self) -> Floats:
         """Return the length of the leg to each visit."""
-        return self._along_arcs(self.flat.problem.distance_m)
+        return self._along_arcs(self.flat.distance_m)
 
     def forbidden(self) -> Flags:
         """Return whether the leg to each visit has no road."""
-        forbidden = self.flat.problem.roads.forbidden
+        forbidden = self.flat.forbidden
         return (
             np.zeros(len(self.site), np.bool_) if forbidden is None else self._along_arcs(forbidden)
         )
@@ -109,7 +109,9 @@ class Visits:
 
     def not_allowed(self) -> Flags:
         """Return whether each visit is by a type of vehicle that the customer does not accept."""
-        return ~self.flat.allowed[self.trips.vehicle[self.route], self.site]
+        return (self.flat.allowed[self.trips.vehicle[self.route], self.site] == 0) & (
+            self.of_site("kind") == 1
+        )
 
     def load_kg(self) -> Floats:
         """Return each route's load at its departure."""

@@ -9,7 +9,7 @@ from libc.stdint cimport uint64_t
 from evrp.kernel._bits cimport is_negative
 from evrp.kernel._layout cimport STATION, Curve, Model, Site, Vehicle, Weights
 from evrp.kernel._physics cimport (
-    Effort, arc_between, clamp, effort_on, factor_of, greater, leg_kwh, lesser, soc_after
+    Effort, arc_between, clamp, effort_on, factor_of, greater, leg_kwh, lesser, slowest_on, soc_after
 )
 from evrp.kernel._speeds cimport BLOCK, Scenarios, find_speeds
 from evrp.kernel._sample cimport CHARGE_ADD, CHARGE_TO, NO_CHARGE, Held, FlatStop, FlatRoute
@@ -45,7 +45,7 @@ cdef inline bint stays_home(const Model* model, const FlatRoute* trip) noexcept 
 
 cdef inline FlatStop order_at(const Lanes* lanes, const FlatRoute* trip, int k) noexcept nogil:
     """Return a trip's stop, or after the last one the return to the depot."""
-    return trip.stops[k] if k < trip.n_stops else FlatStop(0.0, -INFINITY, lanes.van.end, NO_CHARGE)
+    return trip.stops[k] if k < trip.n_stops else FlatStop(0.0, -INFINITY, lanes.van.end, NO_CHARGE, 0, 0)
 
 
 cdef inline void depart(Lanes* lanes, const FlatRoute* trip) noexcept nogil:
@@ -69,7 +69,7 @@ cdef inline void drive(Lanes* lanes, int site) noexcept nogil:
     cdef Effort effort = effort_on(model, lanes.van, arc, lanes.load_kg)
     cdef double distance_m = model.distance_m[arc], factor = factor_of(model, arc)
     cdef double pct_per_kwh = lanes.van.pct_per_kwh, max_soc = lanes.van.max_soc
-    cdef double slowest = model.min_speed_mps
+    cdef double slowest = slowest_on(model, arc)
     cdef double speed, travel_s, kwh
     cdef double[BLOCK] speed_mps
     lanes.site = site

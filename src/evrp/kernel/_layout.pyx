@@ -1,5 +1,7 @@
 """Points the structs of compiled code at a problem's flat arrays."""
 
+from evrp.model.traffic import skew_coefficients
+
 
 cdef const void* address(values) except? NULL:
     """Return where a contiguous array starts, or NULL if it is missing or empty."""
@@ -23,32 +25,50 @@ cdef class Packed:
         model.vehicles = <const Vehicle*>address(flat.vehicles)
         model.curves = <const Curve*>address(flat.curves)
         model.allowed = <const uint8_t*>address(flat.allowed)
+        model.windows = <const Window*>address(flat.windows)
         model.n_sites = len(flat.sites)
         model.n_vehicles = len(flat.vehicles)
+        model.energy_sd = flat.energy_sd
+        model.energy_correlation = flat.energy_correlation
         model.weights = vars(problem.costs)
+        model.weights.balance /= 3600.0 * 3600.0
         model.full_recharge = problem.full_recharge
         model.charge_adds = problem.charge_by == "add"
-        point_at_roads(model, problem)
-        point_at_traffic(model, problem.traffic, flat.arc_profile)
+        point_at_loads(model, flat)
+        point_at_roads(model, flat)
+        point_at_traffic(model, flat, problem.traffic)
 
 
-cdef int point_at_roads(Model* model, problem) except -1:
-    model.n_locations = len(problem.distance_m)
-    model.distance_m = <const double*>address(problem.distance_m)
-    model.level_m = <const double*>address(problem.roads.level_m)
-    model.climb_m = <const double*>address(problem.roads.climb_m)
-    model.forbidden = <const uint8_t*>address(problem.roads.forbidden)
+cdef int point_at_loads(Model* model, flat) except -1:
+    model.n_dimensions = flat.n_dimensions
+    model.deliveries = <const double*>address(flat.deliveries)
+    model.pickups = <const double*>address(flat.pickups)
+    model.capacities = <const double*>address(flat.capacities)
+    model.extra_loads = <const double*>address(flat.extra_loads)
     return 0
 
 
-cdef int point_at_traffic(Model* model, traffic, arc_profile) except -1:
-    model.arc_factor = <const double*>address(traffic.arc_factor)
-    model.arc_profile = <const int*>address(arc_profile)
+cdef int point_at_roads(Model* model, flat) except -1:
+    model.n_locations = len(flat.distance_m)
+    model.distance_m = <const double*>address(flat.distance_m)
+    model.level_m = <const double*>address(flat.level_m)
+    model.climb_m = <const double*>address(flat.climb_m)
+    model.forbidden = <const uint8_t*>address(flat.forbidden)
+    return 0
+
+
+cdef int point_at_traffic(Model* model, flat, traffic) except -1:
+    model.arc_factor = <const double*>address(flat.arc_factor)
+    model.arc_profile = <const int*>address(flat.arc_profile)
+    model.length_bands_m = <const double*>address(traffic.length_bands_m)
+    model.n_bands = 0 if traffic.length_bands_m is None else len(traffic.length_bands_m)
     model.mean_mps = <const double*>address(traffic.mean_mps)
     model.sd_mps = <const double*>address(traffic.sd_mps)
     model.n_intervals = traffic.mean_mps.shape[1]
     model.interval_s = 86400.0 / model.n_intervals
     model.min_speed_mps = traffic.min_speed_mps
     model.correlation = traffic.correlation
+    model.is_skewed = traffic.skew != 0
+    model.skew = skew_coefficients(traffic.skew)
     model.linear = traffic.interpolation == "linear"
     return 0

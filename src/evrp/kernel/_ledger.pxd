@@ -21,7 +21,9 @@ cdef enum:
 
 
 cdef struct Counts:
-    Held route                # the limits that the vehicle's own route decides
+    int window
+    int arrival_soc
+    int leaving_soc
     int plug
 
 
@@ -132,14 +134,18 @@ cdef inline void book_visit(Books* books, Lanes* lanes, Py_ssize_t route, int k)
     cdef Counts* held = &books.held[visit]
     cdef bint at_station = lanes.block.model.sites[order.site].kind == STATION
     cdef double[BLOCK] begins_s
+    cdef Held own = Held(0, 0, 0, 0, 0)
     drive(lanes, order.site)
     note_arrival(books, lanes, visit)
-    serve(lanes, k == trip.n_stops, &held.route)
+    serve(lanes, k == trip.n_stops, &own)
     if at_station:
         memcpy(begins_s, lanes.clock_s, count * sizeof(double))
-    charge_if_station(lanes, &order, &held.route)
+    charge_if_station(lanes, &order, &own)
     if at_station:
         book_charge(books, lanes, route, visit, begins_s)
+    held.window += own.window
+    held.arrival_soc += own.arrival_soc
+    held.leaving_soc += own.leaving_soc
     held.plug += <int>count
     stay_until(lanes, order.leave_after_s)
     note(books, &lanes.block, visit * QUANTITIES + LEAVE_S, lanes.clock_s)

@@ -30,11 +30,28 @@ cdef inline Py_ssize_t arc_between(const Model* model, int origin, int target) n
 
 
 cdef inline Py_ssize_t profile_of(const Model* model, Py_ssize_t arc) noexcept nogil:
-    return model.arc_profile[arc] if model.arc_profile != NULL else 0
+    if model.arc_profile != NULL:
+        return model.arc_profile[arc]
+    cdef int band = 0
+    while band < model.n_bands and model.length_bands_m[band] <= model.distance_m[arc]:
+        band += 1
+    return band
 
 
 cdef inline double factor_of(const Model* model, Py_ssize_t arc) noexcept nogil:
     return model.arc_factor[arc] if model.arc_factor != NULL else 1.0
+
+
+cdef inline double slowest_on(const Model* model, Py_ssize_t arc) noexcept nogil:
+    """Return the floor on an arc's speed. See `model.traffic.TOKEN_LENGTH_M`."""
+    if model.arc_factor != NULL and model.distance_m[arc] <= 1e-6:
+        return model.min_speed_mps * model.arc_factor[arc]
+    return model.min_speed_mps
+
+
+cdef inline double skewed(const Model* model, double z) noexcept nogil:
+    """Bend a standard normal draw: a scenario's speed is ``mean + sd * skewed(z)``."""
+    return model.skew[0] + z * (model.skew[1] + z * (model.skew[2] + z * model.skew[3]))
 
 
 cdef inline bint is_forbidden(const Model* model, Py_ssize_t arc) noexcept nogil:

@@ -15,8 +15,10 @@ cdef enum:
 cdef struct FlatStop:
     double amount_pct
     double leave_after_s      # minus infinity for none
-    int site
-    int instruction
+    int site                  # a depot is a reload
+    int instruction           # may be set at any site that has a charger
+    double break_s            # 0 for none
+    int window                # which of the site's windows is aimed for, from 0
 
 
 cdef struct FlatRoute:
@@ -49,6 +51,8 @@ cdef struct Held:
     int window                # at the return: the duration limit and the depot's hours
     int arrival_soc
     int leaving_soc
+    int break_rule            # the break's window or due time, and the driving limit
+    int not_flat              # no limit, but reported: the SOC on arrival was 0 or more
 
 
 cdef struct Tally:
@@ -58,9 +62,10 @@ cdef struct Tally:
     double cost_squared
 
 
-# Adds scenarios `first` to `last` (exclusive) of one trip to a tally. Plugs are not judged.
+# Adds scenarios `first` to `last` (exclusive) of one route to a tally. Plugs are not judged.
 ctypedef void (*RouteRunner)(
-    const Model* model, const Draws* draws, const FlatRoute* trip, int first, int last, Tally* tally
+    const Model* model, const Draws* draws, const FlatRoute* route,
+    int first, int last, Tally* tally,
 ) noexcept nogil
 
 

@@ -158,6 +158,7 @@ class ArrayValue:
         return type(other) is type(self) and all(
             np.array_equal(getattr(self, field.name), getattr(other, field.name))
             for field in fields(self)  # type: ignore[arg-type]
+            if field.compare
         )
 
     def __hash__(self) -> int:

@@ -8,6 +8,19 @@ from evrp.model.checks import Fields, number
 
 _JOULES_PER_KWH = 3.6e6
 _GRAVITY = 9.8
+_MILD_FROM_C, _MILD_TO_C = 20.0, 25.0
+_HOT_OVER_COLD = 0.5
+COLD_PCT_PER_C = 2.0
+
+
+def temperature_factor(
+    temperature_c: float | None, cold_pct_per_c: float = COLD_PCT_PER_C
+) -> float:
+    """Return the energy use on a day of this mean temperature, over that on a mild day."""
+    if temperature_c is None:
+        return 1.0
+    cold, hot = max(_MILD_FROM_C - temperature_c, 0.0), max(temperature_c - _MILD_TO_C, 0.0)
+    return 1.0 + cold_pct_per_c / 100 * (cold + _HOT_OVER_COLD * hot)
 
 
 @dataclass(frozen=True, kw_only=True)

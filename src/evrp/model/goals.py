@@ -58,7 +58,7 @@ class Reliability:
     target
         For every kind of limit that has no target of its own.
     window, soc, duration, plug
-        Targets for single kinds.
+        Targets for single kinds. Breaks share that of `duration`.
     scope
         ``"stop"`` holds each limit to its target. With ``"route"``, all of a route's limits must
         also hold together with probability `target`.
@@ -80,9 +80,9 @@ class Reliability:
         check.apply("scope", choice, ("stop", "route"))
 
     def of(self, kind: str) -> float:
-        """Return the target for a kind of limit: window, soc, duration, plug or route."""
-        choice("kind of limit", kind, ("window", "soc", "duration", "plug", "route"))
-        return getattr(self, kind, None) or self.target
+        """Return the target for a kind of limit: window, soc, duration, plug, break or route."""
+        choice("kind of limit", kind, ("window", "soc", "duration", "plug", "break", "route"))
+        return getattr(self, "duration" if kind == "break" else kind, None) or self.target
 
     @property
     def highest(self) -> float:

@@ -14,6 +14,7 @@ MAX_NESTING = 32
 
 MAX_TIME_S = 1e8
 MAX_DISTANCE_M = 1e9
+MAX_CHARGER_DISTANCE_M = 500.0
 MAX_SPEED_MPS = 1e6
 MAX_AMOUNT = 1e12
 """The largest mass, energy, price or cost weight."""

@@ -10,13 +10,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evrp.model.checks import Fields, choice, instance, items, number, read_only
+from evrp.model.consistency import check_rules
+from evrp.model.energy import COLD_PCT_PER_C
 from evrp.model.errors import InputError, nearest
 from evrp.model.goals import Costs, Reliability
 from evrp.model.limits import MAX_PLACES, MAX_VEHICLE_TYPES
 from evrp.model.places import MAX_SPREAD_PCT, Customer, Depot, Place, Station
 from evrp.model.roads import Roads, direct_distances
+from evrp.model.rules import home_depot, service_sd_s, station_at
 from evrp.model.traffic import Traffic
 from evrp.model.vehicles import VehicleType
+
+__all__ = ["Problem", "home_depot"]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -44,8 +49,9 @@ class Problem:
     energy_spread_pct, energy_correlation
         How much a vehicle's energy use varies from day to day, as a standard deviation over the
         mean, and the share of that variance which the whole fleet has in common.
-    temperature_c
-        The day's mean temperature, which moves the mean energy use.
+    temperature_c, cold_pct_per_c
+        The day's mean temperature, and how much more energy each degree below 20 takes. Each
+        degree above 25 takes half as much.
     service_spread_pct
         How much service times vary, likewise, for customers that do not say.
     safety_budget_pct
@@ -67,6 +73,7 @@ class Problem:
     energy_spread_pct: float = 0.0
     energy_correlation: float = 0.5
     temperature_c: float | None = None
+    cold_pct_per_c: float = COLD_PCT_PER_C
     service_spread_pct: float = 0.0
     safety_budget_pct: float = 0.0
     assumptions: Sequence[str] = field(default=(), compare=False)
@@ -86,6 +93,7 @@ class Problem:
         check.apply("energy_spread_pct", number, 0, 100)
         check.apply("energy_correlation", number, 0, 1)
         check.apply("temperature_c", number, -50, 60, optional=True)
+        check.apply("cold_pct_per_c", number, 0, 10)
         check.apply("service_spread_pct", number, 0, MAX_SPREAD_PCT)
         check.apply("safety_budget_pct", number, 0, 100)
         check.apply("assumptions", items, str)
@@ -94,9 +102,10 @@ class Problem:
         _refuse_repeats("place", (place.id for place in self.places))
         self._check_fleet(check)
         self._check_matrices(check)
+        check_rules(self)
         check.require(
-            self.reliability.highest < 1 or not self.traffic.uncertain,
-            "no sample can prove a reliability of 1 in uncertain traffic; ask for less, like 0.99.",
+            self.reliability.highest < 1 or not self.uncertain,
+            "no sample can prove a reliability of 1 on an uncertain day; ask for less, like 0.99.",
         )
 
     def _check_fleet(self, check: Fields) -> None:
@@ -186,6 +195,21 @@ class Problem:
         return read_only(distances)
 
     @cached_property
+    def uncertain(self) -> bool:
+        """Whether speeds, energy use, service times or waits differ between scenarios."""
+        return bool(
+            self.traffic.uncertain
+            or (self.energy_spread_pct and any(vehicle.consumption for vehicle in self.vehicles))
+            or any(service_sd_s(self, customer) for customer in self.customers)
+            or any(station.busy_probability * station.busy_wait_s for station in self.stations)
+        )
+
+    @cached_property
+    def _depot_chargers(self) -> dict[str, str | None]:
+        stations = {depot.id: station_at(self, depot) for depot in self.depots}
+        return {name: station.id if station else None for name, station in stations.items()}
+
+    @cached_property
     def _positions(self) -> dict[str, int]:
         return {place.id: position for position, place in enumerate(self.places)}
 
@@ -208,11 +232,6 @@ class Problem:
             f"<Problem {self.name!r}: {len(self.customers)} customers, {len(self.stations)} "
             f"stations, {len(self.depots)} depots, {len(self.vehicles)} vehicle types>"
         )
-
-
-def home_depot(problem: Problem, vehicle: VehicleType) -> Place:
-    """Return the depot that a vehicle type is based at."""
-    return problem.place(vehicle.depot) if vehicle.depot else problem.depots[0]
 
 
 def _refuse_repeats(kind: str, ids: Iterable[str]) -> None:

@@ -14,9 +14,31 @@ from evrp.model.limits import MAX_DISTANCE_M, MAX_INTERVALS, MAX_SCENARIOS, MAX_
 from evrp.model.roads import matrix
 
 DAY_S = 86_400.0
+TOKEN_LENGTH_M = 1e-6
+"""The length to give a road that has none, but takes time. `Traffic.arc_factor` then sets that."""
+LEAST_ARC_FACTOR = 1e-21
+MAX_SKEW = 3.0
+_Z80, _Z95 = -0.8416212335729142, -1.6448536269514726
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+def skew_coefficients(skew: float) -> tuple[float, float, float, float]:
+    """Return the cubic that bends a standard normal draw, lowest power first.
+
+    It rises everywhere, and leaves in place the draws that 80% and 95% of all draws exceed.
+    """
+    a = skew / 6
+    at_80, at_95 = (z + a * z**2 + a**2 * z**3 / 3 for z in (_Z80, _Z95))
+    scale = (_Z95 - _Z80) / (at_95 - at_80)
+    return _Z80 - scale * at_80, scale, scale * a, scale * a**2 / 3
+
+
+def skewed(z: Any, skew: float) -> Any:
+    """Return a standard normal draw, or an array of them, bent by `Traffic.skew`."""
+    constant, linear, square, cube = skew_coefficients(skew)
+    return constant + z * (linear + z * (square + z * cube))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Traffic(ArrayValue):
     """Daily speed profiles, and which arc follows which.
 
@@ -40,10 +62,14 @@ class Traffic(ArrayValue):
     correlation
         The share of variance that all arcs have in common on one day.
     min_speed_mps
-        A floor, since a normal draw can be negative.
+        A floor, since a normal draw can be negative. On an arc no longer than a micrometre it is
+        scaled by the arc's factor too, so that such an arc can take any time.
     recorded_z
         Scenarios of your own, as ``[day, profile, interval]``, used in place of random draws.
         `from_days` works them out from speeds.
+    skew
+        Bends the distribution of z, but leaves the speeds that 80% and 95% of legs exceed where
+        they are. Above 0, very slow legs are rarer and fast ones commoner.
     """
 
     mean_mps: Any
@@ -55,14 +81,16 @@ class Traffic(ArrayValue):
     correlation: float = 0.0
     min_speed_mps: float = 0.5
     recorded_z: NDArray[np.float64] | None = None
+    skew: float = 0.0
 
     def __post_init__(self) -> None:
         check = Fields(self, "traffic")
         self._check_speeds(check)
         self._check_profiles(check)
-        check.apply("arc_factor", matrix, 1e-6, 1e6, optional=True)
+        check.apply("arc_factor", matrix, LEAST_ARC_FACTOR, 1e6, optional=True)
         check.apply("interpolation", choice, ("linear", "step"))
         check.apply("correlation", number, 0, 1)
+        check.apply("skew", number, -MAX_SKEW, MAX_SKEW)
         check.apply("min_speed_mps", number, 1e-3, MAX_SPEED_MPS)
         check.apply("recorded_z", array, 3, -1e6, 1e6, optional=True)
         if self.recorded_z is not None:
@@ -75,6 +103,7 @@ class Traffic(ArrayValue):
             check.require(
                 not self.correlation, "recorded days carry their own correlation; drop it."
             )
+            check.require(not self.skew, "recorded days carry their own skew; drop it.")
 
     def _check_speeds(self, check: Fields) -> None:
         mean = np.atleast_2d(floats("traffic: mean_mps", self.mean_mps))
@@ -125,6 +154,14 @@ class Traffic(ArrayValue):
         z = np.divide(speeds - mean, sd, out=np.zeros_like(speeds), where=sd > 0)
         options.setdefault("interpolation", "step")
         return cls(mean_mps=mean, sd_mps=sd, recorded_z=z, **options)
+
+    def __repr__(self) -> str:
+        profiles, intervals = self.mean_mps.shape
+        days = "" if self.recorded_z is None else f", {len(self.recorded_z)} recorded days"
+        return (
+            f"<Traffic: {profiles} profiles of {intervals} intervals, {self.mean_mps.min():.3g} to "
+            f"{self.mean_mps.max():.3g} m/s, {'uncertain' if self.uncertain else 'certain'}{days}>"
+        )
 
     @property
     def uncertain(self) -> bool:

@@ -166,6 +166,19 @@ class VehicleType:
         check.apply("max_stops", whole, optional=True)
         check.bound("overtime_after_s", MAX_TIME_S)
         check.apply("overtime_per_s", number)
+        check.require(
+            self.max_trips == 1 or self.reload_depots != (),
+            f"max_trips is {self.max_trips}, but reload_depots is empty. Name a depot there.",
+        )
+        check.require(
+            not self.overtime_per_s or self.overtime_after_s < math.inf,
+            "overtime has a price but never begins. Say after how long a route is overtime.",
+        )
+        for name in "kg", "volume_m3":
+            check.require(
+                name not in (self.capacities or ()),
+                f"capacities cannot have {name!r}. Use payload_kg and volume_m3 for those.",
+            )
 
     def _check_break(self, check: Fields) -> None:
         check.apply("break_s", number, 0, MAX_TIME_S)
@@ -176,6 +189,20 @@ class VehicleType:
             self.break_earliest_s <= self.break_latest_s,
             "the break's latest start is before its earliest. For a night shift, add a day to it.",
         )
+        check.require(
+            self.break_s or (self.break_earliest_s, self.break_latest_s) == (0, math.inf),
+            "the break has a window but no length. Say how long it takes, or drop the window.",
+        )
+        if self.underway is None:
+            check.require(
+                self.shift_start_s <= self.break_latest_s,
+                "the break's latest start is before the shift starts. Move it into the shift; "
+                "for a night shift, add a day to it.",
+            )
+            check.require(
+                not self.break_s or self.break_earliest_s + self.break_s <= self.shift_end_s,
+                "the break cannot be over before the shift ends. Let it start earlier.",
+            )
 
     def _check_battery(self, check: Fields) -> None:
         check.apply("battery_kwh", number, 1e-6, optional=True)

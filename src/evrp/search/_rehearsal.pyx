@@ -107,7 +107,7 @@ cdef void write_orders(const Context* ctx, const Route* route, FlatStop* orders)
     cdef const Visit* visit
     for k in range(route.its.size - 2):
         visit = &route.visits[k + 1]
-        orders[k] = FlatStop(0, visit.leave_after_s, visit.site, NO_CHARGE)
+        orders[k] = FlatStop(0, visit.leave_after_s, visit.site, NO_CHARGE, 0, 0)
         if is_station(ctx, visit.site):
             orders[k].amount_pct, orders[k].instruction = visit.amount_pct, instruction
 

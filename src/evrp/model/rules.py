@@ -1,0 +1,112 @@
+"""What follows from a problem's fields: ends, reloads, chargers, windows, breaks and spreads."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from evrp.model.places import Customer, Depot, Place, Station
+from evrp.model.roads import direct_distances
+from evrp.model.vehicles import LAST_CUSTOMER, VehicleType
+
+if TYPE_CHECKING:
+    from evrp.model.plan import Stop
+    from evrp.model.problem import Problem
+
+
+def home_depot(problem: Problem, vehicle: VehicleType) -> Place:
+    """Return the depot that a vehicle type is based at."""
+    return problem.place(vehicle.depot) if vehicle.depot else problem.depots[0]
+
+
+def end_place(problem: Problem, vehicle: VehicleType) -> Place | None:
+    """Return the depot at which a type's routes end, or None if they end at their last stop."""
+    if vehicle.end == LAST_CUSTOMER:
+        return None
+    return problem.place(vehicle.end) if vehicle.end else home_depot(problem, vehicle)
+
+
+def reload_depots(problem: Problem, vehicle: VehicleType) -> tuple[Place, ...]:
+    """Return the depots at which a type may reload; none if it makes a single trip."""
+    if vehicle.max_trips == 1:
+        return ()
+    if vehicle.reload_depots is None:
+        return (home_depot(problem, vehicle),)
+    return tuple(map(problem.place, vehicle.reload_depots))
+
+
+def trips_of(problem: Problem, stops: Iterable[Stop]) -> list[list[Stop]]:
+    """Cut a route's stops into trips. Every trip but the first begins with its reload."""
+    trips: list[list[Stop]] = [[]]
+    for stop in stops:
+        if isinstance(problem.place(stop.id), Depot):
+            trips.append([])
+        trips[-1].append(stop)
+    return trips
+
+
+def windows_of(place: Place) -> tuple[tuple[float, float], ...]:
+    """Return every ``(opens_s, closes_s)`` of a place, in the order that `Stop.window` counts."""
+    return ((place.opens_s, place.closes_s), *getattr(place, "other_windows", ()))
+
+
+def distance_between(problem: Problem, origin: Place, target: Place) -> float:
+    """Return the metres from one place to another, without working out the whole matrix."""
+    if problem.roads.distance_m is None:
+        return float(direct_distances([origin, target])[0, 1]) * problem.roads.detour
+    arc = tuple(problem.locations[problem.position(place.id)] for place in (origin, target))
+    return float(problem.roads.distance_m[arc])
+
+
+def station_at(problem: Problem, depot: Place) -> Station | None:
+    """Return the fastest of the stations that stand at a depot, at distance 0 both ways."""
+    standing = [station for station in problem.stations if _same_spot(problem, depot, station)]
+    battery_kwh = max(vehicle.battery_kwh or 0.0 for vehicle in problem.vehicles)
+
+    def full_charge_s(station: Station) -> float:
+        curve = station.curve
+        return curve.time_s[-1] * (battery_kwh / curve.battery_kwh if curve.battery_kwh else 1.0)
+
+    return min(standing, key=lambda each: (full_charge_s(each), each.id), default=None)
+
+
+def _same_spot(problem: Problem, one: Place, other: Place) -> bool:
+    if problem.roads.distance_m is not None:
+        return not (distance_between(problem, one, other) or distance_between(problem, other, one))
+    if one.lat is not None and other.lat is not None:
+        return (one.lat, one.lon) == (other.lat, other.lon)
+    return (one.x_m, one.y_m) == (other.x_m, other.y_m)
+
+
+def charger_at(problem: Problem, place: Place) -> Station | None:
+    """Return the station at which a stop at this place can charge, if there is one."""
+    if isinstance(place, Station):
+        return place
+    name = place.charger if isinstance(place, Customer) else problem._depot_chargers[place.id]
+    station = None if name is None else problem.place(name)
+    return station if isinstance(station, Station) else None
+
+
+def break_window(vehicle: VehicleType) -> tuple[float, float]:
+    """Return when a route's first break may start. Once that is taken, any time will do."""
+    if vehicle.underway and vehicle.underway.break_taken:
+        return 0.0, math.inf
+    return vehicle.break_earliest_s, vehicle.break_latest_s
+
+
+def break_due_s(vehicle: VehicleType) -> float:
+    """Return by when a route that takes no break must be over; infinite if none falls due."""
+    if not vehicle.break_s or (vehicle.underway and vehicle.underway.break_taken):
+        return math.inf
+    if vehicle.break_latest_s < math.inf:
+        return vehicle.break_latest_s
+    return math.inf if vehicle.max_driving_s < math.inf else vehicle.break_earliest_s
+
+
+def service_sd_s(problem: Problem, place: Place) -> float:
+    """Return the standard deviation of the service time at a place. Only customers have one."""
+    if not isinstance(place, Customer):
+        return 0.0
+    own_pct = place.service_spread_pct
+    return place.service_s * (problem.service_spread_pct if own_pct is None else own_pct) / 100
