@@ -178,3 +178,13 @@ def clock_text(time_s: float) -> str:
     days, minutes = divmod(round(time_s / 60), int(DAY_S) // 60)
     later = {0: "", 1: " the next day"}.get(days, f" {days} days later")
     return f"{minutes // 60:02}:{minutes % 60:02}{later}"
+
+
+def to_pair(value: object) -> tuple[float, float]:
+    """Return two coordinates from a pair of numbers, or from text such as "48.1, 1.5"."""
+    parts = value.split(",") if isinstance(value, str) else value
+    try:
+        first, second = map(float, parts)  # type: ignore[call-overload]
+    except (TypeError, ValueError):
+        raise InputError(f"{value!r:.60} is not a position. Write one as 39.74,-104.99.") from None
+    return first, second

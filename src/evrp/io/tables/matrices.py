@@ -1,6 +1,7 @@
 """Square matrices from arrays, DataFrames and files, put in the order of the stops."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from evrp.io.tables.matrix_file import as_labels, read_matrix_file
 from evrp.io.tables.places import Stops
-from evrp.io.tables.reading import Reading, some
+from evrp.io.tables.reading import Reading, counted, some
 from evrp.io.tables.sheets import is_path
 from evrp.model.checks import floats
 from evrp.model.errors import InputError
@@ -17,6 +18,12 @@ from evrp.model.limits import MAX_DISTANCE_M, MAX_PLACES
 
 Matrix = NDArray[np.float64]
 """Indexed ``[from, to]`` like the places, with NaN where there is no road."""
+
+_NO_ROAD = 2**31 - 1
+"""The largest 32-bit integer, from which on every number stands for infinity."""
+
+_FAR_OUT = 10
+"""How many times the longest real value a round number must be, to be taken for a placeholder."""
 
 
 def read_matrix(source: Any, role: str, stops: Stops, reading: Reading) -> Matrix:
@@ -37,13 +44,30 @@ def read_matrix(source: Any, role: str, stops: Stops, reading: Reading) -> Matri
     return arranged(name, values, stops, side, top)
 
 
+def without_placeholders(name: str, values: Matrix, reading: Reading) -> Matrix:
+    """Blank out the huge number, such as 999999, that other programs write for no road."""
+    top = float(np.fmax.reduce(values, axis=None))
+    if not re.fullmatch(r"9{4,}(\.9+)?|10{6,}", f"{top:.15g}"):
+        return values
+    is_top = values == top
+    longest_other = np.fmax.reduce(values, axis=None, where=values < top, initial=0.0)
+    many_nines = top >= 99_999 and f"{top:f}".startswith("9") and is_top.sum() > 1
+    if many_nines or top > _FAR_OUT * longest_other > 0:
+        reading.doubts.append(
+            f"{name}: {top:.15g}, in {counted(int(is_top.sum()), 'cell')}, looks like a sign for "
+            "no road, and is read as that. An empty cell says so plainly."
+        )
+        values[is_top] = math.nan
+    return values
+
+
 def arranged(
     name: str, values: Matrix, stops: Stops, side: Sequence[str] = (), top: Sequence[str] = ()
 ) -> Matrix:
     """Check a matrix, and return it with one row and column for each place."""
     if values.ndim != 2 or values.shape[0] != values.shape[1]:
         raise InputError(f"{name}: a matrix must be square, not of shape {values.shape}.")
-    values[values == math.inf] = math.nan
+    values[values >= _NO_ROAD] = math.nan
     for i, j in np.argwhere((values < 0) | (values > MAX_DISTANCE_M))[:1]:
         raise InputError(
             f"{name}: row {repr(side[i]) if side else i + 1}, "
@@ -82,12 +106,14 @@ def _unlabelled_positions(name: str, size: int, stops: Stops, keys: list[str]) -
             return [int(key) - first for key in keys]
     if size == len(keys):
         return list(range(size))
+    if size == len(keys) + len(stops.omitted):
+        return sorted({*range(size)} - {*stops.omitted})
     points = [(place.lat, place.lon, place.x_m, place.y_m) for place in stops.places]
     addresses: Sequence[object] = keys if any(stops.locations) else points
     row_of = {address: row for row, address in enumerate(dict.fromkeys(addresses))}
     if size != len(row_of) or size == 1:
         raise InputError(
             f"{name}: the matrix has {size:,} rows, but there are {len(keys):,} stops. Give a row "
-            "and a column for each, in their order and with depots and stations."
+            "and a column for each, in their order: that of --depot first, and --stations last."
         )
     return [row_of[address] for address in addresses]

@@ -1,7 +1,7 @@
 """Depots, customers and stations from a table."""
 
 from collections.abc import Mapping, Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from evrp.io.documents.parsing import located
@@ -85,11 +85,32 @@ class Stops:
         For each place, the name of its row in a matrix if that is not its id.
     with_start
         The ids of those whose window has a start, even one at midnight.
+    pins
+        The vehicle that each pinned order names, by the order's id.
+    fields, spare_numbers
+        The fields that were read, and the headers of other columns that hold amounts.
+    counted_demand
+        The header of the column that was read as the demand, if it names a count.
+    omitted
+        Where rows that were left out stood among the places, as a bare matrix may still have them.
+    plane_unit_m
+        The unit in which x and y were written.
     """
 
     places: list[Place]
     locations: list[str | None]
     with_start: Set[str] = frozenset()
+    pins: Mapping[str, str] = field(default_factory=dict)
+    fields: Set[str] = frozenset()
+    spare_numbers: Sequence[str] = ()
+    counted_demand: str | None = None
+    omitted: Sequence[int] = ()
+    plane_unit_m: float = 1.0
+
+    @property
+    def has_weights(self) -> bool:
+        """Whether a column gave the weights to deliver or to collect."""
+        return not self.fields.isdisjoint(("demand", "pickup"))
 
     @property
     def matrix_keys(self) -> list[str]:
@@ -121,7 +142,7 @@ def read_places(
     _doubt_strays(table, kinds)
     table.mention_unused()
     with_start = {name for name, window in zip(ids, windows, strict=True) if "opens_s" in window}
-    return Stops(places, table.texts("location"), with_start)
+    return Stops(places, table.texts("location"), with_start, fields={*table._index})
 
 
 def _rows_of(kinds: Sequence[type[Place]], kind: type[Place]) -> list[int]:

@@ -1,20 +1,50 @@
-"""What the readers of one problem share."""
+"""What the readers of one problem share, and the block that tells the user how it was read."""
 
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import Literal, get_args
 
 from evrp.model.errors import InputWarning
+
+Topic = Literal["columns", "stops", "vans", "day", "chargers", "roads", "uncertainty", "goal"]
+
+
+class Assumed(InputWarning):
+    """How the columns were read and which defaults were taken: routine, unlike other warnings."""
 
 
 @dataclass
 class Reading:
-    """The encoding of the files, the defaults taken so far, and what looked like a slip."""
+    """The encoding of the files, what has been assumed so far, and what looked like a slip."""
 
     encoding: str | None = None
     assumed: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    _lines: list[str] = field(default_factory=list, init=False)
+    _topics: dict[Topic, list[str]] = field(default_factory=dict, init=False)
+
+    def assume(self, topic: Topic, text: str) -> None:
+        """Own up to a default. Those on one topic share a line."""
+        self._topics.setdefault(topic, []).append(text)
+
+    def describe(self, line: str) -> None:
+        """Say how a table was read, on a line of its own."""
+        self._lines.append(line)
+
+    def routine(self) -> list[str]:
+        """Return the lines on how the tables were read, and then those on what was assumed."""
+        assumed = [
+            f"{topic}: {'; '.join(dict.fromkeys(self._topics[topic]))}"
+            for topic in get_args(Topic)
+            if topic in self._topics
+        ]
+        return list(dict.fromkeys([*self._lines, *assumed, *self.assumed]))
+
+    def block(self) -> list[str]:
+        """Return all that there is to say, for `Problem.assumptions`."""
+        return [*self.routine(), *(f"warning: {doubt}" for doubt in dict.fromkeys(self.doubts))]
 
 
 @contextmanager
@@ -22,11 +52,18 @@ def start_reading(encoding: str | None) -> Iterator[Reading]:
     """Give a block its `Reading`, and issue the warnings only if the block succeeds."""
     reading = Reading(encoding)
     yield reading
-    for message in dict.fromkeys([*map("assumed: {}".format, reading.assumed), *reading.doubts]):
+    if lines := reading.routine():
+        warnings.warn("\n  ".join(["read and assumed:", *lines]), Assumed, stacklevel=4)
+    for message in dict.fromkeys(reading.doubts):
         warnings.warn(message, InputWarning, stacklevel=4)
 
 
-def some(names: Sequence[str]) -> str:
+def some(names: Sequence[object], shown: int = 3) -> str:
     """Return the first few names for a message, and how many more there are."""
-    shown = ", ".join(f"{name!r:.40}" for name in names[:3])
-    return shown if len(names) <= 3 else f"{shown} and {len(names) - 3:,} more"
+    first = ", ".join(f"{name!r:.40}" for name in names[:shown])
+    return first if len(names) <= shown else f"{first} and {len(names) - shown:,} more"
+
+
+def counted(count: int, noun: str) -> str:
+    """Return a count with its noun, such as "1 order" or "3 orders"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"

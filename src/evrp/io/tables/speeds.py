@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from evrp.fitting.defaults import SPEED_SPREAD
 from evrp.io.tables.cells import HOUR_S, METRES, SECONDS, clock_text
 from evrp.io.tables.header import Column
 from evrp.io.tables.reading import Reading
@@ -14,7 +15,7 @@ from evrp.model.errors import InputError
 from evrp.model.traffic import DAY_S, Traffic
 
 KMH = 1 / 3.6
-SPREAD = 0.15
+SPREAD = SPEED_SPREAD
 """The standard deviation of speed, as a share of the mean, where none is given."""
 
 _MAX_MPS = 999.0
@@ -57,7 +58,7 @@ def read_speeds(source: object, reading: Reading) -> Traffic:
     if "sd_kmh" in table:
         sd = np.array(table.filled("sd_kmh", table.numbers("sd_kmh", 0, _MAX_MPS)))
     else:
-        reading.assumed.append(f"speeds vary by {SPREAD:.0%} (column sd_kmh; 0 for certain speeds)")
+        reading.assume("uncertainty", f"speeds vary by {SPREAD:.0%} (column sd_kmh)")
         sd = SPREAD * mean
     return Traffic(mean_mps=mean[rows], sd_mps=sd[rows])
 

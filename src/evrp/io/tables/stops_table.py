@@ -1,123 +1,248 @@
 """A problem from a table of stops and a few figures."""
 
-import math
-from collections.abc import Sequence
+import datetime as dt
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import replace
 from typing import Any
 
 from evrp.io.documents.parsing import check_keys, located
 from evrp.io.files import FilePath
+from evrp.io.tables import uncertainty
 from evrp.io.tables.assembly import assemble, depot_ids
-from evrp.io.tables.places import read_places
+from evrp.io.tables.fleet import at_each_depot, day_rules, one_van, with_count
+from evrp.io.tables.gathering import gather_stops, with_end, with_plugs_at_customers
+from evrp.io.tables.load_checks import no_load_error
+from evrp.io.tables.places import Stops
 from evrp.io.tables.reading import Reading, start_reading
 from evrp.io.tables.sheets import is_path
 from evrp.io.tables.travel import Travel
-from evrp.model.checks import number
-from evrp.model.energy import Consumption
+from evrp.model.checks import items, number, whole
 from evrp.model.errors import InputError
 from evrp.model.goals import Costs, Reliability
-from evrp.model.places import Station
+from evrp.model.places import Customer, Station
 from evrp.model.problem import Problem
+from evrp.model.roads import RoadSource
 from evrp.model.vehicles import VehicleType
-
-KWH_PER_KM = 0.25
 
 
 def from_tables(
     stops: object,
     *,
+    depot: str | tuple[float, float] | None = None,
+    stations: object = None,
+    column: Mapping[str, str] | Sequence[str] | None = None,
+    columns: Mapping[str, str] | Sequence[str] | None = None,
+    timezone: str | None = None,
+    encoding: str | None = None,
     battery_kwh: float | None = None,
     kwh_per_km: float | None = None,
     payload_kg: float | None = None,
+    vehicles: int | None = None,
     fleet: Sequence[VehicleType] | None = None,
-    speeds: object = None,
+    volume_m3: float | None = None,
+    capacities: Mapping[str, float] | Sequence[str] | None = None,
+    max_trips: int | None = None,
+    reload_min: float | None = None,
+    end: str | tuple[float, float] | None = None,
+    break_min: float | None = None,
+    break_earliest: str | dt.time | None = None,
+    break_latest: str | dt.time | None = None,
+    max_driving_h: float | None = None,
+    max_stops: int | None = None,
+    overtime_after_h: float | None = None,
+    overtime_per_h: float | None = None,
+    min_charge_pct: float | None = None,
+    map: FilePath | RoadSource | None = None,
+    osrm: object = None,
     distances_m: object = None,
     durations_s: object = None,
-    osrm: object = None,
     detour: float | None = None,
+    speeds: object = None,
+    energy_spread_pct: float | None = None,
+    service_spread_pct: float | None = None,
+    temperature_c: float | None = None,
+    settings: FilePath | None = None,
     costs: Costs | None = None,
-    reliability: Reliability | None = None,
-    encoding: str | None = None,
+    balance: bool | float | None = None,
+    reliability: Reliability | float | None = None,
+    safety_budget_pct: float | None = None,
 ) -> Problem:
     """Build a problem from tables and matrices.
 
-    A table is the path of a CSV or xlsx file, a DataFrame, a list of dicts or a dict of columns.
-    A matrix is such a file, a DataFrame or an array, with NaN or a blank where there is no road.
-    Whatever had to be assumed, and whatever looks like a slip, is issued as an `InputWarning`.
+    A table is the path of a CSV file or a workbook, a DataFrame, a list of dicts or a dict of
+    columns. A matrix is such a file, a DataFrame or an array, with NaN or a blank for no road.
+    How each column was read and what was assumed is kept in the problem's ``assumptions``, and
+    issued as one `InputWarning`. Whatever looks like a slip gets a warning of its own.
 
     Parameters
     ----------
     stops
-        A table with the columns ``id``, ``type`` (depot, customer or station), ``lat`` and ``lon``
-        or ``x`` and ``y``, and optionally ``demand``, ``service_min``, ``window_start``,
-        ``window_end``, ``prize``, ``power_kw``, ``plugs`` and ``price``.
-    battery_kwh, kwh_per_km, payload_kg
-        One kind of van, of which every depot has as many as it needs.
+        The orders, with their coordinates. A column ``type`` may mark depots and stations.
+    depot, stations
+        The depot's latitude and longitude, and a table of chargers, if `stops` lacks them.
+    column, columns
+        Either maps headers to fields, as in ``{"Gross": "demand_kg", "Created": "note"}``.
+    timezone
+        The zone to plan in, such as ``"Europe/Paris"``, for times that carry an offset.
+    encoding
+        That of text files that are neither UTF-8 nor marked.
+    battery_kwh, kwh_per_km, payload_kg, vehicles
+        One kind of van, and how many there are; by default, as many as each depot needs.
     fleet
-        Vehicle types, in place of those three figures.
-    speeds
-        A `Traffic`, or a table with the columns ``time``, ``mean_kmh`` and ``sd_kmh``.
-        A table with a column ``day`` and no ``sd_kmh`` holds recorded days.
+        Vehicle types, in place of those figures and of the rules from `volume_m3` on.
+    volume_m3, capacities
+        The van's room, and its limits on further columns, such as ``{"pallets": 6}``.
+    max_trips, reload_min
+        How often it may set out, and how long a reload takes.
+    end
+        Where routes end: a depot's id, coordinates, or ``"last"`` for the last customer.
+    break_min, break_earliest, break_latest, max_driving_h
+        The driver's break, the times between which it starts, and the most driving without one.
+    max_stops, overtime_after_h, overtime_per_h, min_charge_pct
+        The most orders on a route, the price of long routes, and the least charge worth a stop.
+    map, osrm
+        Real roads: an ``.osm.pbf`` file; or the URL of an OSRM server, or a saved response of its
+        table service as a path or a dict.
     distances_m
         A matrix, labelled with the stops' ids or in their order.
     durations_s
         A matrix of travel times, which `speeds` then slows down away from the fastest time of
         day. Or a dict of matrices by the time from which each holds, such as ``"07:00"``.
-    osrm
-        A saved response of OSRM's table service, as a path or a dict, for both matrices.
     detour
-        How much longer than the direct line a road is, where there is no distance matrix.
-    costs, reliability
-        By default 0.25 a kilometre, 25 an hour and the charging bill, at 95%.
-    encoding
-        That of text files that are neither UTF-8 nor marked.
+        How much longer than the direct line a road is, where there are no real distances.
+    speeds
+        A `Traffic`, or a table with the columns ``time``, ``mean_kmh`` and ``sd_kmh``.
+        A table with a column ``day`` and no ``sd_kmh`` holds recorded days.
+    energy_spread_pct, service_spread_pct, temperature_c, safety_budget_pct
+        See `Problem`. Usual spreads are assumed, unless the speeds are certain.
+    settings
+        A file that ``evrp fit`` wrote. Its figures replace the assumed ones.
+    costs, balance
+        By default 0.25 a kilometre, 25 an hour and the charging bill. `balance` evens out the
+        work among the `vehicles`: True, or a price for each route's squared hours.
+    reliability
+        The probability with which each limit must hold; by default 0.95.
     """
-    travel = Travel(
-        detour=detour, distances=distances_m, durations=durations_s, osrm=osrm, speeds=speeds
+    rules = day_rules(
+        volume_m3=volume_m3,
+        capacities=capacities,
+        max_trips=max_trips,
+        reload_min=reload_min,
+        end=end,
+        break_min=break_min,
+        break_earliest=break_earliest,
+        break_latest=break_latest,
+        max_driving_h=max_driving_h,
+        max_stops=max_stops,
+        overtime_after_h=overtime_after_h,
+        overtime_per_h=overtime_per_h,
+        min_charge_pct=min_charge_pct,
     )
-    figures = battery_kwh, kwh_per_km, payload_kg
-    if fleet is not None and any(figure is not None for figure in figures):
-        raise InputError("give either fleet, or battery_kwh, kwh_per_km and payload_kg.")
+    if fleet is not None:
+        fleet = items("fleet", fleet, VehicleType)
+        if rules or any(each is not None for each in (battery_kwh, kwh_per_km, payload_kg)):
+            raise InputError("give either fleet, or battery_kwh, payload_kg and the like.")
+    if column is not None and columns is not None:
+        raise InputError("column and columns mean the same; give only one.")
+    travel = Travel(
+        detour=detour,
+        distances=distances_m,
+        durations=durations_s,
+        speeds=speeds,
+        map=map,
+        server=osrm if _is_server(osrm) else None,
+        osrm=None if _is_server(osrm) else osrm,
+    )
     with start_reading(encoding) as reading:
-        found = read_places(stops, reading, curves={})
-        if any(isinstance(place, Station) for place in found.places):
-            reading.assumed.append("chargers give full power up to 80%, and then taper")
+        fitted = _fitted(settings, temperature_c, reading)
+        travel = uncertainty.with_usual_traffic(travel, fitted, reading)
+        certain = uncertainty.is_certain(travel)
+        found = gather_stops(
+            [stops],
+            reading,
+            depot=depot,
+            stations=stations,
+            column=columns if column is None else column,
+            timezone=timezone,
+            loads=_load_names(fleet, rules),
+            fitted=fitted,
+            public_waits=not certain,
+        )
         if fleet is None:
+            if battery_kwh is not None and kwh_per_km is None:
+                kwh_per_km = fitted.get("kwh_per_km")
             with located(stops) if is_path(stops) else nullcontext():
-                depots = depot_ids(found)
-            fleet = _vans(depots, _van(*figures, reading), reading)
-        return assemble(found, fleet, travel, reading, costs=costs, reliability=reliability)
+                found, fleet = _vans(found, (battery_kwh, kwh_per_km, payload_kg), rules, reading)
+            if vehicles is None and len(fleet) == 1:
+                reading.assume("vans", "as many as the plan needs (--vehicles)")
+        if vehicles is not None:
+            fleet = with_count(fleet, whole("vehicles", vehicles, 1))
+        has_battery = any(van.battery_kwh for van in fleet)
+        if has_battery and any(isinstance(place, Station) for place in found.places):
+            reading.assume("chargers", "full power up to 80%, and then less")
+            found = with_plugs_at_customers(found, reading)
+        given = {
+            "energy_spread_pct": energy_spread_pct,
+            "service_spread_pct": service_spread_pct,
+            "temperature_c": temperature_c,
+            "safety_budget_pct": safety_budget_pct,
+        }
+        fields = uncertainty.spreads(
+            given, fitted, has_battery=has_battery, certain=certain, reading=reading
+        )
+        goal = _reliability(reliability)
+        return assemble(
+            found, fleet, travel, reading, costs=costs, reliability=goal, balance=balance, **fields
+        )
 
 
 def read_stops(path: FilePath, *, encoding: str | None = None, **table_options: Any) -> Problem:
-    """Read a CSV or xlsx file of stops. The options are those of `from_tables`."""
+    """Read a CSV file or a workbook of stops. The options are those of `from_tables`."""
     check_keys(table_options, from_tables.__kwdefaults__ or ())
     return from_tables(path, encoding=encoding, **table_options)
 
 
-def _van(
-    battery_kwh: float | None, kwh_per_km: float | None, payload_kg: float | None, reading: Reading
-) -> VehicleType:
-    van = VehicleType(payload_kg=math.inf if payload_kg is None else payload_kg)
-    if payload_kg is None:
-        reading.assumed.append("no limit on the load (--payload-kg)")
-    if battery_kwh is None:
-        if kwh_per_km is not None:
-            raise InputError("a consumption needs a battery: add its size, as in --battery-kwh 60.")
-        reading.assumed.append("no battery, so range is no limit (--battery-kwh, --kwh-per-km)")
-        return van
-    if kwh_per_km is None:
-        kwh_per_km = KWH_PER_KM
-        reading.assumed.append(f"{KWH_PER_KM} kWh a km (--kwh-per-km)")
-    reading.assumed.append(f"vans leave full, and keep {van.min_soc_pct:g}% in reserve")
-    consumption = Consumption.from_rates(number("kwh_per_km", kwh_per_km))
-    return replace(van, battery_kwh=battery_kwh, consumption=consumption)
+def _is_server(osrm: object) -> bool:
+    is_url = isinstance(osrm, str) and osrm.lower().startswith(("http://", "https://"))
+    return is_url or isinstance(osrm, RoadSource)
 
 
-def _vans(depots: list[str], van: VehicleType, reading: Reading) -> list[VehicleType]:
-    if len(depots) == 1:
-        reading.assumed.append("as many vans as the plan needs, unless --vehicles is set")
-        return [van]
-    reading.assumed.append("as many vans at each depot as the plan needs (count, in TOML)")
-    return [replace(van, id=f"van at {depot}", depot=depot) for depot in depots]
+def _fitted(path: FilePath | None, temperature_c: float | None, reading: Reading) -> dict[str, Any]:
+    if path is None:
+        return {}
+    from evrp.io.documents.settings import read_settings
+
+    if temperature_c is not None:
+        number("temperature_c", temperature_c, -50, 60)
+    reading.assume("uncertainty", f"as fitted in {path}")
+    return read_settings(path, reading.encoding, temperature_c=temperature_c)
+
+
+def _load_names(fleet: Sequence[VehicleType] | None, rules: Mapping[str, Any]) -> list[str]:
+    if fleet is None:
+        return list(rules.get("capacities", ()))
+    return list(dict.fromkeys(name for van in fleet for name in van.capacities or ()))
+
+
+def _vans(
+    found: Stops,
+    figures: tuple[float | None, float | None, float | None],
+    rules: Mapping[str, Any],
+    reading: Reading,
+) -> tuple[Stops, list[VehicleType]]:
+    """Return the stops, with the routes' end if that is a new place, and the vans."""
+    depot_ids(found)
+    if "end" in rules:
+        found, end = with_end(found, rules["end"])
+        rules = {**rules, "end": end}
+    van = one_van(*figures, rules, reading)
+    has_orders = any(isinstance(place, Customer) for place in found.places)
+    if figures[-1] is not None and has_orders and not found.has_weights:
+        raise no_load_error(found, "a payload", "demand")
+    return found, at_each_depot(van, depot_ids(found), reading)
+
+
+def _reliability(given: Reliability | float | None) -> Reliability | None:
+    if given is None or isinstance(given, Reliability):
+        return given
+    return Reliability(number("reliability, a probability such as 0.95,", given, 0.01, 1))

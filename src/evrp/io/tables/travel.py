@@ -1,6 +1,5 @@
-"""Roads and traffic from coordinates, matrices and speeds."""
+"""Roads and traffic from coordinates, maps, matrices and speeds."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -8,27 +7,43 @@ from typing import Any
 import numpy as np
 
 from evrp.io.documents.parsing import located
+from evrp.io.tables import arc_speeds
 from evrp.io.tables.cells import to_clock
-from evrp.io.tables.matrices import Matrix, read_matrix
+from evrp.io.tables.defaults import DETOUR, SPEED_KMH
+from evrp.io.tables.matrices import Matrix, read_matrix, without_placeholders
 from evrp.io.tables.osrm import read_osrm
 from evrp.io.tables.places import Stops
 from evrp.io.tables.reading import Reading
+from evrp.io.tables.sheets import is_path
 from evrp.io.tables.speeds import KMH, SPREAD, intervals, read_speeds
 from evrp.model.checks import number
 from evrp.model.errors import InputError
 from evrp.model.limits import MAX_SPEED_MPS
 from evrp.model.places import Place
-from evrp.model.roads import Roads, direct_distances
+from evrp.model.roads import Roads, RoadSource, direct_distances
 from evrp.model.traffic import DAY_S, Traffic
 
-DETOUR = 1.3
-SPEED_KMH = 30
 MAX_PERIOD_SPEEDS = 50_000_000
+
+Periods = dict[float, Matrix]
+"""Durations by the time of day from which they hold."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Travel:
-    """What a user gave about getting from place to place. See `from_tables` for the sources."""
+    """What a user gave about getting from place to place. See `from_tables` for the sources.
+
+    Attributes
+    ----------
+    osrm
+        A saved response, which is never fetched.
+    map, server
+        A map's path and a router's URL. Either may be a `RoadSource` that is open already.
+    correlation, skew, interpolation
+        Fields of the `Traffic`, in place of those that the speeds come with.
+    literal
+        Whether every number in the matrices is meant: 0 is no time at all, and 999999 a road.
+    """
 
     detour: float | None = None
     distances: Any = None
@@ -36,55 +51,72 @@ class Travel:
     durations: Any = None
     duration_unit_s: float = 1.0
     osrm: Any = None
+    map: Any = None
+    server: Any = None
     speeds: Any = None
     spread: float | None = None
+    correlation: float | None = None
+    skew: float | None = None
+    interpolation: str | None = None
+    literal: bool = False
 
 
 def roads_and_traffic(travel: Travel, stops: Stops, reading: Reading) -> tuple[Roads, Traffic]:
     """Read every source of `travel`, and assume what is missing."""
-    distance_m, periods = _read_matrices(travel, stops, reading)
+    source = _road_source(travel)
+    distance_m, periods = _read_matrices(travel, source, stops, reading)
     roads = _roads(travel, stops.places, distance_m, list(periods.values()), reading)
     if len(periods) > 1 and travel.speeds is not None:
         raise InputError("durations for several periods are the traffic; give no speeds as well.")
-    profile = _profile(travel, bool(periods), reading)
-    if not periods:
-        return roads, profile
-    if distance_m is None:
-        distance_m = direct_distances(stops.places) * roads.detour
-    if len(periods) > 1:
-        return roads, _by_period(distance_m, periods, float(profile.sd_mps[0, 0]))
-    if len(profile.mean_mps) > 1 or profile.arc_factor is not None:
-        reading.assumed.append("the traffic's own speeds hold, not the matrix's durations")
-        return roads, profile
-    if np.ptp(profile.mean_mps) > 0:
-        reading.assumed.append("the durations hold at the fastest time of day, and grow from there")
-    return roads, with_durations(profile, distance_m, *periods.values())
+    traffic = _profile(travel, bool(periods), reading)
+    if periods and (len(traffic.mean_mps) > 1 or traffic.arc_factor is not None):
+        reading.assume("roads", "the traffic's own speeds hold, not the matrix's durations")
+    elif periods:
+        roads, traffic = _timed(roads, traffic, stops.places, periods, travel.literal)
+        _explain_durations(traffic, len(periods), reading)
+    return (roads if source is None else replace(roads, source=source)), traffic
 
 
-def with_durations(profile: Traffic, distance_m: Matrix, duration_s: Matrix) -> Traffic:
-    """Scale each arc's speeds so that it takes `duration_s` when the profile is at its fastest."""
-    factor = _arc_speeds(distance_m, duration_s) / profile.mean_mps.max()
-    floor = profile.min_speed_mps if profile.uncertain else 1e-3
-    return replace(profile, arc_factor=factor.clip(1e-6, 1e6), min_speed_mps=floor)
+def _road_source(travel: Travel) -> RoadSource | None:
+    given = [each for each in (travel.map, travel.server, travel.osrm) if each is not None]
+    if len(given) > 1:
+        raise InputError("the roads come from a map or from OSRM; give only one of them.")
+    if travel.osrm is not None or not given:
+        return None
+    if isinstance(given[0], RoadSource):
+        return given[0]
+    if not is_path(given[0]):
+        raise InputError(f"map must be the path of an .osm.pbf file, not {given[0]!r:.60}.")
+    from evrp.roads import open_map, open_server
+
+    return open_server(travel.server) if travel.map is None else open_map(travel.map)
 
 
 def _read_matrices(
-    travel: Travel, stops: Stops, reading: Reading
-) -> tuple[Matrix | None, dict[float, Matrix]]:
-    """Return the distances, and the durations by the time of day from which they hold."""
-    distance_m, periods = None, {}
+    travel: Travel, source: RoadSource | None, stops: Stops, reading: Reading
+) -> tuple[Matrix | None, Periods]:
+    """Return the distances and the durations. Matrices that are given outright come first."""
+
+    def read(given: Any, role: str) -> Matrix:
+        values = read_matrix(given, role, stops, reading)
+        name = str(given) if is_path(given) else role
+        return values if travel.literal else without_placeholders(name, values, reading)
+
+    distance_m, duration_s = None, None
     if travel.osrm is not None:
         distance_m, duration_s = read_osrm(travel.osrm, stops, reading)
-        periods = {} if duration_s is None else {0.0: duration_s}
+    elif source is not None and (travel.distances is None or travel.durations is None):
+        distance_m, duration_s, doubts = source.table(stops.places)
+        reading.doubts.extend(doubts)
+        reading.assume("roads", f"from {source.name}, with the times of empty streets")
     if travel.distances is not None:
-        distance_m = read_matrix(travel.distances, "distances", stops, reading)
-        distance_m *= travel.distance_unit_m
-    if travel.durations is not None:
-        periods = {
-            start_s: read_matrix(source, "durations", stops, reading) * travel.duration_unit_s
-            for start_s, source in _periods(travel.durations, len(stops.places)).items()
-        }
-    return distance_m, periods
+        distance_m = read(travel.distances, "distances") * travel.distance_unit_m
+    if travel.durations is None:
+        return distance_m, {} if duration_s is None else {0.0: duration_s}
+    return distance_m, {
+        start_s: read(given, "durations") * travel.duration_unit_s
+        for start_s, given in _periods(travel.durations, len(stops.places)).items()
+    }
 
 
 def _periods(durations: Any, places: int) -> dict[float, Any]:
@@ -117,19 +149,24 @@ def _roads(
     given = durations if distance_m is None else [distance_m, *durations]
     forbidden = np.logical_or.reduce([np.isnan(matrix) for matrix in given]) if given else None
     if forbidden is not None and forbidden.any():
-        reading.assumed.append(f"no road for the {forbidden.sum():,} empty cells of the matrices")
+        reading.assume("roads", f"no road for {forbidden.sum():,} cells of the matrices")
     else:
         forbidden = None
     if distance_m is not None:
         return Roads(distance_m=np.nan_to_num(distance_m), forbidden=forbidden)
-    if not any(all(getattr(p, axis) is not None for p in places) for axis in ("lat", "x_m")):
+    on_globe = all(place.lat is not None for place in places)
+    if not on_globe and any(place.x_m is None for place in places):
         raise InputError(
-            "the stops have no positions. Give them all columns lat and lon, or all x and y "
-            "in metres, or give a distance matrix."
+            "the stops have no positions, and addresses are not looked up. Give them all columns "
+            "lat and lon, or all x and y in metres, or give a distance matrix."
         )
-    if travel.detour is None:
-        reading.assumed.append(f"roads are {DETOUR} times as long as the direct line (detour)")
-    return Roads(detour=DETOUR if travel.detour is None else travel.detour, forbidden=forbidden)
+    roads = Roads(detour=DETOUR if travel.detour is None else travel.detour, forbidden=forbidden)
+    remedy = "--map FILE.osm.pbf or --osrm URL gives" if on_globe else "--distances-m gives"
+    reading.assume(
+        "roads",
+        f"distances are estimates, {roads.detour:g} times the straight line ({remedy} real ones)",
+    )
+    return roads
 
 
 def _profile(travel: Travel, has_durations: bool, reading: Reading) -> Traffic:
@@ -139,34 +176,50 @@ def _profile(travel: Travel, has_durations: bool, reading: Reading) -> Traffic:
         profile: Traffic = travel.speeds if is_read else read_speeds(travel.speeds, reading)
         if travel.spread is not None:
             raise InputError("the speeds carry their own spread; give no other.")
-        return profile
-    spread = SPREAD if travel.spread is None else number("spread", travel.spread, 0, 1)
-    speed = 1.0 if has_durations else SPEED_KMH * KMH
-    if not has_durations:
-        reading.assumed.append(f"{SPEED_KMH} km/h all day (--speeds, or [traffic] in TOML)")
-    if travel.spread is None:
-        reading.assumed.append(f"speeds vary by {SPREAD:.0%} from one trip to the next")
-    return Traffic(mean_mps=speed, sd_mps=spread * speed)
+    else:
+        spread = SPREAD if travel.spread is None else number("spread", travel.spread, 0, 1)
+        speed = 1.0 if has_durations else SPEED_KMH * KMH
+        profile = Traffic(mean_mps=speed, sd_mps=spread * speed)
+        if not has_durations:
+            reading.assume("roads", f"{SPEED_KMH:g} km/h all day (--speeds)")
+        if travel.spread is None:
+            reading.assume("uncertainty", f"speeds vary by {SPREAD:.0%}")
+    names = "correlation", "skew", "interpolation"
+    changes = {name: value for name in names if (value := getattr(travel, name)) is not None}
+    return replace(profile, **changes) if changes else profile
 
 
-def _arc_speeds(distance_m: Matrix, duration_s: Matrix) -> Matrix:
-    """Return each arc's speed, and the median one for arcs with no length, time or road."""
-    timed = (distance_m > 0) & (duration_s > 1e-6)
-    speeds = np.divide(distance_m, duration_s, out=np.full_like(distance_m, math.nan), where=timed)
-    speeds[~timed] = np.median(speeds[timed]) if timed.any() else SPEED_KMH * KMH
-    return speeds.clip(1e-3, MAX_SPEED_MPS)
+def _timed(
+    roads: Roads, profile: Traffic, places: Sequence[Place], periods: Periods, literal: bool
+) -> tuple[Roads, Traffic]:
+    """Return roads and traffic under which every arc takes its stated time."""
+    distance_m = roads.distance_m
+    if distance_m is None:
+        distance_m = direct_distances(places) * roads.detour
+    floor_mps = arc_speeds.speed_floor(profile, distance_m, periods.values())
+    least_m = arc_speeds.shortest_lengths(periods.values(), floor_mps, profile.uncertain)
+    if roads.forbidden is not None:
+        least_m[roads.forbidden] = 0
+    if (distance_m < least_m).any():
+        distance_m = np.maximum(distance_m, least_m)
+        roads = replace(roads, distance_m=distance_m)
+    if literal:
+        periods = {at: np.fmax(each, distance_m / MAX_SPEED_MPS) for at, each in periods.items()}
+    profile = replace(profile, min_speed_mps=floor_mps)
+    if len(periods) > 1:
+        return roads, arc_speeds.by_period(profile, distance_m, periods)
+    return roads, arc_speeds.with_durations(profile, distance_m, *periods.values())
 
 
-def _by_period(distance_m: Matrix, periods: dict[float, Matrix], spread: float) -> Traffic:
-    """Give each arc its own speed in each period. Arcs that slow down alike share a profile."""
-    speeds = np.stack([_arc_speeds(distance_m, each) for each in periods.values()], axis=-1)
-    fastest = speeds.max(axis=-1)
-    shapes = (speeds / fastest[..., None]).reshape(-1, len(periods)).round(9)
-    distinct, arc_profile = np.unique(shapes, axis=0, return_inverse=True)
-    mean = distinct[:, intervals(list(periods))]
-    return Traffic(
-        mean_mps=mean,
-        sd_mps=spread * mean,
-        arc_profile=arc_profile.reshape(fastest.shape),
-        arc_factor=fastest,
-    )
+def _explain_durations(traffic: Traffic, periods: int, reading: Reading) -> None:
+    if periods == 1 and np.ptp(traffic.mean_mps) > 0:
+        reading.assume(
+            "roads", "the durations hold at the fastest time of day, and grow from there"
+        )
+    elif periods > 1 and traffic.interpolation == "linear":
+        minutes = DAY_S / 60 / traffic.mean_mps.shape[1]
+        reading.assume(
+            "roads",
+            f"each matrix of durations blends into the next over its last {minutes:g} minutes "
+            '(interpolation = "step" makes them jump)',
+        )

@@ -1,12 +1,26 @@
 """Time windows from a table's two columns."""
 
 import math
+from collections.abc import Iterable
 
 from evrp.io.tables.cells import clock_text, day_number
 from evrp.io.tables.table import Table
 from evrp.model.traffic import DAY_S
 
+Window = tuple[float, float]
+
 _MAX_DAYS = 7
+
+
+def in_order(windows: Iterable[Window]) -> list[Window]:
+    """Return windows from early to late, with those that overlap joined."""
+    joined: list[Window] = []
+    for opens_s, closes_s in sorted(windows):
+        if joined and opens_s <= joined[-1][1]:
+            joined[-1] = joined[-1][0], max(closes_s, joined[-1][1])
+        else:
+            joined.append((opens_s, closes_s))
+    return joined
 
 
 def read_windows(table: Table) -> list[dict[str, float]]:
