@@ -73,6 +73,27 @@ def test_an_island_that_fails_is_started_again(city):
     assert len(failing.sent) > 5
 
 
+def test_an_executor_that_takes_no_more_work_does_not_lose_the_plan(city):
+    def closed(work):
+        raise ConnectionError("the scheduler is gone")
+
+    with ThreadPoolExecutor(2) as pool, pytest.warns(RuntimeWarning, match="scheduler is gone"):
+        result = evrp.solve(city, executor=Watched(pool, {3: closed}), **OPTIONS)
+    assert result.evaluation.feasible
+    assert result.iterations >= 20
+
+
+@pytest.mark.filterwarnings("ignore:the islands did not answer")
+def test_a_time_limit_cuts_off_counted_islands_and_keeps_their_work(city):
+    with ThreadPoolExecutor(1) as pool:
+        watched = Watched(pool)
+        result = evrp.solve(city, iterations=10**7, time_limit=1, executor=watched, islands=1)
+    assert all(work.seconds < 1 for work in watched.sent)
+    assert result.stop_reason == "time"
+    assert result.history[-1].cost < result.history[0].cost
+
+
+@pytest.mark.filterwarnings("ignore:the islands did not answer")
 def test_an_island_that_never_answers_does_not_hold_up_a_timed_solve(city):
     silent = Future()
     with ThreadPoolExecutor(2) as pool:
@@ -81,6 +102,13 @@ def test_an_island_that_never_answers_does_not_hold_up_a_timed_solve(city):
     assert_well_formed(city, result)
     assert result.stop_reason == "time"
     assert not hanging.sent or silent.cancelled()
+
+
+def test_the_search_goes_on_at_home_while_no_island_answers(city):
+    silent = Watched(None, {1: lambda work: Future()})
+    with pytest.warns(RuntimeWarning, match="did not answer"):
+        result = evrp.solve(city, iterations=20, time_limit=2, executor=silent, islands=1)
+    assert result.history[-1].cost < result.history[0].cost
 
 
 def test_a_dask_cluster_gives_the_same_plan_though_a_worker_dies(city, on_threads, tmp_path):
