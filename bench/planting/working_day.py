@@ -30,7 +30,7 @@ def releases(day):
 
     def release(replayed):
         for tour, route in replayed:
-            reloads = [seen for seen in route.stops if seen.kind == "depot"]
+            reloads = [seen for seen in route.stops if seen.kind == "reload"]
             for seen, trip in zip(reloads, day.trips(tour)[1:], strict=False):
                 for order in trip:
                     order["release_s"] = round(seen.leave_s.p05 - day.rng.uniform(0, 1200))

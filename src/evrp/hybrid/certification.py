@@ -1,6 +1,8 @@
 """The last word: the best plan on scenarios that the search never saw."""
 
 from dataclasses import replace
+from itertools import takewhile
+from typing import NamedTuple
 
 from evrp.diagnosis.causes import diagnose
 from evrp.evaluation.certificate import CONFIDENCE
@@ -8,6 +10,7 @@ from evrp.evaluation.evaluate import judge
 from evrp.evaluation.outcome import Evaluation
 from evrp.evaluation.result import Result
 from evrp.evaluation.scenarios import derived_seed, fresh
+from evrp.hybrid import fallbacks
 from evrp.hybrid.state import Search
 from evrp.hybrid.translate import to_plan
 from evrp.model.errors import InputError
@@ -15,41 +18,69 @@ from evrp.model.plan import Plan, check_fits
 
 _ERROR_SHARES = (0.8, 0.15, 0.05)
 """How the certificate's 1% of error is split across the attempts."""
+_LARGER = 4
+"""How many times the scenarios an unchanged plan gets at its next attempt."""
 _RIVAL_CONFIDENCE = 0.8
 """A given plan need only look likely to pass: if it fails the certificate, ours is next."""
 
 
+class _Judged(NamedTuple):
+    plan: Plan
+    evaluation: Evaluation
+
+
 def conclude(search: Search, *, rival: Plan | None = None, searched: bool = True) -> Result:
     """Certify the best plan, or a `rival` that is better as it stands, and report on it."""
-    plan, evaluation = _certify(search, rival if rival and _outdoes(search, rival) else None)
+    certify = _certify_in_turn if search.margins.recorded else _certify_afresh
+    plan, evaluation = certify(search, rival if rival and _outdoes(search, rival) else None)
     diagnosis = diagnose(search.flat.problem, plan, evaluation, searched=searched)
     return replace(search.result(plan, evaluation), diagnosis=diagnosis)
 
 
-def _certify(search: Search, plan: Plan | None) -> tuple[Plan, Evaluation]:
-    """Judge a plan. If it fails by a little, tighten it and judge again on a larger sample."""
-    flat, draft, margins = search.flat, search.best, search.margins
-    can_redraw = search.data.uncertain and flat.problem.traffic.recorded_z is None
-    shares = _ERROR_SHARES if can_redraw else (1.0,)
-    plan = plan or to_plan(flat, draft)
+def _certify_in_turn(search: Search, rival: Plan | None) -> _Judged:
+    """Judge ever cheaper plans on the same recorded days, and return the last before a failure.
+
+    The plans and their order are fixed before those days are seen. A plan that misses its targets
+    can then only be returned as feasible if the first such plan passes, so the error stays at 1%.
+    """
+    safer = [to_plan(search.flat, draft) for draft in fallbacks.safest_first(search)]
+    plans = [*safer[:1], rival] if rival else [*safer, to_plan(search.flat, search.best)]
+    judged = (_judge(search, plan, attempt=1, error_share=1.0) for plan in plans)
+    first = next(judged)
+    if not first.evaluation.feasible:
+        return first
+    passed = [first, *takewhile(lambda each: each.evaluation.feasible, judged)]
+    return passed[-1]
+
+
+def _certify_afresh(search: Search, rival: Plan | None) -> _Judged:
+    """Judge a plan. If it fails, judge it or a safer one again, on a new and larger sample."""
+    draft, margins = search.best, search.margins
+    plan = rival or to_plan(search.flat, draft)
+    shares = _ERROR_SHARES if search.data.uncertain else (1.0,)
     for attempt, share in enumerate(shares, start=1):
-        seed = derived_seed(search.seed, f"certificate {attempt}")
-        evaluation = judge(
-            flat,
-            plan,
-            fresh(flat.problem, margins.certificate_size, seed),
-            confidence=1 - share * (1 - CONFIDENCE),
-            threads=search.pool.threads,
-        )
+        judged = _judge(search, plan, attempt, share)
         last = attempt == len(shares) or search.budget.stopped == "interrupted"
-        if last or not draft.sound or all(limit.holds for limit in evaluation.limits):
+        if last or judged.evaluation.feasible or judged.evaluation.faults:
             break
-        margins.tighten(attempt)
-        draft = search.confirm(draft)
-        if not draft.sound:
+        promising = all(each.probability > each.target for each in judged.evaluation.limits)
+        if draft.sound and (attempt > 1 or not promising):
+            margins.tighten(attempt)
+            draft = search.confirm(draft)
+            if draft.sound:
+                plan = to_plan(search.flat, draft)
+                continue
+        if not promising:
             break
-        plan = to_plan(flat, draft)
-    return plan, evaluation
+        margins.enlarge(_LARGER)
+    return judged
+
+
+def _judge(search: Search, plan: Plan, attempt: int, error_share: float) -> _Judged:
+    seed = derived_seed(search.seed, f"certificate {attempt}")
+    sample = fresh(search.flat.problem, search.margins.certificate_size, seed)
+    confidence, threads = 1 - error_share * (1 - CONFIDENCE), search.pool.threads
+    return _Judged(plan, judge(search.flat, plan, sample, confidence=confidence, threads=threads))
 
 
 def _outdoes(search: Search, plan: Plan) -> bool:

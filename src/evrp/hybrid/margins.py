@@ -1,19 +1,22 @@
 """How far above its targets the search aims, so that the certificate only just passes."""
 
 import math
+from bisect import bisect_left
 from dataclasses import replace
+from functools import lru_cache
 from importlib import import_module
 from statistics import NormalDist
 
 import numpy as np
 
-from evrp.evaluation.certificate import scenarios_for
+from evrp.evaluation.certificate import lower_bound, scenarios_for
 from evrp.evaluation.scenarios import derived_seed, fresh, pooled
 from evrp.hybrid.budget import Budget
 from evrp.model.goals import WORST_QUANTILE
 from evrp.model.limits import MAX_SCENARIOS
 from evrp.search.data import SearchData
 from evrp.search.task import Policy, Risk, SafetyFactors
+from evrp.search.tours import Draft
 
 _quantile = NormalDist().inv_cdf
 _CERTIFICATE_SE = 2.41
@@ -22,6 +25,13 @@ _SEARCH_SE = 0.5
 """By how many of its own the search's sample aims higher still."""
 _SECOND_ATTEMPTS = 0.03
 """The share of solves whose first certificate may fail by chance."""
+_RECORDED_CAUTION = 0.5
+"""On recorded days, the standard errors by which the search clears what the certificate needs.
+
+It can be this few because safer plans are judged first, and stand if this one fails.
+"""
+_LEAST_RISK = 0.05
+"""Of the risk that a target allows, the share that is always taken."""
 _PLUG_SHARE = 0.1
 """Of a route's risk, when all its limits must hold together."""
 _EFFORT_PER_MOVE, _EFFORT_PER_S = 50, 1.5e6
@@ -34,6 +44,14 @@ class Margins:
 
     There are three samples. Routes are checked on the `search` one. A plan that would be the
     best is confirmed on the larger `validation` one. The certificate's is only drawn at the end.
+    Recorded days are too few for three: the search's share of them serves as both of its samples.
+
+    Attributes
+    ----------
+    caution
+        On recorded days, by how many standard errors to clear what the certificate needs.
+    fallbacks
+        On recorded days, safer plans by the caution that they were made with.
     """
 
     def __init__(self, data: SearchData, budget: Budget, seed: int, scenarios: int | None) -> None:
@@ -46,12 +64,14 @@ class Margins:
             _EFFORT_PER_MOVE * budget.limit if budget.counted else _EFFORT_PER_S * budget.seconds
         )
         wanted = scenarios_for(problem, effort)
-        self._recorded = problem.traffic.recorded_z is not None
-        self.certificate_size = fresh(problem, wanted, 0).count if self._recorded else wanted
+        self.recorded = data.uncertain and problem.traffic.recorded_z is not None
+        self.certificate_size = fresh(problem, wanted, 0).count if self.recorded else wanted
         self.search = pooled(problem, scenarios or wanted // 6, derived_seed(seed, "search"))
         self.validation = pooled(problem, wanted, derived_seed(seed, "validation"))
         self.routes = 1
         self.plug_factor = 0.8
+        self.caution = _RECORDED_CAUTION
+        self.fallbacks: dict[float, Draft] = {}
         self._strictness = 1.0
         self._errors: tuple[list[float], list[float]] = ([], [])
 
@@ -63,6 +83,16 @@ class Margins:
         if not self._data.uncertain:
             return 0.0
         allowed = 1 - self._problem.reliability.of(kind)
+        aim = self._aim_on_days(allowed) if self.recorded else self._aim_on_draws(allowed, noise_of)
+        return max(aim, _LEAST_RISK * allowed)
+
+    def _aim_on_days(self, allowed: float) -> float:
+        """Work with square roots, whose error does not depend on how rare the failures are."""
+        provable = _provable_risk(1 - allowed, self.certificate_size)
+        error = math.sqrt(1 / self.certificate_size + 1 / self.validation.count) / 2
+        return max(math.sqrt(provable) - self.caution * error, 0.0) ** 2
+
+    def _aim_on_draws(self, allowed: float, noise_of: int) -> float:
         spread = math.sqrt(allowed * (1 - allowed))
         both_samples = math.sqrt(2) * _quantile(1 - _SECOND_ATTEMPTS / (2 * self.routes))
         errors = (_CERTIFICATE_SE + both_samples * self._strictness) / math.sqrt(
@@ -70,7 +100,7 @@ class Margins:
         )
         if noise_of:
             errors += _SEARCH_SE / math.sqrt(noise_of)
-        return max(allowed - errors * spread, allowed / 20)
+        return allowed - errors * spread
 
     def policy(self, base: Policy, *, confirming: bool = False, hopeful: bool = False) -> Policy:
         """Return `base` with today's margins.
@@ -107,7 +137,7 @@ class Margins:
         if len(errors) < 4:
             return 0.0
         shift = float(np.quantile(errors, 0.3 if hopeful else 0.6))
-        return min(max(shift, 0.0 if self._recorded else -1.5), 8.0)
+        return min(max(shift, 0.0 if self.recorded else -1.5), 8.0)
 
     def _cost_deviations(self) -> float:
         """A route's part in the day's worst case: the spreads of routes partly cancel."""
@@ -121,10 +151,21 @@ class Margins:
         for known, new in zip(self._errors, errors, strict=True):
             known[:] = (known + new)[-_REMEMBERED:]
 
+    def enlarge(self, factor: int) -> None:
+        """Draw the next certificate from this many times the scenarios."""
+        self.certificate_size = min(factor * self.certificate_size, MAX_SCENARIOS)
+
     def tighten(self, attempt: int) -> None:
         """After a failed certificate, aim higher and confirm on a new, larger sample."""
         self._strictness *= 2
         self.plug_factor *= 1.2
-        self.certificate_size = min(2 * self.certificate_size, MAX_SCENARIOS)
+        self.enlarge(2)
         seed = derived_seed(self._seed, f"validation {attempt}")
         self.validation = pooled(self._problem, self.certificate_size, seed)
+
+
+@lru_cache(maxsize=64)
+def _provable_risk(target: float, days: int) -> float:
+    """Return the largest share of these days on which a limit may fail and still be proven."""
+    too_many = bisect_left(range(days), True, key=lambda k: lower_bound(days - k, days) < target)
+    return max(too_many - 1, 0) / days
