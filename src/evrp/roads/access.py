@@ -1,6 +1,7 @@
 """Places that the roads do not quite reach: far from a road, off the map, or cut off."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -66,13 +67,13 @@ def cut_off(
     if targets is None:
         both_ways = joined & joined.T
         hub = both_ways.sum(axis=1).argmax()
-        places, is_cut, others = origins, ~both_ways[hub], f"{origins[hub].id!r} and"
-        way = f"there is no way there and back between {others}"
+        places, is_cut = origins, ~both_ways[hub]
+        way = f"there is no way there and back between {origins[hub].id!r} and"
     elif len(origins) <= len(targets):
         places, is_cut, way = origins, joined.mean(axis=1) < 0.5, "there is no way on from"
     else:
         places, is_cut, way = targets, joined.mean(axis=0) < 0.5, "there is no way to"
-    if not (names := [repr(places[index].id) for index in np.flatnonzero(is_cut)]):
+    if not (names := [repr(place.id) for place in compress(places, is_cut)]):
         return []
     return [
         f"{source}: unreachable by road: {way} {_listed(names)}. Check the coordinates, or use "

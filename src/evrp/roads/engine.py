@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from collections import deque
@@ -13,6 +14,7 @@ from evrp.model.errors import InputError, MissingExtraError
 from evrp.model.extras import require
 
 OLDEST_PYTHON = (3, 12)
+SUFFIXES = (".pbf", ".osm", ".osm.bz2", ".osm.gz")
 GRAPH = "roads.osrm"
 
 # Lines of the programs' logs, and roughly how much of the preparation is done by then.
@@ -36,10 +38,11 @@ def load() -> Any:
     except MissingExtraError as error:
         if sys.version_info >= OLDEST_PYTHON:
             raise
+        needed, running = (f"{each[0]}.{each[1]}" for each in (OLDEST_PYTHON, sys.version_info))
         raise MissingExtraError(
-            "reading a map needs Python 3.12 or later, because the routing engine is not built "
-            f"for Python {sys.version_info.major}.{sys.version_info.minor}. Install evrp[roads] "
-            "under a newer Python, or give --osrm the address of your own OSRM server."
+            f"reading a map needs Python {needed} or later, because the routing engine is not "
+            f"built for Python {running}. Install evrp[roads] under a newer Python, or give "
+            "--osrm the address of your own OSRM server."
         ) from error.__cause__
     if not hasattr(osrm, "TableParameters"):
         raise MissingExtraError(
@@ -51,24 +54,46 @@ def load() -> Any:
 
 def build_graph(map_file: Path, folder: Path, advance: Callable[[float], object]) -> None:
     """Turn a map into the files that the engine routes on, by its profile for cars."""
-    profile = _home() / "share" / "profiles" / "car.lua"
-    graph = folder / GRAPH
-    _run(map_file, advance, "extract", "--profile", profile, "--output", graph, map_file)
-    _run(map_file, advance, "contract", graph)
+    # The programs refuse a path with a space in it, so their inputs are brought to them.
+    profiles = shutil.copytree(_home() / "share" / "profiles", folder / "profiles")
+    source = folder / f"input{next(filter(map_file.name.endswith, SUFFIXES))}"
+    try:
+        source.symlink_to(map_file)
+    except OSError:
+        shutil.copyfile(map_file, source)
+    for command in (
+        ["extract", "--profile", "profiles/car.lua", "--output", GRAPH, source.name],
+        ["contract", GRAPH],
+    ):
+        status, log = _run(command, folder, advance)
+        if status:
+            raise InputError(f"{map_file}: {_failure(command[0], status, log)}")
+    source.unlink()
+    shutil.rmtree(profiles)
+
+
+def program(tool: str) -> Path:
+    """Return the path of one of the engine's programs, such as ``extract``."""
+    return _home() / "bin" / f"osrm-{tool}"
+
+
+def environment() -> dict[str, str]:
+    """Return the environment for the programs. On Windows their libraries lie elsewhere."""
+    libraries = str(_home().with_name("osrm_bindings.libs"))
+    return {**os.environ, "PATH": os.pathsep.join([libraries, *os.get_exec_path()])}
 
 
 def _home() -> Path:
     return Path(load().__file__).parent
 
 
-def _run(map_file: Path, advance: Callable[[float], object], tool: str, *args: str | Path) -> None:
-    """Run one of the engine's programs, and stop it if this process is interrupted."""
-    # On Windows the programs' libraries lie beside the package.
-    search_path = [str(_home().with_name("osrm_bindings.libs")), *os.get_exec_path()]
+def _run(command: list[str], folder: Path, advance: Callable[[float], object]) -> tuple[int, str]:
+    """Return a program's status and last words. It is stopped if this process is interrupted."""
     last_lines: deque[str] = deque(maxlen=3)
     with subprocess.Popen(
-        [_home() / "bin" / f"osrm-{tool}", *args],
-        env={**os.environ, "PATH": os.pathsep.join(search_path)},
+        [program(command[0]), *command[1:]],
+        cwd=folder,
+        env=environment(),
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
@@ -83,8 +108,7 @@ def _run(map_file: Path, advance: Callable[[float], object], tool: str, *args: s
         except BaseException:
             process.kill()
             raise
-    if process.returncode:
-        raise InputError(f"{map_file}: {_failure(tool, process.returncode, ' '.join(last_lines))}")
+    return process.returncode, " ".join(last_lines)
 
 
 def _failure(tool: str, status: int, log: str) -> str:

@@ -10,11 +10,11 @@ import numpy as np
 from evrp.model.errors import InputError
 from evrp.model.roads import Box, Street
 from evrp.roads import cache, engine
+from evrp.roads.access import Floats
 from evrp.roads.progress import PREPARING, Progress
-from evrp.roads.router import Floats, RefusedError, Router
+from evrp.roads.router import DECIMALS, RefusedError, Router
 from evrp.roads.streets import save_streets, streets_in
 
-SUFFIXES = (".pbf", ".osm", ".osm.bz2", ".osm.gz")
 # The engine has no limit. This one bounds the memory of an answer, at about 100 MB.
 PLACES_A_PIECE = 1000
 
@@ -29,12 +29,13 @@ class MapFile(Router):
         self._folder = cache.prepared(self._file, self._prepare, self._progress)
 
     def _prepare(self, folder: Path) -> None:
-        done = 0.0
+        done = -1.0
 
         def advance(share: float) -> None:
             nonlocal done
-            done = max(done, share)
-            self._progress(PREPARING, done)
+            if share > done:
+                done = share
+                self._progress(PREPARING, share)
 
         advance(0.0)
         save_streets(self._file, folder)
@@ -78,7 +79,7 @@ class MapFile(Router):
 
     def _ask(self, service: str, points: Floats, **options: Any) -> Any:
         request = getattr(engine.load(), f"{service}Parameters")(
-            coordinates=[(lon, lat) for lat, lon in points.tolist()],
+            coordinates=[(lon, lat) for lat, lon in points.round(DECIMALS).tolist()],
             generate_hints=False,
             **options,
         )
@@ -101,7 +102,7 @@ def _checked(path: object) -> Path:
             f"{path}: there is no such map file. Download an .osm.pbf extract of your area, "
             "and give its path."
         )
-    if not (file := Path(path)).name.endswith(SUFFIXES):
+    if not (file := Path(path)).name.endswith(engine.SUFFIXES):
         raise InputError(
             f"{path}: a map must be an OpenStreetMap file, with a name that ends in .osm.pbf "
             "or .osm."

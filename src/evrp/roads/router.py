@@ -7,17 +7,23 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from evrp.model.errors import InputError
 from evrp.model.limits import MAX_DISTANCE_M
 from evrp.model.places import Place
 from evrp.model.roads import RoadTable
-from evrp.roads.access import add_access, coordinates, cut_off, far_from_roads, refuse_off_map
+from evrp.roads.access import (
+    Floats,
+    add_access,
+    coordinates,
+    cut_off,
+    far_from_roads,
+    refuse_off_map,
+)
 from evrp.roads.progress import MEASURING, Progress, silent
 
-Floats = NDArray[np.float64]
-
+# OSRM keeps this many of a degree, which is to a tenth of a metre.
+DECIMALS = 6
 WAYPOINTS_A_ROUTE = 50
 # OSRM rounds, and may put two points of one road a little less than nothing apart.
 LEAST_CELL = -1.0
@@ -146,13 +152,11 @@ def _cells(rows: Any, shape: tuple[int, ...]) -> Floats:
 
 def _gaps(waypoints: Any, count: int) -> Floats:
     """Return how far OSRM moved each point to put it on a road."""
-    return np.array([float(waypoint["distance"]) for waypoint in waypoints]).reshape(count)
+    return np.asarray_chkfinite([float(point["distance"]) for point in waypoints]).reshape(count)
 
 
 def _shape(start: Floats, leg: Any, end: Floats) -> Floats:
     bends = [(lat, lon) for step in leg["steps"] for lon, lat in step["geometry"]["coordinates"]]
-    points = np.array([start, *bends], dtype=np.float64)
-    if not np.isfinite(points).all():
-        raise ValueError("a point has no position")
+    points = np.asarray_chkfinite([start, *bends], dtype=np.float64)
     moved = np.diff(points, axis=0).any(axis=1)
     return np.vstack([start, points[1:][moved], end])

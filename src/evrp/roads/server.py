@@ -16,8 +16,9 @@ import numpy as np
 from evrp.model.checks import text
 from evrp.model.errors import InputError
 from evrp.model.roads import Box, Street
+from evrp.roads.access import Floats
 from evrp.roads.progress import Progress
-from evrp.roads.router import Floats, RefusedError, Router
+from evrp.roads.router import DECIMALS, RefusedError, Router
 
 # The default of osrm-routed's --max-table-size. Pieces are halved for a server that allows less.
 PLACES_A_PIECE = 100
@@ -35,7 +36,7 @@ _LOOPBACK = re.compile(r"localhost|127(\.\d+){3}|::1")
 class _NoRedirects(HTTPRedirectHandler):
     """The places, and any password, go to the address that the user gave and to no other."""
 
-    def redirect_request(self, *_: Any) -> None:  # type: ignore[override]
+    def redirect_request(self, *_: Any) -> None:
         return None
 
 
@@ -82,7 +83,7 @@ class Server(Router):
 
     def _ask(self, service: str, points: Floats, options: str) -> Any:
         """Return the answer to a request, which is repeated while its failure may pass."""
-        where = ";".join(f"{lon:.6f},{lat:.6f}" for lat, lon in points)
+        where = ";".join(f"{lon:f},{lat:f}" for lat, lon in points.round(DECIMALS))
         url = f"{self.name}/{service}/v1/{self._profile}/{where}?{options}&generate_hints=false"
         for pause_s in (0.0, *PAUSES_S):
             time.sleep(pause_s)
