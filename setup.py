@@ -25,10 +25,20 @@ DIRECTIVES = {
 }
 SANITIZERS = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
 
+# A module whose name ends so is a further build of another, chosen at import on newer x86-64 CPUs.
+MSVC_CPU_FLAGS = {"avx2": ["/arch:AVX2"], "avx512": ["/arch:AVX512"]}
+UNIX_CPU_FLAGS = {
+    "avx2": ["-mavx2", "-mfma"],
+    "avx512": [
+        *("-mavx2", "-mfma", "-mavx512f", "-mavx512dq", "-mavx512vl", "-mavx512bw"),
+        "-mprefer-vector-width=512",
+    ],
+}
 
-def is_avx2(name: str) -> bool:
-    """Tell whether a module is a second build of another, chosen at import on newer CPUs."""
-    return name.endswith("_avx2")
+
+def ending(name: str) -> str:
+    """Return the last word of a module's name, which may name an instruction set."""
+    return name.rpartition("_")[2]
 
 
 def targets_x86_64() -> bool:
@@ -37,16 +47,16 @@ def targets_x86_64() -> bool:
     return all(name.endswith(("x86_64", "amd64")) for name in asked or [sysconfig.get_platform()])
 
 
-def msvc_flags(avx2: bool) -> list[str]:
+def msvc_flags(module: str) -> list[str]:
     """Return the compiler's flags on Windows."""
     if SANITIZE:
         raise SystemExit("EVRP_SANITIZE needs gcc or clang.")
-    return ["/O2", "/fp:precise", *(["/arch:AVX2"] if avx2 else [])]
+    return ["/O2", "/fp:precise", *MSVC_CPU_FLAGS.get(ending(module), [])]
 
 
-def unix_flags(avx2: bool) -> list[str]:
+def unix_flags(module: str) -> list[str]:
     """Return the flags for gcc and clang. The two about math let loops vectorise, exactly."""
-    flags = ["-fno-trapping-math", "-fno-math-errno", *(["-mavx2", "-mfma"] if avx2 else [])]
+    flags = ["-fno-trapping-math", "-fno-math-errno", *UNIX_CPU_FLAGS.get(ending(module), [])]
     if SANITIZE:
         return [*flags, *SANITIZERS, "-O1", "-g1", "-fno-omit-frame-pointer", "-fno-wrapv"]
     return [*flags, "-O3", "-g0"]
@@ -59,7 +69,7 @@ class BuildWithFlags(build_ext):
         """Compile the modules side by side."""
         flags = msvc_flags if self.compiler.compiler_type == "msvc" else unix_flags
         for extension in self.extensions:
-            extension.extra_compile_args = flags(is_avx2(extension.name))
+            extension.extra_compile_args = flags(extension.name)
             extension.extra_link_args = SANITIZERS if SANITIZE else []
         self.parallel = self.parallel or JOBS
         super().build_extensions()
@@ -68,7 +78,7 @@ class BuildWithFlags(build_ext):
 modules = [
     Extension(".".join(path.with_suffix("").parts[1:]), [path.as_posix()])
     for path in sorted(Path("src/evrp").rglob("*.pyx"))
-    if targets_x86_64() or not is_avx2(path.stem)
+    if targets_x86_64() or ending(path.stem) not in UNIX_CPU_FLAGS
 ]
 setup(
     ext_modules=cythonize(
