@@ -13,7 +13,7 @@ from evrp.cli.streams import results
 from evrp.evaluation.result import Result
 from evrp.io import write
 from evrp.io.benchmarks.vrplib_solution import to_text
-from evrp.io.files import as_path, check_writable, is_stream, write_atomically
+from evrp.paths import as_path, check_writable, is_stream, write_atomically
 from evrp.model.errors import EvrpError, InputError
 from evrp.model.problem import Problem
 from evrp.report.saving import renderer

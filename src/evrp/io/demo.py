@@ -3,7 +3,7 @@
 from importlib.resources import files
 from pathlib import Path
 
-from evrp.io.files import FilePath, as_path, write_atomically
+from evrp.paths import FilePath, as_path, write_atomically
 from evrp.model.errors import InputError
 
 _NAMES = ("problem.toml", "stops.csv", "speeds.csv")

@@ -1,32 +1,64 @@
-"""Writing values as JSON."""
+"""Writing a value in the format that the file's name asks for."""
 
 from evrp.evaluation.result import Result
 from evrp.io.documents.parsing import to_json
 from evrp.io.documents.plan_json import plan_to_json, result_to_json
 from evrp.io.documents.problem_json import problem_to_json
 from evrp.io.documents.state_json import simulation_to_json, state_to_json
-from evrp.io.files import FilePath, write_atomically
+from evrp.paths import FilePath, as_path, write_atomically
 from evrp.model.errors import InputError
 from evrp.model.plan import Plan
 from evrp.model.problem import Problem
 from evrp.replanning.state import State
 from evrp.simulation.results import Simulation
 
+_NOT_WRITTEN = (".xlsx", ".xls", ".ods", ".tsv", ".pdf", ".png", ".svg", ".kml")
+"""Endings that promise what evrp does not write. JSON under such a name would mislead."""
+
 
 def write(value: Problem | Plan | Result | State | Simulation, path: FilePath) -> None:
-    """Write a value to a JSON file, whole or not at all.
+    """Write a value to a file, whole or not at all.
 
-    A result is written as its plan with the certificate's figures, and `read_plan` opens it.
+    The file is JSON, in which a result is its plan with the certificate's figures. A result can
+    also be a ``.csv`` schedule, ``.geojson``, ``.gpx``, an ``.html`` report or VRPLIB's ``.sol``.
 
     Raises
     ------
     InputError
-        If the value is of another type or the file cannot be written.
+        If the value cannot take the form that the name asks for, or the file cannot be written.
     """
-    write_atomically(path, _as_json(value))
+    if not isinstance(value, (Problem, Plan, Result, State, Simulation)):
+        raise InputError(
+            "write takes a Problem, Plan, Result, State or Simulation and then the path, "
+            f"not a {type(value).__name__}."
+        )
+    suffix = as_path(path).suffix.lower()
+    if suffix in ("", ".json") or suffix not in (*result_suffixes(), *_NOT_WRITTEN):
+        write_atomically(path, _as_json(value))
+    elif not isinstance(value, Result):
+        raise InputError(f"{path}: a {type(value).__name__} is written as JSON. Name it .json.")
+    elif suffix in _NOT_WRITTEN:
+        raise InputError(f"{path}: the name must end in one of {', '.join(result_suffixes())}.")
+    elif (problem := value.evaluation.problem) is None:
+        raise InputError(f"{path}: this result lacks its problem. Evaluate its plan again.")
+    elif suffix == ".sol":
+        from evrp.io.benchmarks.vrplib_solution import to_text
+
+        write_atomically(path, to_text(problem, value.plan, value.evaluation.cost))
+    else:
+        from evrp import report
+
+        report.save(problem, value, path)
 
 
-def _as_json(value: object) -> str:
+def result_suffixes() -> tuple[str, ...]:
+    """Return the endings of the files that a result can be written as."""
+    from evrp.report.saving import SUFFIXES
+
+    return (".json", *SUFFIXES, ".sol")
+
+
+def _as_json(value: Problem | Plan | Result | State | Simulation) -> str:
     match value:
         case Problem():
             return to_json(problem_to_json(value))
@@ -38,7 +70,3 @@ def _as_json(value: object) -> str:
             return state_to_json(value)
         case Simulation():
             return simulation_to_json(value)
-    raise InputError(
-        "write takes a Problem, Plan, Result, State or Simulation and then the path, "
-        f"not a {type(value).__name__}."
-    )

@@ -5,12 +5,14 @@ from typing import Any
 import msgspec
 
 from evrp.evaluation.outcome import Evaluation, RouteEvaluation, StopEvaluation
+from evrp.evaluation.premises import premises
 from evrp.evaluation.result import Result
+from evrp.io.documents.day_log_json import log_from_json, log_to_json
 from evrp.io.documents.parsing import check_header, convert, located
 from evrp.model.plan import Plan, Route, Stop
 from evrp.replanning.results import Replan
 
-FORMAT, VERSION = "evrp-plan", 1
+FORMAT, VERSION = "evrp-plan", 2
 
 
 class _Stop(msgspec.Struct):
@@ -18,6 +20,8 @@ class _Stop(msgspec.Struct):
     charge_to_pct: float | None = None
     charge_add_pct: float | None = None
     leave_after_s: float | None = None
+    break_s: float | None = None
+    window: int | None = None
     evaluation: Any = None
 
 
@@ -31,6 +35,7 @@ class _Route(msgspec.Struct):
 class _Plan(msgspec.Struct):
     routes: list[_Route]
     unassigned: list[str | int] = []
+    log: Any = None
     summary: Any = None
     diagnosis: Any = None
     changes: Any = None
@@ -42,7 +47,8 @@ def plan_from_json(data: object, name: object) -> Plan:
     given = convert(check_header(data, name, FORMAT, VERSION), _Plan, name)
     with located(name):
         routes = [_route(route, f"routes[{r}]") for r, route in enumerate(given.routes)]
-        return Plan(routes, unassigned=[str(each) for each in given.unassigned])
+        unassigned = [str(each) for each in given.unassigned]
+        return Plan(routes, unassigned=unassigned, log=log_from_json(given.log, given.changes))
 
 
 def _route(route: _Route, where: str) -> Route:
@@ -59,6 +65,8 @@ def _stop(stop: _Stop | str | int, where: str) -> Stop:
             charge_to_pct=stop.charge_to_pct,
             charge_add_pct=stop.charge_add_pct,
             leave_after_s=stop.leave_after_s,
+            break_s=stop.break_s,
+            window=stop.window,
         )
 
 
@@ -66,10 +74,22 @@ def plan_to_json(plan: Plan) -> dict[str, Any]:
     """Return a plan as JSON data."""
     return {
         "format": FORMAT,
-        "version": VERSION,
+        "version": _version(plan),
         "routes": [_route_to_json(route) for route in plan.routes],
         "unassigned": list(plan.unassigned),
+        **_log(plan),
     }
+
+
+def _version(plan: Plan) -> int:
+    """Return the first version that has all the keys which a plan needs."""
+    stops = (stop for route in plan.routes for stop in route.stops)
+    is_plain = plan.log is None and all(stop.break_s is stop.window is None for stop in stops)
+    return 1 if is_plain else VERSION
+
+
+def _log(plan: Plan) -> dict[str, Any]:
+    return {} if plan.log is None else {"log": log_to_json(plan.log)}
 
 
 def _route_to_json(route: Route) -> dict[str, Any]:
@@ -86,12 +106,13 @@ def result_to_json(result: Result) -> dict[str, Any]:
     routes = zip(result.plan.routes, result.evaluation.routes, strict=True)
     return {
         "format": FORMAT,
-        "version": VERSION,
+        "version": _version(result.plan),
         "summary": _summary(result),
         "diagnosis": list(result.diagnosis),
         **({"changes": list(result.changes)} if isinstance(result, Replan) else {}),
         "routes": [_evaluated_route(route, figures) for route, figures in routes],
         "unassigned": list(result.plan.unassigned),
+        **_log(result.plan),
         "history": [_present(vars(progress)) for progress in result.history],
     }
 
@@ -108,6 +129,8 @@ def _summary(result: Result) -> dict[str, Any]:
         "cost_terms": dict(result.evaluation.cost_terms),
         "faults": list(result.evaluation.faults),
     }
+    if (problem := result.evaluation.problem) is not None:
+        summary["assumptions"] = [*problem.assumptions, *premises(problem)]
     if result.sample_evaluation is not None:
         summary["search_sample"] = _verdict(result.sample_evaluation)
     return summary
@@ -119,6 +142,8 @@ def _verdict(evaluation: Evaluation) -> dict[str, Any]:
         "feasible": evaluation.feasible,
         "min_probability": evaluation.min_probability,
         "day_probability": evaluation.day_probability,
+        "flat_probability": evaluation.flat_probability,
+        "reserve_probability": evaluation.reserve_probability,
         "scenarios": evaluation.scenarios,
     }
 
@@ -140,8 +165,10 @@ def _evaluated_route(route: Route, figures: RouteEvaluation) -> dict[str, Any]:
 def _stop_figures(stop: StopEvaluation) -> dict[str, Any]:
     figures: dict[str, Any] = msgspec.to_builtins(stop)
     del figures["id"]
+    # A stop can have two limits of a kind, such as a break's start and the driving before it.
+    safest_first = sorted(stop.limits, key=lambda limit: -limit.bound)
     figures["limits"] = {
         limit.kind: {"probability": limit.probability, "bound": limit.bound, "target": limit.target}
-        for limit in stop.limits
+        for limit in safest_first
     }
     return figures

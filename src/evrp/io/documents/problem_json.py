@@ -1,7 +1,7 @@
 """The ``evrp-problem`` format: every field of the model, under the name it has in Python."""
 
 import math
-from dataclasses import MISSING, fields, is_dataclass
+from dataclasses import MISSING, Field, fields, is_dataclass
 from typing import Any
 
 import numpy as np
@@ -19,10 +19,22 @@ from evrp.model.roads import Roads
 from evrp.model.traffic import Traffic
 from evrp.model.vehicles import Underway, VehicleType
 
-FORMAT, VERSION = "evrp-problem", 1
+FORMAT, VERSION = "evrp-problem", 2
 
+_VERSION_1 = """
+    places vehicles traffic roads costs reliability window_bounds charge_by full_recharge name id
+    x_m y_m lat lon location opens_s closes_s demand_kg service_s prize curve plugs price_per_kwh
+    soc_pct time_s battery_kwh count depot payload_kg consumption min_soc_pct max_soc_pct
+    start_soc_pct max_charge_kw shift_start_s shift_end_s max_duration_s fixed_cost cost_per_m
+    underway kwh_per_m kwh_per_kg_m drag mass_kg rolling rolling_per_mps lift auxiliary_kw
+    drive_efficiency regen_efficiency place departed_s extra_load_kg plugged_in distance_m detour
+    climb_m level_m forbidden mean_mps sd_mps arc_profile length_bands_m arc_factor interpolation
+    correlation min_speed_mps recorded_z per_m per_kwh per_travel_s per_charging_s per_duration_s
+    per_bill over_scenarios fewest_vehicles target window soc duration plug scope
+"""
+_KEYS_OF_VERSION_1 = frozenset(_VERSION_1.split())
 _PLACES = {"depot": Depot, "customer": Customer, "station": Station}
-_WHOLE_NUMBERS = ("location", "plugs", "count")
+_WHOLE_NUMBERS = ("location", "plugs", "count", "max_trips", "max_stops")
 _PARTS = {
     "traffic": Traffic,
     "roads": Roads,
@@ -35,22 +47,46 @@ _PARTS = {
 
 
 def problem_to_json(problem: Problem) -> dict[str, Any]:
-    """Return a problem as JSON data. What is None, and a bound that is infinite, are left out."""
-    return {"format": FORMAT, "version": VERSION, "name": problem.name, **_plain(problem)}
+    """Return a problem as JSON data, of version 1 unless it needs a later key.
+
+    What is None, an infinite bound, and a later key at its default are left out.
+    """
+    keys: set[str] = set()
+    body = _plain(problem, keys)
+    version = 1 if keys <= _KEYS_OF_VERSION_1 else VERSION
+    return {"format": FORMAT, "version": version, "name": problem.name, **body}
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: Any, keys: set[str]) -> Any:
+    """Return a value as JSON data, and add the keys that it takes to `keys`."""
     if isinstance(value, np.ndarray):
         return value.tolist()
     if isinstance(value, tuple):
-        return [_plain(item) for item in value]
+        return [_plain(item, keys) for item in value]
     if not is_dataclass(value):
         return value
-    table = {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+    table = {
+        field.name: _plain(item, keys)
+        for field in _fields(type(value))
+        if _is_written(field, item := getattr(value, field.name))
+    }
+    keys.update(table)
     if isinstance(value, Place):
         kind = next(name for name, cls in _PLACES.items() if isinstance(value, cls))
-        table = {"id": value.id, "type": kind, **table}
-    return {key: item for key, item in table.items() if item not in (None, math.inf)}
+        return {"id": value.id, "type": kind, **table}
+    return table
+
+
+def _fields(cls: Any) -> list[Field[Any]]:
+    """Return the fields that a file holds. A map or a router is never named by one."""
+    return [field for field in fields(cls) if (cls, field.name) != (Roads, "source")]
+
+
+def _is_written(field: Field[Any], item: object) -> bool:
+    if isinstance(item, np.ndarray):
+        return True
+    is_later_default = field.name not in _KEYS_OF_VERSION_1 and item == field.default
+    return item not in (None, math.inf) and not is_later_default
 
 
 def problem_from_json(data: object, name: object) -> Problem:
@@ -92,7 +128,7 @@ def _place(table: object, where: str) -> object:
 
 
 def _check_fields(cls: Any, table: dict[str, Any]) -> None:
-    check_keys(table, [field.name for field in fields(cls)])
+    check_keys(table, [field.name for field in _fields(cls)])
     for field in fields(cls):
         required = field.default is MISSING and field.default_factory is MISSING
         if required and table.get(field.name) is None:
