@@ -124,7 +124,8 @@ def test_convert_keeps_the_overrides(run):
 
 
 def test_a_table_takes_its_flags_and_its_assumptions_go_to_standard_error(run):
-    Path("a.csv").write_bytes("id,type,x,y\nd,depot,0,0\nŁódź,customer,3000,0\n".encode("cp1250"))
+    table = "id,type,x,y,demand\nd,depot,0,0,\nŁódź,customer,3000,0,5\n"
+    Path("a.csv").write_bytes(table.encode("cp1250"))
     flags = "--battery-kwh 60 --kwh-per-km 0.22 --payload-kg 800 --speeds day/speeds.csv --detour 2"
     status, out, err = run(f"convert a.csv {flags} --encoding cp1250 --out a.json")
     assert status == 0

@@ -7,6 +7,7 @@ import evrp
 from evrp.io import files
 from evrp.io.documents.parsing import parse_json, parse_toml
 from evrp.io.formats import sniff
+from evrp.paths import check_writable, write_atomically
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX files")
 
@@ -75,7 +76,7 @@ def test_a_write_that_fails_leaves_the_old_file_and_nothing_else(tmp_path, monke
 def test_a_write_follows_a_link_and_keeps_permissions(tmp_path):
     (tmp_path / "real").touch(0o600)
     (tmp_path / "link").symlink_to("real")
-    files.write_atomically(tmp_path / "link", "new")
+    write_atomically(tmp_path / "link", "new")
     assert (tmp_path / "link").is_symlink()
     assert (tmp_path / "real").read_text() == "new"
     assert (tmp_path / "real").stat().st_mode & 0o777 == 0o600
@@ -85,8 +86,18 @@ def test_a_write_follows_a_link_and_keeps_permissions(tmp_path):
 def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
     os.mkfifo(tmp_path / "pipe")
     with os.fdopen(os.open(tmp_path / "pipe", os.O_RDONLY | os.O_NONBLOCK)) as reader:
-        files.write_atomically(tmp_path / "pipe", "plan")
+        write_atomically(tmp_path / "pipe", "plan")
         assert reader.read() == "plan"
+
+
+def test_a_name_that_is_too_long_is_refused_even_where_pathlib_keeps_quiet(tmp_path, monkeypatch):
+    for name in "exists", "is_dir":  # as from Python 3.14
+        monkeypatch.setattr(Path, name, getattr(os.path, name.replace("_", "")))
+    monkeypatch.setattr("evrp.paths.is_stream", lambda _: False)
+    check_writable(tmp_path / ("x" * 100))
+    with pytest.raises(evrp.InputError, match="cannot write it"):
+        check_writable(tmp_path / ("x" * 300))
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_brackets_in_strings_are_not_nesting():

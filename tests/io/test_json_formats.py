@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import evrp
+from evrp.model.day_log import DayLog
 from evrp.model.vehicles import Underway
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -121,7 +122,7 @@ def working_day():
     van, out = base.vehicles
     goods = {"pickup_kg": 5, "volume_m3": 1, "pickup_m3": 0.5, "release_s": 26000}
     named = {"loads": {"crates": 2}, "pickups": {"crates": 1}, "notes": {"phone": "007"}}
-    cafe = replace(cafe, other_windows=[(50000, 54000)], charger="hub", service_spread_pct=40)
+    cafe = replace(cafe, other_windows=[(50000, 54000), (60000, None)], charger="hub", service_spread_pct=40)
     trips = {"max_trips": 2, "reload_s": 600, "reload_depots": ["yard"], "end": "last"}
     rest = {"break_s": 1800, "break_earliest_s": 40000, "break_latest_s": 47000}
     caps = {"max_driving_s": 16200, "max_stops": 9, "volume_m3": 8, "capacities": {"crates": 9}}
@@ -140,6 +141,8 @@ def working_day():
             replace(out, underway=replace(out.underway, **so_far)),
         ],
         costs=replace(base.costs, balance=1),
+        traffic=replace(base.traffic, skew=0.5),
+        cold_pct_per_c=3,
         energy_spread_pct=9,
         energy_correlation=0.4,
         temperature_c=5,
@@ -147,7 +150,8 @@ def working_day():
         safety_budget_pct=0.2,
         assumptions=["Speeds are made up."],
     )
-    return problem, evrp.Plan([evrp.Route([evrp.Stop("Café 007", break_s=1800, window=2)])])
+    stops = [evrp.Stop("Café 007", break_s=1800, window=2), evrp.Stop("yard")]
+    return problem, evrp.Plan([evrp.Route([*stops, evrp.Stop("next door")], vehicle="van")])
 
 
 def values_within(value):
@@ -177,7 +181,33 @@ def test_the_problems_of_these_tests_set_every_field_of_the_model():
             every.add(field.name)
             if field.default is MISSING or np.any(getattr(value, field.name) != field.default):
                 used.add(field.name)
-    assert used == every
+    assert every - used == {"source", "log"}  # The first is never saved, and replans make the other.
+
+
+def test_version_2_opens_whole_and_is_written_where_a_later_key_is_needed(tmp_path):
+    problem, plan = working_day()
+    for value, name, read in (problem, "problem", evrp.read), (plan, "plan", evrp.read_plan):
+        evrp.write(value, tmp_path / "file.json")
+        assert strict_json(tmp_path / "file.json")["version"] == 2
+        assert read(tmp_path / "file.json") == read(SAMPLES / f"{name}-v2.json") == value
+    assert evrp.read(SAMPLES / "problem-v2.json").assumptions == problem.assumptions
+
+
+def test_what_version_1_can_hold_is_written_as_it_always_was(tmp_path):
+    for value, name in (whole_problem(), "problem-v1.json"), (PLAN, "plan-v1.json"):
+        evrp.write(value, tmp_path / name)
+        assert strict_json(tmp_path / name) == strict_json(SAMPLES / name)
+
+
+def test_later_keys_are_read_under_version_1_too(tmp_path):
+    data = {**strict_json(SAMPLES / "problem-v2.json"), "version": 1}
+    assert evrp.read(written(tmp_path, data)) == working_day()[0]
+
+
+def test_a_plan_keeps_its_log_of_the_day(tmp_path):
+    evrp.write(replace(PLAN, log=DayLog(closed_stations=["hub"])), tmp_path / "plan.json")
+    assert strict_json(tmp_path / "plan.json")["version"] == 2
+    assert evrp.read_plan(tmp_path / "plan.json").log == DayLog(closed_stations=["hub"])
 
 
 @pytest.mark.parametrize("make", [whole_problem, recorded_problem])
@@ -216,6 +246,8 @@ def test_a_result_carries_its_certificate_and_reads_back_as_its_plan(tmp_path):
         ("runtime_s", 1.5),
     }
     assert data["diagnosis"] == ["late"]
+    assert data["summary"]["flat_probability"] == 0
+    assert any(line.startswith("Taken as certain") for line in data["summary"]["assumptions"])
     figures = data["routes"][0]["stops"][0]["evaluation"]
     assert figures["limits"]["window"]["probability"] == evaluation.min_probability
     assert figures["arrival_s"]["p95"] == evaluation.routes[0].stops[0].arrival_s.p95
@@ -231,7 +263,7 @@ def test_routes_alone_are_a_plan_and_null_means_absent(tmp_path):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        ({"version": 2, "routes": [], "new": 1}, "version 2 of evrp-plan.*Upgrade"),
+        ({"version": 3, "routes": [], "new": 1}, "version 3 of evrp-plan.*Upgrade"),
         ({"version": "1", "routes": []}, "version must be a whole number"),
         ({"format": "evrp-problem"}, "'evrp-problem', but 'evrp-plan' is needed"),
         ({"rutes": []}, "unknown key 'rutes'. Did you mean 'routes'"),
@@ -266,6 +298,7 @@ def test_a_faulty_plan_is_refused_with_its_place(tmp_path, data, message):
         ('"type": "depot", ', "", r"places\[0\]: the key 'type' is missing"),
         ('"id": "yard", ', "", r"places\[0\]: the key 'id' is missing"),
         ('"drag"', '"drug"', r"vehicles\[0\]: consumption: unknown key 'drug'.*'drag'"),
+        ('"detour"', '"source": "http://localhost", "detour"', "roads: unknown key 'source'"),
         ('"full_recharge"', '"fullrecharge"', "Did you mean 'full_recharge'"),
         ('"demand_kg": 20', '"demand_kg": -20', r"places\[1\].*demand_kg must be from 0"),
         ("4100.0", "null", r"roads: distance_m\[1, 0\]"),
@@ -287,6 +320,19 @@ def test_a_count_may_be_written_with_a_point(tmp_path):
 def test_a_plan_given_for_a_problem_is_called_so(tmp_path):
     with pytest.raises(evrp.InputError, match="this is a plan"):
         evrp.read(written(tmp_path, {"routes": []}))
+
+
+@pytest.mark.parametrize(("name", "start"), [("a.CSV", "route,"), ("a.sol", "Route #1: 1 2\n")])
+def test_a_result_is_written_in_the_format_that_its_name_asks_for(tmp_path, name, start):
+    problem = evrp.read(SAMPLES / "solomon.txt")
+    plan = evrp.Plan([evrp.Route([evrp.Stop("1"), evrp.Stop("2")])])
+    result = evrp.Result(plan=plan, evaluation=evrp.evaluate(problem, plan))
+    evrp.write(result, tmp_path / name)
+    assert (tmp_path / name).read_text(encoding="utf-8-sig").startswith(start)
+    for value, other in (result, "a.xlsx"), (plan, "b.csv"), (problem, "a.geojson"):
+        with pytest.raises(evrp.InputError, match=rf"{other}: .*\.json"):
+            evrp.write(value, tmp_path / other)
+    assert [path.name for path in tmp_path.iterdir()] == [name]
 
 
 def test_write_names_what_it_takes(tmp_path):

@@ -53,4 +53,5 @@ def test_toml_version_1_opens_whole():
         window_bounds="end",
         charge_by="add",
         full_recharge=True,
+        safety_budget_pct=0.2,
     )

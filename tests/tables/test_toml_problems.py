@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from table_helpers import HOUR, notices, quietly, saved
+from table_helpers import HOUR, quietly, saved
 
 import evrp
 from evrp.io.demo import write_demo
@@ -109,7 +109,7 @@ def test_traffic_comes_from_one_speed_or_from_a_log(write, tmp_path):
         ("battery_kwh", "batery_kwh", r"vehicles\[0\]: unknown key .* 'battery_kwh'"),
         ("target", "targte", r"reliability: unknown key .* 'target'"),
         ("target = 0.9", "target = 90", r"target must be from"),
-        ("version = 1", "version = 2", r"Upgrade"),
+        ("version = 1", "version = 3", r"Upgrade"),
         ("count = 2", 'count = "two"', r"vehicles\[0\]\.count"),
         ("kwh_per_km = 0.2", "", r"vehicles\[0\]: .* both battery_kwh and kwh_per_km"),
         ("battery_kwh = 40", "battery_kwh = nan", r"vehicles\[0\]: .*battery_kwh"),
@@ -126,10 +126,11 @@ def test_mistakes_name_the_file_and_the_key(old, new, message, write):
         quietly(write(PROBLEM.replace(old, new)), evrp.read)
 
 
-def test_the_demo_assumes_nothing_and_needs_to_charge(tmp_path):
+def test_the_demo_raises_no_doubt_and_needs_to_charge(tmp_path):
     path = write_demo(tmp_path / "new" / "folder")
-    assert notices(path, evrp.read) == ""
-    result = evrp.solve(evrp.read(path), iterations=30, threads=1)
+    problem = quietly(path, evrp.read)
+    assert not [line for line in problem.assumptions if line.startswith("warning")]
+    result = evrp.solve(problem, iterations=30, threads=1)
     assert result.evaluation.feasible
     assert any(route.charging_s > 0 for route in result.evaluation.routes)
 

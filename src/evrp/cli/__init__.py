@@ -7,7 +7,7 @@ from argparse import Namespace
 from collections.abc import Sequence
 
 from evrp.cli.arguments import parse
-from evrp.cli.streams import note, show_warning
+from evrp.cli.streams import note, note_lines, show_warning
 from evrp.model.errors import EvrpError, InputWarning
 
 __all__ = ["main"]
@@ -23,7 +23,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except SystemExit as finished:  # after --help or --version
         return int(finished.code or 0)
     except EvrpError as error:
-        note(f"evrp: error: {error}")
+        note_lines(f"evrp: error: {error}")
         return _BAD_INPUT
     except MemoryError:
         note("evrp: error: out of memory. Use fewer places, scenarios or threads.")

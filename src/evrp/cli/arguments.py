@@ -1,115 +1,52 @@
-"""The commands and their flags. Values are checked by the library, which the flags mirror."""
+"""The commands, and the parsing of a command line."""
 
-import math
-from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
+import re
+import sys
+from argparse import Action, ArgumentParser, HelpFormatter, Namespace
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NoReturn
 
+from evrp.cli import flags
 from evrp.cli.streams import show
 from evrp.model.errors import InputError, nearest
 
 _STATUSES = (
     "Exit status: 0, the plan is feasible; 1, there is a plan but it is not feasible; 2, bad input."
 )
-
-
-def _number(word: str) -> float:
-    try:
-        if math.isfinite(value := float(word)):
-            return value
-    except ValueError:
-        pass
-    raise ArgumentTypeError(f"expected a number such as 2.5, not {word!r}")
-
-
-def _positive(word: str) -> float:
-    if (value := _number(word)) <= 0:
-        raise ArgumentTypeError(f"expected a number above 0, not {word!r}")
-    return value
-
-
-def _count(word: str) -> int:
-    if not word.isdecimal():
-        raise ArgumentTypeError(f"expected a whole number, 0 or more, not {word!r}")
-    return int(word)
-
-
-def _flag(metavar: str, kind: Any, text: str, **more: Any) -> dict[str, Any]:
-    return {"metavar": metavar, "type": kind, "help": text, **more}
-
-
-TABLE_FLAGS = {
-    "--battery-kwh": _flag("KWH", _number, "usable size of the battery"),
-    "--kwh-per-km": _flag("KWH", _number, "energy use of the empty vehicle"),
-    "--payload-kg": _flag("KG", _number, "the most that a vehicle carries"),
-    "--speeds": _flag("FILE", str, "a table of speeds by time of day"),
-    "--distances-m": _flag("FILE", str, "a matrix of road distances in metres"),
-    "--durations-s": _flag("FILE", str, "a matrix of travel times in seconds"),
-    "--osrm": _flag("FILE.json", str, "a saved OSRM table response, for both matrices"),
-    "--detour": _flag("F", _number, "road length over the direct line, without a matrix"),
-}
-_PROBLEM_FLAGS = {
-    "--vehicles": _flag("N", _count, "how many vehicles there are"),
-    "--reliability": _flag("P", _number, "probability with which each limit must hold, as 0.95"),
-    "--plugs": _flag("N", _count, "plugs at every station"),
-    "--full-recharge": {"action": "store_true", "help": "charge to the top at every station"},
-    "--round": {"choices": ["dimacs", "nint"], "help": "cut to one decimal, or round to whole"},
-    "--encoding": _flag("NAME", str, "of text without a byte-order mark, such as cp1250"),
-}
-_PLAN = {"plan": _flag("PLAN.json", str, "a plan; its routes alone are enough")}
-_PLAN_OUT = {
-    "--out": _flag("FILE", str, "write the plan as .json, a .csv schedule or .geojson"),
-    "--report": _flag("FILE.html", str, "write a report for a browser"),
-}
-_PROBLEM_OUT = {"--out": _flag("PROBLEM.json", str, "where to write the problem", required=True)}
-_SEED = {"--seed": _flag("N", _count, "seed of the random draws (default: 0)")}
-_THREADS = {"--threads": _flag("N", _count, "how many threads to use (default: one a core)")}
-_LIMITS = {
-    "--time-limit": _flag("S", _positive, "seconds for reading, search and certificate"),
-    "--iterations": _flag("N", _count, "stop after this many; the same seed gives the same plan"),
-}
-_SOLVE = {
-    "--method": {"choices": ["hybrid", "ga"], "help": "ga is the plain GA (default: hybrid)"},
-    "--selection": _flag("NAME", str, "for ga: feasible, best-feasible, best, all or none"),
-    "--scenarios": _flag("N", _count, "size of the search's sample of traffic"),
-    "--warm-start": _flag("PLAN.json", str, "start from this plan, feasible or not"),
-}
-_CERTIFICATE = {"--scenarios": _flag("N", _count, "size of the sample; 0 is mean traffic")}
-_REPLAN = {
-    "state": _flag("STATE.json", str, "the time, where each vehicle is, and what has changed"),
-}
-_SIMULATE = {
-    "--days": _flag("N", _count, "how many days to play (default: 200)"),
-    "--replan-every": _flag("MINUTES", _positive, "replan this often (default: never)"),
-    "--slowdown": _flag("F", _positive, "divide every speed by this (default: 1)"),
-    "--out": _flag("FILE.json", str, "write the figures"),
-}
-_GENERATE = {
-    "--customers": _flag("N", _count, "how many orders", required=True),
-    "--stations": _flag("N", _count, "how many stations (default: one for 20 customers)"),
-    "--correlation": _flag("R", _number, "share of the traffic's variance common to a whole day"),
-    "--reliability": _PROBLEM_FLAGS["--reliability"],
-    "--plugs": _PROBLEM_FLAGS["--plugs"],
-}
-_DEMO = {"folder": _flag("FOLDER", str, "also write the demo's files here, to edit", nargs="?")}
+_HELP_COLUMN = 28
 
 _COMMANDS = {
-    "demo": ("Solve a small example and print its schedule.", _DEMO | _PLAN_OUT),
-    "solve": ("Find a plan and certify it.", _PLAN_OUT | _LIMITS | _SEED | _THREADS | _SOLVE),
+    "demo": ("Solve a small example and print its schedule.", flags.DEMO | flags.PLAN_OUT),
+    "solve": ("Find a plan and certify it.", flags.PLAN_OUT | flags.TIME_LIMIT),
     "evaluate": (
         "Work out the cost and the risk of a plan.",
-        _PLAN | _PLAN_OUT | _CERTIFICATE | _SEED | _THREADS,
+        flags.PLAN | flags.PLAN_OUT | flags.CERTIFICATE | flags.SEED | flags.THREADS,
     ),
-    "schedule": ("Keep a plan's routes, and add charging and times.", _PLAN | _PLAN_OUT | _SEED),
+    "schedule": (
+        "Keep a plan's routes, and add charging and times.",
+        flags.PLAN | flags.PLAN_OUT | flags.SEED,
+    ),
     "replan": (
         "Plan the rest of the day from its present state.",
-        _PLAN | _REPLAN | _PLAN_OUT | _LIMITS | _SEED | _THREADS,
+        flags.PLAN | flags.REPLAN | flags.PLAN_OUT | flags.TIME_LIMIT,
     ),
-    "simulate": ("Play a plan on sampled days.", _PLAN | _SIMULATE | _SEED | _THREADS),
-    "generate": ("Make up a feasible city problem.", _GENERATE | _SEED | _PROBLEM_OUT),
-    "convert": ("Write a problem of any format as one JSON file.", _PROBLEM_OUT),
+    "simulate": (
+        "Play a plan on sampled days.",
+        flags.PLAN | flags.SIMULATE | flags.SEED | flags.THREADS,
+    ),
+    "fit": ("Learn speeds, energy use and service times from a log.", flags.FIT),
+    "generate": (
+        "Make up a feasible city problem.",
+        flags.GENERATE | flags.SEED | flags.PROBLEM_OUT,
+    ),
+    "convert": ("Write a problem of any format as one JSON file.", flags.PROBLEM_OUT),
 }
-_WITHOUT_PROBLEM = ("demo", "generate")
+_WITHOUT_PROBLEM = ("demo", "fit", "generate")
+_SEARCH_FLAGS = {
+    "solve": flags.ITERATIONS | flags.SEED | flags.THREADS | flags.SOLVE,
+    "replan": flags.ITERATIONS | flags.SEED | flags.THREADS,
+}
 
 
 class _Parser(ArgumentParser):
@@ -134,19 +71,28 @@ class _Version(Action):
 def _parser() -> ArgumentParser:
     parser = _Parser(
         prog="evrp",
-        description="Plan the day of an electric delivery fleet under uncertain traffic.",
+        description="Plan the day of an electric delivery fleet, and certify its chance of holding.",
         epilog=f"Start with 'evrp demo'. {_STATUSES}",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", title="commands")
     for name, (summary, _) in _COMMANDS.items():
-        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        command = commands.add_parser(
+            name,
+            help=summary,
+            description=summary,
+            usage=_usage(name),
+            allow_abbrev=False,
+            formatter_class=partial(HelpFormatter, max_help_position=_HELP_COLUMN),
+        )
         if name not in _WITHOUT_PROBLEM:
-            command.add_argument("problem", metavar="PROBLEM", help="a problem in any format")
-        for title, flags in _groups(name).items():
+            command.add_argument(
+                "problem", metavar="PROBLEM", help="a table of orders, or a problem file"
+            )
+        for title, members in _groups(name).items():
             group = command.add_argument_group(title) if title else command
-            for flag, settings in flags.items():
+            for flag, settings in members.items():
                 group.add_argument(flag, **settings)
     return parser
 
@@ -154,19 +100,50 @@ def _parser() -> ArgumentParser:
 def _groups(command: str) -> dict[str, dict[str, Any]]:
     groups = {"": _COMMANDS[command][1]}
     if command not in _WITHOUT_PROBLEM:
-        groups |= {"any problem": _PROBLEM_FLAGS, "a table of stops": TABLE_FLAGS}
+        groups |= flags.PROBLEM_GROUPS
+    if command in _SEARCH_FLAGS:
+        groups["the search"] = _SEARCH_FLAGS[command]
     return groups
+
+
+def _usage(command: str) -> str:
+    """Return a usage line that names only what must be given."""
+    words = ["%(prog)s", *(["PROBLEM"] if command not in _WITHOUT_PROBLEM else [])]
+    for flag, settings in _COMMANDS[command][1].items():
+        if settings.get("required"):
+            words.append(f"{flag} {settings['metavar']}")
+        elif not flag.startswith("-"):
+            form = {"?": "[{}]", "+": "{}..."}.get(settings.get("nargs", ""), "{}")
+            words.append(form.format(settings["metavar"]))
+    return " ".join([*words, "[options]"])
+
+
+def _with_signed_values(words: Sequence[str]) -> list[str]:
+    """Join a number to its flag, lest -33.9,18.4 pass for a flag, or "39.7, -104.9" for two."""
+    joined: list[str] = []
+    for word in words:
+        last = joined[-1] if joined else ""
+        if last.partition("=")[0] not in flags.SIGNED or not re.match(r"-?\.?\d", word):
+            joined.append(word)
+        elif "=" not in last:
+            joined[-1] += f"={word}"
+        elif last.endswith(","):
+            joined[-1] += word
+        else:
+            joined.append(word)
+    return joined
 
 
 def parse(argv: Sequence[str] | None, namespace: Namespace) -> Namespace:
     """Return the arguments; a flag that is not given is None. Raise InputError for bad ones."""
     parser = _parser()
-    args, unknown = parser.parse_known_args(argv, namespace)
+    words = _with_signed_values(sys.argv[1:] if argv is None else argv)
+    args, unknown = parser.parse_known_args(words, namespace)
     if args.command is None:
         parser.error(f"name a command: {', '.join(_COMMANDS)}")
     if unknown:
         word = unknown[0].partition("=")[0]
-        flags = [flag for group in _groups(args.command).values() for flag in group if "-" in flag]
-        hint = nearest(word, flags) if word.startswith("-") else "Is a flag missing before it?"
+        known = [flag for group in _groups(args.command).values() for flag in group if "-" in flag]
+        hint = nearest(word, known) if word.startswith("-") else "Is a flag missing before it?"
         raise InputError(f"'evrp {args.command}' does not take {word!r}. {hint}")
     return args

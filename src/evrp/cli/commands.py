@@ -135,6 +135,13 @@ def simulate(args: Namespace) -> int:
     return 0
 
 
+def fit(args: Namespace) -> int:
+    """Learn speeds, energy use and service times from a log."""
+    from evrp.cli import fit as command
+
+    return command.fit(args)
+
+
 def generate(args: Namespace) -> int:
     """Make up a feasible city problem."""
     from evrp.generation import generate

@@ -1,18 +1,24 @@
 """Reading what a command line names, and checking its outputs, before any work starts."""
 
+import warnings
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from evrp.cli.arguments import TABLE_FLAGS
+from evrp.cli.flags import READ_OPTIONS
 from evrp.cli.outputs import check_paths
-from evrp.cli.streams import warnings_held
+from evrp.cli.progress import showing
+from evrp.cli.streams import show_warning
 from evrp.io import read, read_plan
 from evrp.io.documents.parsing import located
 from evrp.io.files import recording_reads
+from evrp.io.tables.reading import Assumed
+from evrp.model.errors import InputWarning
 from evrp.model.plan import Plan, check_fits
 from evrp.model.problem import Problem
+
+_DOUBT = "warning: "
 
 
 def given(args: Namespace, *names: str) -> dict[str, Any]:
@@ -22,17 +28,27 @@ def given(args: Namespace, *names: str) -> dict[str, Any]:
 
 @contextmanager
 def reading(args: Namespace) -> Iterator[None]:
-    """After the block, check the outputs against every file that it read."""
-    with warnings_held(), recording_reads() as inputs:
+    """After the block, check the outputs against every file that it read, and show its warnings.
+
+    Bad input thus gets one message. How the input was read is left to the verdict, if one follows.
+    """
+    with warnings.catch_warnings(record=True) as held, recording_reads() as inputs:
         yield
         check_paths(args, inputs)
+    has_verdict = "report" in args
+    due = [each for each in held if not (has_verdict and issubclass(each.category, Assumed))]
+    for message in dict.fromkeys(str(each.message) for each in due):
+        show_warning(message)
 
 
 def problem_of(args: Namespace) -> Problem:
     """Read PROBLEM, with the flags that change it."""
-    table_options = [flag[2:].replace("-", "_") for flag in TABLE_FLAGS]
-    options = given(args, "vehicles", "reliability", "plugs", "encoding", *table_options)
-    return read(args.problem, full_recharge=args.full_recharge, rounding=args.round, **options)
+    with showing("reading") as activity:
+        problem = read(args.problem, progress=activity.advanced, **given(args, *READ_OPTIONS))
+    for line in problem.assumptions:  # A converted problem keeps the doubts about its tables.
+        if line.startswith(_DOUBT):
+            warnings.warn(line.removeprefix(_DOUBT), InputWarning, stacklevel=1)
+    return problem
 
 
 def plan_for(problem: Problem, path: str, args: Namespace, *, sketch: bool = False) -> Plan:

@@ -1,10 +1,10 @@
-"""The files of ``--out`` and ``--report``: checked before the work, and the plan written first."""
+"""The files of a command: checked before the work, and the plan written first."""
 
 import os
 import signal
 import threading
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -12,14 +12,11 @@ from evrp import report
 from evrp.cli.streams import results
 from evrp.evaluation.result import Result
 from evrp.io import write
-from evrp.io.benchmarks.vrplib_solution import to_text
-from evrp.paths import as_path, check_writable, is_stream, write_atomically
 from evrp.model.errors import EvrpError, InputError
 from evrp.model.problem import Problem
-from evrp.report.saving import renderer
+from evrp.paths import as_path, check_writable, is_stream
+from evrp.report import saving
 from evrp.report.text import print_result
-
-_REPORT_SUFFIXES = (".csv", ".geojson", ".html", ".htm", ".sol")
 
 
 def _outputs(args: Namespace) -> dict[str, Path]:
@@ -27,8 +24,20 @@ def _outputs(args: Namespace) -> dict[str, Path]:
     return {flag: as_path(name) for flag, name in named.items() if name is not None}
 
 
-def _is_json(flag: str, path: Path) -> bool:
-    return flag == "--out" and path.suffix.lower() in ("", ".json")
+def _is_report(path: Path) -> bool:
+    return path.suffix.lower() in (".csv", ".geojson", ".gpx", ".html", ".htm")
+
+
+def _check_ending(flag: str, path: Path, args: Namespace) -> None:
+    suffix = path.suffix.lower()
+    if flag == "--report" and not _is_report(path):
+        raise InputError(f"{flag} {path}: the name must end in .html.")
+    if "report" not in args and suffix not in ("", ".json"):
+        raise InputError(f"{flag} {path}: this command writes JSON. End the name in .json.")
+    if suffix not in ("", ".json", ".sol") and not _is_report(path):
+        raise InputError(
+            f"{flag} {path}: the name must end in .json, .csv or .geojson, or in .gpx or .sol."
+        )
 
 
 def check_paths(args: Namespace, inputs: Sequence[Path]) -> None:
@@ -40,11 +49,16 @@ def check_paths(args: Namespace, inputs: Sequence[Path]) -> None:
             if _same_file(path, other):
                 raise InputError(f"{flag} {path} would overwrite {role}. Choose another name.")
         taken[path] = f"the file of {flag}"
-        if not _is_json(flag, path) and "report" not in args:
-            raise InputError(f"{flag} {path}: this command writes JSON. End the name in .json.")
-        if not _is_json(flag, path) and path.suffix.lower() not in _REPORT_SUFFIXES:
-            suffixes = ".json, .csv or .geojson" if flag == "--out" else ".html"
-            raise InputError(f"{flag} {path}: the name must end in {suffixes}.")
+        _check_ending(flag, path, args)
+    if (sheets := getattr(args, "sheets", None)) is not None:
+        _check_folder(as_path(sheets), list(taken))
+
+
+def _check_folder(folder: Path, taken: Sequence[Path]) -> None:
+    exists = os.path.isdir(folder)  # noqa: PTH112  Path.is_dir raises for a name that is too long.
+    check_writable(folder / "route-1.html" if exists else folder)
+    if not exists and (folder.exists() or any(_same_file(folder, other) for other in taken)):
+        raise InputError(f"--sheets {folder}: this is a file. Name a folder.")
 
 
 def _same_file(first: Path, second: Path) -> bool:
@@ -57,8 +71,10 @@ def _same_file(first: Path, second: Path) -> bool:
 def check_reports(args: Namespace, problem: Problem) -> None:
     """Raise if a report needs an extra, or coordinates, that are not there."""
     for path in _outputs(args).values():
-        if path.suffix.lower() in _REPORT_SUFFIXES and path.suffix.lower() != ".sol":
-            renderer(problem, path)
+        if _is_report(path):
+            saving.renderer(problem, path)
+    if args.sheets is not None:
+        saving.check_sheets()
 
 
 def deliver(args: Namespace, problem: Problem, result: Result) -> int:
@@ -67,8 +83,10 @@ def deliver(args: Namespace, problem: Problem, result: Result) -> int:
     Return the exit status.
     """
     with ExitStack() as steps:  # It runs them last to first.
+        if args.sheets is not None:
+            steps.callback(_save_report, saving.save_sheets, problem, result, args.sheets)
         if args.report is not None:
-            steps.callback(_save_report, args, problem, result)
+            steps.callback(_save_report, report.save, problem, result, args.report)
         steps.callback(_print, problem, result)
         if args.out is not None:
             steps.callback(_save_plan, Path(args.out), problem, result)
@@ -77,12 +95,10 @@ def deliver(args: Namespace, problem: Problem, result: Result) -> int:
 
 def _save_plan(path: Path, problem: Problem, result: Result) -> None:
     with _ctrl_c_ignored():
-        if _is_json("--out", path):
-            write(result, path)
-        elif path.suffix.lower() == ".sol":
-            write_atomically(path, to_text(problem, result.plan, result.evaluation.cost))
-        else:
+        if _is_report(path):
             report.save(problem, result, path)
+        else:
+            write(result, path)
 
 
 def _print(problem: Problem, result: Result) -> None:
@@ -90,9 +106,11 @@ def _print(problem: Problem, result: Result) -> None:
         print_result(problem, result, console)
 
 
-def _save_report(args: Namespace, problem: Problem, result: Result) -> None:
+def _save_report(
+    save: Callable[[Problem, Result, str], object], problem: Problem, result: Result, path: str
+) -> None:
     try:
-        report.save(problem, result, args.report)
+        save(problem, result, path)
     except Exception as error:
         cause = str(error).rstrip(".") or type(error).__name__
         raise EvrpError(f"the report failed, which does not affect the plan: {cause}.") from error

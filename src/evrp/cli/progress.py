@@ -9,35 +9,43 @@ from contextlib import contextmanager
 from evrp.cli.streams import note
 from evrp.evaluation.result import Progress
 from evrp.model.plan import Plan
+from evrp.roads.progress import PREPARING, WAITING
 
 _QUIET_ON_A_TERMINAL_S = 0.5
 _FIRST_LOG_LINE_S, _LONGEST_SILENCE_S = 5.0, 60.0
 
 
 class Activity:
-    """What is being done, and the best plan so far."""
+    """What is being done, and how far it has come."""
 
     def __init__(self, name: str) -> None:
         self._name = name
-        self._best = ""
+        self._detail = ""
         self._started = time.perf_counter()
 
     def improved(self, progress: Progress, plan: Plan) -> None:
         """Take note of a new best plan; a callback for `solve`."""
         vehicles = sum(bool(route.stops) for route in plan.routes)
         caveat = "" if progress.feasible else ", not yet feasible"
-        self._best = f"; best cost {progress.cost:,.2f}, vehicles {vehicles}{caveat}"
+        self._detail = f"; best cost {progress.cost:,.2f}, vehicles {vehicles}{caveat}"
+
+    def advanced(self, stage: str, share: float | None) -> None:
+        """Take note of work on a map or with a router; a `progress` for `read`."""
+        name = stage[:1].lower() + stage[1:]
+        if name != self._name and stage in (PREPARING, WAITING) and not _on_terminal():
+            note(f"evrp: {name}, which is done once for each map")
+        self._name = name
+        self._detail = "" if share is None else f"; {share:.0%} done"
 
     def __str__(self) -> str:
-        return f"{self._name} for {time.perf_counter() - self._started:.0f} s{self._best}"
+        return f"{self._name} for {time.perf_counter() - self._started:.0f} s{self._detail}"
 
 
 @contextmanager
 def showing(name: str) -> Iterator[Activity]:
     """Show an activity for as long as the block runs, unless that is only a moment."""
     activity, done = Activity(name), threading.Event()
-    on_terminal = sys.stderr is not None and sys.stderr.isatty()
-    thread = threading.Thread(target=_spin if on_terminal else _log, args=(activity, done))
+    thread = threading.Thread(target=_spin if _on_terminal() else _log, args=(activity, done))
     thread.daemon = True
     thread.start()
     try:
@@ -45,6 +53,10 @@ def showing(name: str) -> Iterator[Activity]:
     finally:
         done.set()
         thread.join()
+
+
+def _on_terminal() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
 
 
 def _spin(activity: Activity, done: threading.Event) -> None:

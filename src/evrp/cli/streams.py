@@ -1,8 +1,8 @@
 """Standard output and error, which may be closed, full or unable to show a character."""
 
+import errno
 import os
 import sys
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from io import StringIO
@@ -34,10 +34,10 @@ def show(text: str) -> None:
     """Write to standard output."""
     try:
         _write(sys.stdout, text)
-    except BrokenPipeError:
-        pass
     except OSError as error:
-        raise InputError(f"cannot write to standard output: {error.strerror}.") from None
+        # On Windows, writing to a pipe that its reader has closed is an invalid argument.
+        if not isinstance(error, BrokenPipeError) and error.errno != errno.EINVAL:
+            raise InputError(f"cannot write to standard output: {error.strerror}.") from None
 
 
 def note(message: str) -> None:
@@ -45,6 +45,12 @@ def note(message: str) -> None:
     line = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in message)
     with suppress(OSError):
         _write(sys.stderr, line + "\n")
+
+
+def note_lines(message: str) -> None:
+    """Write a message that may have several lines, such as all the faults of a file."""
+    for line in message.split("\n"):
+        note(line)
 
 
 def _write(stream: TextIO | None, text: str) -> None:
@@ -56,20 +62,11 @@ def _write(stream: TextIO | None, text: str) -> None:
         stream.flush()
     except OSError:
         # Python flushes again on exit, and would report the same error with a traceback.
-        with open(os.devnull, "w") as nowhere:  # noqa: PTH123
+        with suppress(OSError), open(os.devnull, "w") as nowhere:  # noqa: PTH123
             os.dup2(nowhere.fileno(), stream.fileno())
         raise
 
 
 def show_warning(message: Warning | str, *_: object, **__: object) -> None:
     """Stand in for `warnings.showwarning`: users need the words, not the line of source."""
-    note(f"evrp: warning: {message}")
-
-
-@contextmanager
-def warnings_held() -> Iterator[None]:
-    """Show the block's warnings only if it succeeds, so that bad input gets one message."""
-    with warnings.catch_warnings(record=True) as held:
-        yield
-    for warning in held:
-        show_warning(warning.message)
+    note_lines(f"evrp: warning: {message}")

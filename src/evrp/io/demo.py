@@ -3,8 +3,8 @@
 from importlib.resources import files
 from pathlib import Path
 
-from evrp.paths import FilePath, as_path, write_atomically
 from evrp.model.errors import InputError
+from evrp.paths import FilePath, as_path, write_atomically
 
 _NAMES = ("problem.toml", "stops.csv", "speeds.csv")
 

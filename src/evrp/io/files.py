@@ -46,8 +46,13 @@ def read_bytes(path: FilePath) -> bytes:
         raise InputError(f"{file}: cannot read it: {error.strerror}.") from None
     if not data:
         raise InputError(f"{file}: the file is empty.")
-    _reads.get([]).append(file)
+    note_read(file)
     return data
+
+
+def note_read(file: Path) -> None:
+    """Count a file among the inputs, which no output may overwrite."""
+    _reads.get([]).append(file)
 
 
 @contextmanager

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from evrp.model.checks import choice, instance, number, whole
-from evrp.model.errors import InputError
 from evrp.model.goals import Reliability
 from evrp.model.places import Station
 from evrp.model.problem import Problem
@@ -17,17 +17,22 @@ _ROUNDINGS: dict[str, Callable[[NDArray[np.float64]], NDArray[np.float64]]] = {
     "dimacs": lambda distances: np.floor(distances * 10 + 1e-9) / 10,
     "nint": lambda distances: np.floor(distances + 0.5),
 }
+_FIELDS = ("energy_spread_pct", "service_spread_pct", "temperature_c", "safety_budget_pct")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Overrides:
     """What to change. `read` describes the fields."""
 
-    vehicles: int | None
-    reliability: float | None
-    plugs: int | None
-    full_recharge: bool
-    rounding: str | None
+    vehicles: int | None = None
+    reliability: float | None = None
+    plugs: int | None = None
+    full_recharge: bool = False
+    rounding: str | None = None
+    energy_spread_pct: float | None = None
+    service_spread_pct: float | None = None
+    temperature_c: float | None = None
+    safety_budget_pct: float | None = None
 
     def __post_init__(self) -> None:
         if self.vehicles is not None:
@@ -40,27 +45,40 @@ class Overrides:
             choice("rounding", self.rounding, _ROUNDINGS)
         instance("full_recharge", self.full_recharge, bool)
 
+    def split(self) -> tuple[dict[str, Any], "Overrides"]:
+        """Return the changes that the defaults of tables turn on, and then the rest."""
+        early = self._given("vehicles", "reliability", *_FIELDS)
+        unset: dict[str, Any] = dict.fromkeys(early)
+        return early, replace(self, **unset)
+
     def apply(self, problem: Problem) -> Problem:
-        """Return the problem with these changes."""
+        """Return the problem with these changes, which its assumptions then own up to."""
+        changes = self._given(*_FIELDS)
         if self.vehicles is not None:
-            if len(problem.vehicles) > 1:
-                raise InputError(
-                    f"one number of vehicles cannot be shared among {len(problem.vehicles)} "
-                    "vehicle types. Give each type its count, in a TOML or JSON problem."
-                )
-            problem = replace(problem, vehicles=[replace(problem.vehicles[0], count=self.vehicles)])
+            from evrp.io.tables.fleet import with_count
+
+            changes["vehicles"] = with_count(problem.vehicles, self.vehicles)
         if self.reliability is not None:
-            target = Reliability(self.reliability, scope=problem.reliability.scope)
-            problem = replace(problem, reliability=target)
+            changes["reliability"] = Reliability(self.reliability, scope=problem.reliability.scope)
         if self.plugs is not None:
-            places = [
+            changes["places"] = [
                 replace(place, plugs=self.plugs) if isinstance(place, Station) else place
                 for place in problem.places
             ]
-            problem = replace(problem, places=places)
         if self.full_recharge:
-            problem = replace(problem, full_recharge=True)
+            changes["full_recharge"] = True
         if self.rounding is not None:
             rounded = _ROUNDINGS[self.rounding](problem.distance_m)
-            problem = replace(problem, roads=replace(problem.roads, distance_m=rounded))
-        return problem
+            changes["roads"] = replace(problem.roads, distance_m=rounded)
+        if changes and problem.assumptions:
+            said = ", ".join(
+                f"{name} = {value}" for name, value in self._given(*vars(self)).items()
+            )
+            changes["assumptions"] = [*problem.assumptions, f"changed by options: {said}"]
+        return replace(problem, **changes) if changes else problem
+
+    def _given(self, *names: str) -> dict[str, Any]:
+        values = {name: getattr(self, name) for name in names}
+        return {
+            name: each for name, each in values.items() if each is not None and each is not False
+        }

@@ -8,13 +8,16 @@ from typing import Any, Literal
 from evrp.io.documents.parsing import located, parse_json
 from evrp.io.documents.plan_json import plan_from_json
 from evrp.io.documents.problem_json import problem_from_json
-from evrp.io.files import FilePath, as_path, decode, read_bytes
+from evrp.io.files import decode, read_bytes
 from evrp.io.formats import Format, sniff
 from evrp.io.overrides import Overrides
+from evrp.io.real_roads import on_roads, open_source
 from evrp.model.checks import instance
 from evrp.model.errors import InputError, InputWarning
 from evrp.model.plan import Plan
 from evrp.model.problem import Problem
+from evrp.paths import FilePath, as_path
+from evrp.roads.progress import Progress
 
 
 def read(
@@ -26,6 +29,13 @@ def read(
     full_recharge: bool = False,
     rounding: Literal["dimacs", "nint"] | None = None,
     encoding: str | None = None,
+    energy_spread_pct: float | None = None,
+    service_spread_pct: float | None = None,
+    temperature_c: float | None = None,
+    safety_budget_pct: float | None = None,
+    map: FilePath | None = None,
+    osrm: object = None,
+    progress: Progress | None = None,
     **table_options: Any,
 ) -> Problem:
     """Read a problem, telling its format from its content.
@@ -33,8 +43,8 @@ def read(
     Parameters
     ----------
     path
-        A table of stops (CSV or xlsx), a TOML or JSON problem, or a benchmark file: Futalef XML,
-        VRP-REP XML, Schneider, Akbay, Solomon, VRPLIB or CEC-2020.
+        A table of stops (CSV or a workbook), a TOML or JSON problem, or a benchmark file: Futalef
+        XML, VRP-REP XML, Schneider, Akbay, Solomon, VRPLIB or CEC-2020.
     vehicles
         How many vehicles there are, for a problem with one vehicle type.
     reliability
@@ -48,42 +58,68 @@ def read(
         nearest whole number. Travel times follow.
     encoding
         For text without a byte-order mark. By default UTF-8, then cp1252 with a warning.
+    energy_spread_pct, service_spread_pct, temperature_c, safety_budget_pct
+        These fields of `Problem`, in place of the file's.
+    map, osrm
+        Real roads, from an ``.osm.pbf`` file or from the URL of an OSRM server. For a table of
+        stops, `osrm` may also be a saved response.
+    progress
+        Called with a stage's name and the share that is done, while roads are worked out.
     **table_options
-        What a table of stops does not say, such as ``battery_kwh``, ``kwh_per_km``,
-        ``payload_kg`` and ``speeds``. Other formats refuse them.
+        What a table of stops does not say, such as ``depot``, ``battery_kwh`` and ``speeds``: see
+        `from_tables`. Other formats refuse them.
 
     Raises
     ------
     InputError
         If the file or an option is wrong. The message names the place and the fix.
     """
-    overrides = Overrides(vehicles, reliability, plugs, full_recharge, rounding)
-    options = {name: value for name, value in table_options.items() if value is not None}
-    return overrides.apply(_read_as_written(as_path(path), encoding, options))
-
-
-def _read_as_written(path: Path, encoding: str | None, table_options: dict[str, Any]) -> Problem:
-    data = read_bytes(path)
+    overrides = Overrides(
+        vehicles=vehicles,
+        reliability=reliability,
+        plugs=plugs,
+        full_recharge=full_recharge,
+        rounding=rounding,
+        energy_spread_pct=energy_spread_pct,
+        service_spread_pct=service_spread_pct,
+        temperature_c=temperature_c,
+        safety_budget_pct=safety_budget_pct,
+    )
+    file = as_path(path)
+    data = read_bytes(file)
     kind = sniff(data)
+    source = open_source(map, osrm, progress)
+    table_options["osrm"] = osrm if source is None else None
+    options = {name: value for name, value in table_options.items() if value is not None}
+    early, late = overrides.split()
     if kind == "table":
         from evrp.io.tables.stops_table import read_stops
 
-        return read_stops(path, encoding=encoding, **table_options)
-    if table_options:
-        option = next(iter(table_options))
-        raise InputError(
-            f"{path}: {option} (--{option.replace('_', '-')}) is not an option for this file, "
-            "which describes its own vehicles and traffic. Only a table of stops takes more."
-        )
+        return late.apply(read_stops(file, encoding=encoding, map=source, **early, **options))
+    _refuse_table_options(file, kind, options)
     if kind == "toml":
         from evrp.io.documents.problem_toml import read_toml
 
-        return read_toml(path, encoding=encoding)
-    with located(path):
+        problem = read_toml(file, encoding=encoding, source=source, progress=progress, **early)
+        return late.apply(problem)
+    with located(file):
         if kind == "json":
-            return _read_json(data, path, encoding)
-        problem = _read_benchmark(kind, data, path, encoding)
-    return problem if problem.name else replace(problem, name=path.stem)
+            problem = _read_json(data, file, encoding)
+        else:
+            problem = _read_benchmark(kind, data, file, encoding)
+            problem = problem if problem.name else replace(problem, name=file.stem)
+        problem = problem if source is None else on_roads(problem, source)
+    return overrides.apply(problem)
+
+
+def _refuse_table_options(path: Path, kind: Format, options: dict[str, Any]) -> None:
+    for option in options:
+        flag = "capacity" if option == "capacities" else option.replace("_", "-")
+        remedy = "Write it in the file." if kind == "toml" else "Only a table of stops takes more."
+        raise InputError(
+            f"{path}: {option} (--{flag}) is not an option for this file, "
+            f"which describes its own vehicles and traffic. {remedy}"
+        )
 
 
 def _read_json(data: bytes, path: Path, encoding: str | None) -> Problem:

@@ -5,10 +5,10 @@ from evrp.io.documents.parsing import to_json
 from evrp.io.documents.plan_json import plan_to_json, result_to_json
 from evrp.io.documents.problem_json import problem_to_json
 from evrp.io.documents.state_json import simulation_to_json, state_to_json
-from evrp.paths import FilePath, as_path, write_atomically
 from evrp.model.errors import InputError
 from evrp.model.plan import Plan
 from evrp.model.problem import Problem
+from evrp.paths import FilePath, as_path, write_atomically
 from evrp.replanning.state import State
 from evrp.simulation.results import Simulation
 
@@ -53,9 +53,7 @@ def write(value: Problem | Plan | Result | State | Simulation, path: FilePath) -
 
 def result_suffixes() -> tuple[str, ...]:
     """Return the endings of the files that a result can be written as."""
-    from evrp.report.saving import SUFFIXES
-
-    return (".json", *SUFFIXES, ".sol")
+    return (".json", ".csv", ".geojson", ".gpx", ".html", ".htm", ".sol")
 
 
 def _as_json(value: Problem | Plan | Result | State | Simulation) -> str:

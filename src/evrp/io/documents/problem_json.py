@@ -33,6 +33,7 @@ _VERSION_1 = """
     per_bill over_scenarios fewest_vehicles target window soc duration plug scope
 """
 _KEYS_OF_VERSION_1 = frozenset(_VERSION_1.split())
+_LEAST_FACTOR_OF_VERSION_1 = 1e-6
 _PLACES = {"depot": Depot, "customer": Customer, "station": Station}
 _WHOLE_NUMBERS = ("location", "plugs", "count", "max_trips", "max_stops")
 _PARTS = {
@@ -53,7 +54,9 @@ def problem_to_json(problem: Problem) -> dict[str, Any]:
     """
     keys: set[str] = set()
     body = _plain(problem, keys)
-    version = 1 if keys <= _KEYS_OF_VERSION_1 else VERSION
+    factors = problem.traffic.arc_factor
+    is_in_range = factors is None or factors.min() >= _LEAST_FACTOR_OF_VERSION_1
+    version = 1 if keys <= _KEYS_OF_VERSION_1 and is_in_range else VERSION
     return {"format": FORMAT, "version": version, "name": problem.name, **body}
 
 
