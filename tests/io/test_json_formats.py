@@ -122,7 +122,9 @@ def working_day():
     van, out = base.vehicles
     goods = {"pickup_kg": 5, "volume_m3": 1, "pickup_m3": 0.5, "release_s": 26000}
     named = {"loads": {"crates": 2}, "pickups": {"crates": 1}, "notes": {"phone": "007"}}
-    cafe = replace(cafe, other_windows=[(50000, 54000), (60000, None)], charger="hub", service_spread_pct=40)
+    cafe = replace(
+        cafe, other_windows=[(50000, 54000), (60000, None)], charger="hub", service_spread_pct=40
+    )
     trips = {"max_trips": 2, "reload_s": 600, "reload_depots": ["yard"], "end": "last"}
     rest = {"break_s": 1800, "break_earliest_s": 40000, "break_latest_s": 47000}
     caps = {"max_driving_s": 16200, "max_stops": 9, "volume_m3": 8, "capacities": {"crates": 9}}
@@ -181,7 +183,10 @@ def test_the_problems_of_these_tests_set_every_field_of_the_model():
             every.add(field.name)
             if field.default is MISSING or np.any(getattr(value, field.name) != field.default):
                 used.add(field.name)
-    assert every - used == {"source", "log"}  # The first is never saved, and replans make the other.
+    assert every - used == {
+        "source",
+        "log",
+    }  # The first is never saved, and replans make the other.
 
 
 def test_version_2_opens_whole_and_is_written_where_a_later_key_is_needed(tmp_path):

@@ -71,7 +71,7 @@ class _Version(Action):
 def _parser() -> ArgumentParser:
     parser = _Parser(
         prog="evrp",
-        description="Plan the day of an electric delivery fleet, and certify its chance of holding.",
+        description="Plan the day of an electric delivery fleet, and certify how sure it is.",
         epilog=f"Start with 'evrp demo'. {_STATUSES}",
         allow_abbrev=False,
     )
