@@ -62,7 +62,7 @@ def assert_well_formed(problem, result):
     for vehicle in problem.vehicles:
         assert vehicle.count is None or used[vehicle.id] <= vehicle.count
     assert math.isfinite(result.evaluation.cost)
-    assert bool(result.diagnosis) != result.evaluation.feasible
+    assert bool(result.diagnosis) == bool(result.plan.unassigned or not result.evaluation.feasible)
 
 
 def assert_verdict_true(problem, result, scenarios=150):
@@ -71,7 +71,7 @@ def assert_verdict_true(problem, result, scenarios=150):
         return
     again = evrp.evaluate(problem, result.plan, scenarios=scenarios, seed=99, backend="reference")
     assert not again.faults
-    if not problem.traffic.uncertain:
+    if not problem.uncertain:
         assert again.feasible
         assert again.cost == pytest.approx(result.evaluation.cost)
     for limit in again.limits:

@@ -12,6 +12,7 @@ from evrp.evaluation.result import Progress, Result
 from evrp.evaluation.scenarios import MAX_SEED
 from evrp.evaluation.threads import thread_count
 from evrp.ga import Settings, loop
+from evrp.hybrid.certification import usual_patience
 from evrp.hybrid.engine import search
 from evrp.hybrid.scheduling import schedule_routes
 from evrp.model.checks import choice, instance, items, number, whole
@@ -33,11 +34,12 @@ def solve(
     threads: int | None = None,
     method: Literal["hybrid", "ga"] = "hybrid",
     scenarios: int | None = None,
-    warm_start: Plan | Iterable[Sequence[str]] | None = None,
+    warm_start: Plan | Result | Iterable[Sequence[str]] | None = None,
     callback: Callable[[Progress, Plan], object] | None = None,
     executor: Executor | None = None,
     islands: int | None = None,
     ga: Settings | None = None,
+    safety_budget_pct: float | None = None,
 ) -> Result:
     """Find the cheapest plan that holds with the problem's reliability, and certify it.
 
@@ -65,7 +67,8 @@ def solve(
     scenarios
         The size of the sample that routes are fitted to. The certificate has its own.
     warm_start
-        Any plan to start from, feasible or not. The ids of each route's stops are enough.
+        Any plan or result to start from, feasible or not. The ids of each route's stops are
+        enough; a depot among them is a reload.
     callback
         Called with the progress and the plan at each new best. A true return ends the search.
     executor, islands
@@ -73,11 +76,15 @@ def solve(
         there are as many as `threads`.
     ga
         The settings of the plain genetic algorithm.
+    safety_budget_pct
+        The share of the cheapest certified cost that may be spent on fewer faulty days, in place
+        of the problem's own.
 
     Returns
     -------
     Result
-        The best plan found. If it is not feasible, the diagnosis says why.
+        The best plan found. The diagnosis says why it is not feasible, if it is not, and why it
+        leaves out any optional orders.
 
     Raises
     ------
@@ -87,6 +94,9 @@ def solve(
     instance("problem", problem, Problem)
     if callback is not None and not callable(callback):
         raise InputError("callback must be a function of the progress and the plan.")
+    if safety_budget_pct is not None:
+        share_pct = number("safety_budget_pct", safety_budget_pct, 0, 100)
+        problem = replace(problem, safety_budget_pct=share_pct)
     options: dict[str, Any] = {
         "time_limit": _optional(number, "time_limit", time_limit, 0, MAX_TIME_S),
         "iterations": _optional(whole, "iterations", iterations, 0, _MAX_ITERATIONS),
@@ -98,6 +108,7 @@ def solve(
     }
     if choice("method", method, ("hybrid", "ga")) == "ga":
         _refuse("the plain GA", patience=patience, executor=executor, islands=islands)
+        _refuse("the plain GA", safety_budget_pct=safety_budget_pct or None)
         result = loop.run(problem, instance("ga", ga or Settings(), Settings), **options)
         return replace(result, diagnosis=diagnose(problem, result.plan, result.evaluation))
     _refuse("the hybrid search", ga=ga)
@@ -110,31 +121,33 @@ def solve(
         )
     patience = _optional(whole, "patience", patience, 1, _MAX_ITERATIONS)
     if time_limit is None and iterations is None:
-        customers = len(problem.customers)
-        options["time_limit"] = min(max(customers / 10, 5), 120)
-        patience = patience or 20 + customers**2
+        options["time_limit"] = min(max(len(problem.customers) / 10, 5), 120)
+        patience = patience or usual_patience(problem)
     return search(problem, patience=patience, **options)
 
 
 def schedule(
     problem: Problem,
-    routes: Plan | Iterable[Sequence[str]],
+    routes: Plan | Result | Iterable[Sequence[str]],
     *,
     seed: int = 0,
     scenarios: int | None = None,
 ) -> Result:
-    """Keep given orders of customers, and choose their stations, charges and times.
+    """Keep given orders of customers, and choose their stations, charges, breaks and times.
 
     The choice is exact when speeds are constant and certain, and certified otherwise. A route
     that cannot keep its limits is still returned, battery first, and the diagnosis says why.
+
+    The first call prepares the problem, and later calls on the same `Problem` object reuse that.
 
     Parameters
     ----------
     problem
         The day to plan.
     routes
-        A plan, or for each route the ids of its customers in order. Stations among them are only
-        suggestions. A route that names no vehicle type gets the cheapest that is left.
+        A plan or a result, or for each route the ids of its customers in order. A depot among them
+        is a reload, and more are added where the load needs them. Stations are only suggestions.
+        A route that names no vehicle type gets the cheapest that is left.
     seed, scenarios
         As for `solve`.
 
@@ -156,9 +169,11 @@ def schedule(
     )
 
 
-def _sketch(problem: Problem, name: str, routes: Plan | Iterable[Sequence[str]]) -> Plan:
-    """Return a plan, or lists of ids, as a plan that speaks of this problem."""
-    if not isinstance(routes, Plan):
+def _sketch(problem: Problem, name: str, routes: Plan | Result | Iterable[Sequence[str]]) -> Plan:
+    """Return a plan, a result or lists of ids as a plan that speaks of this problem."""
+    if isinstance(routes, Result):
+        routes = routes.plan
+    elif not isinstance(routes, Plan):
         lists = enumerate(items(name, routes, Iterable))
         routes = Plan([Route([*map(Stop, items(f"{name}[{k}]", ids, str))]) for k, ids in lists])
     check_fits(problem, routes, sketch=True)

@@ -9,7 +9,7 @@ from strategies import problems_with_plans
 import evrp
 from evrp import Plan, Route, Stop, reference
 from evrp.diagnosis.causes import diagnose
-from evrp.diagnosis.obstacles import LoneTrips, Obstacle
+from evrp.diagnosis.obstacles import Obstacle, find_obstacles
 from evrp.evaluation.flat import Flat
 
 HOUR = 3600
@@ -40,8 +40,12 @@ def told(problem, *routes, **options):
     return "\n".join(diagnose(problem, plan, evrp.evaluate(problem, plan, threads=1, **options)))
 
 
+def advice(problem, iterations=5):
+    return "\n".join(evrp.solve(problem, iterations=iterations, threads=1).diagnosis)
+
+
 def test_a_feasible_plan_needs_no_words():
-    assert told(road([at(10), at(500, "far", prize=1)]), "a") == ""
+    assert told(road([at(10)]), "a") == ""
 
 
 @pytest.mark.parametrize(
@@ -63,6 +67,24 @@ def test_a_feasible_plan_needs_no_words():
             "shorter than the service",
         ),
         (replace(road([at(1)]), roads=evrp.Roads(forbidden=[[0, 0], [1, 0]])), "no road"),
+        (road([at(10, pickup_kg=101)]), "pickup is too heavy"),
+        (road([at(10, pickup_m3=9)], volume_m3=8), "too much volume"),
+        (road([at(10, loads={"pallets": 3})], capacities={"pallets": 2}), "named load"),
+        (road([at(10)], stations_km=(1,), start_soc_pct=8), "start below their reserve"),
+        (road([at(36)], max_driving_s=1.9 * HOUR), "more driving than is allowed"),
+        (road([at(36, release_s=10 * HOUR, closes_s=10.9 * HOUR)]), "released too late"),
+        (road([at(36, release_s=10 * HOUR)], shift_end_s=11.9 * HOUR), "released too late"),
+        (road([at(36, closes_s=HOUR, other_windows=[(2 * HOUR, 8.9 * HOUR)])]), "too early"),
+        (road([at(91)], end="last"), "out of range"),
+        (replace(road([at(40)]), temperature_c=-10), "out of range"),
+        (
+            road(
+                [at(20, closes_s=8.4 * HOUR)],
+                traffic=evrp.Traffic(mean_mps=[20] * 8 + [10] * 16),
+                shift_end_s=14 * HOUR,
+            ),
+            "too early",
+        ),
     ],
 )
 def test_a_customer_that_cannot_be_served_alone_is_told_why(problem, cause):
@@ -76,6 +98,17 @@ def test_a_customer_that_cannot_be_served_alone_is_told_why(problem, cause):
     [
         road([at(10, demand_kg=100)]),
         road([at(45)]),
+        road([at(90)], end="last"),
+        road([at(10)], stations_km=(0,), start_soc_pct=8),
+        road([at(36)], max_driving_s=1.1 * HOUR, break_s=600),
+        road([at(36, release_s=10 * HOUR, closes_s=11 * HOUR)]),
+        road([at(36, closes_s=HOUR, other_windows=[(2 * HOUR, 9 * HOUR)])]),
+        road([at(72, service_s=HOUR, charger="s72")], stations_km=(72,), max_duration_s=5 * HOUR),
+        replace(road([at(45.2)]), energy_spread_pct=30, reliability=evrp.Reliability(0.5)),
+        replace(
+            road([at(10), at(5, "b"), at(6, "c")]),
+            roads=evrp.Roads(forbidden=[[0, 1, 0, 0], [1, 0, 0, 0], [0] * 4, [0] * 4]),
+        ),
         road([at(215)], stations_km=(85, 170)),
         road([at(500)], battery_kwh=None),
         road([at(36, closes_s=9 * HOUR)]),
@@ -113,6 +146,71 @@ def test_a_used_up_fleet_needs_more_vehicles():
     assert "needs more vehicles for 'b'" in text
     assert "the orders weigh 120 kg and the whole fleet carries 100 kg" in text
     assert "cannot be served" not in text
+
+
+@pytest.mark.parametrize(
+    ("order", "van", "sums"),
+    [
+        ({"volume_m3": 5}, {"volume_m3": 6}, "orders take 15 m3 and the whole fleet carries 12 m3"),
+        (
+            {"pickup_kg": 90},
+            {},
+            "pickups of the orders weigh 270 kg and the whole fleet carries 200",
+        ),
+        ({}, {"max_stops": 1}, "there are 3 orders and the whole fleet may serve 2"),
+    ],
+)
+def test_no_longer_search_is_advised_where_sums_rule_it_out(order, van, sums):
+    text = told(road([at(1, name, **order) for name in "abc"], count=2, **van), "a", "b")
+    assert sums in text
+    assert "longer" not in text
+
+
+def test_further_trips_count_toward_what_the_fleet_carries():
+    orders = [at(1, name, demand_kg=90) for name in "ab"]
+    assert "The day needs" not in told(road(orders, count=1, max_trips=2), "a")
+
+
+def test_orders_pinned_to_a_full_vehicle_are_not_blamed_on_the_fleet():
+    problem = road([at(1, name, demand_kg=60, vehicles=["van"]) for name in "ab"], count=1)
+    problem = replace(problem, vehicles=[*problem.vehicles, evrp.VehicleType("truck")])
+    text = advice(problem)
+    assert "the orders that accept only 'van' weigh 120 kg" in text
+    assert "Allow other types" in text
+
+
+@pytest.mark.parametrize(("iterations", "longer"), [(2, True), (40, False)])
+def test_a_longer_search_is_advised_only_until_the_search_has_stalled(iterations, longer):
+    text = advice(road([at(40), at(-40, "b")], count=1), iterations)
+    assert "needs more vehicles" in text
+    assert ("search for longer" in text) == longer
+
+
+def test_more_vehicles_are_not_advised_for_an_order_that_fails_on_a_trip_of_its_own():
+    fast_at_noon = evrp.Traffic(mean_mps=[10] * 12 + [20] * 12)
+    orders = [at(20, closes_s=8.5 * HOUR), at(1, "b")]
+    text = advice(road(orders, traffic=fast_at_noon, count=1))
+    assert "misses the window at 'a': it closes at 08:30, and service starts at 08:33." in text
+    assert "vehicles" not in text
+    assert "longer" not in text
+
+
+def test_each_optional_order_that_is_left_out_gets_its_reason():
+    orders = [
+        at(10, "kept", demand_kg=100, prize=900),
+        at(10, "no room", demand_kg=100, prize=500),
+        at(10, "heavy", demand_kg=101, prize=500),
+        at(50, "remote", prize=500),
+        at(-20, "cheap", prize=39),
+    ]
+    result = evrp.solve(road(orders, count=1), iterations=5)
+    assert result.evaluation.feasible
+    reasons = {line.split("'")[1]: line for line in result.diagnosis}
+    assert set(reasons) == set(result.plan.unassigned) == {"no room", "heavy", "remote", "cheap"}
+    assert "too heavy" in reasons["heavy"]
+    assert "out of range" in reasons["remote"]
+    assert "not worth the prize" in reasons["cheap"]
+    assert "no suitable vehicle is left" in reasons["no room"]
 
 
 def test_customers_with_one_cause_share_a_sentence():
@@ -174,11 +272,11 @@ def test_no_lone_trip_gets_past_an_obstacle(case):
     problem, plan = case
     flat = Flat(problem)
     for (v, van), customer in product(enumerate(problem.vehicles), problem.customers):
-        (found,) = LoneTrips(flat, v).obstacles(np.array([problem.position(customer.id)]))
+        (found,) = find_obstacles(flat, v, np.array([problem.position(customer.id)]))
         if Obstacle.OUT_OF_RANGE <= found < Obstacle.NONE and problem.roads.forbidden is None:
             charges = [[], *([Stop(s.id, charge_to_pct=van.max_soc_pct)] for s in problem.stations)]
             for before, after in product(charges, repeat=2):
                 route = Route([*before, Stop(customer.id), *after], vehicle=van.id)
                 assert not keeps_its_limits(problem, route)
     evaluation = evrp.evaluate(problem, plan, scenarios=0)
-    assert bool(diagnose(problem, plan, evaluation)) != evaluation.feasible
+    assert bool(diagnose(problem, plan, evaluation, searched=False)) != evaluation.feasible

@@ -1,5 +1,6 @@
 """Stopping, repeating, watching and warm-starting a search."""
 
+import pickle
 import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -9,6 +10,7 @@ import pytest
 from solver_cases import assert_well_formed, customer, day, station
 
 import evrp
+from evrp.search.data import SearchData
 
 ENDLESS = 10**9
 
@@ -119,7 +121,7 @@ def test_ctrl_c_returns_the_best_plan_with_its_certificate(city, delay_s):
 
 @pytest.mark.parametrize("iterations", [0, 3])
 def test_a_good_warm_start_is_not_lost(city, good, iterations):
-    result = evrp.solve(city, iterations=iterations, seed=8, warm_start=good.plan)
+    result = evrp.solve(city, iterations=iterations, seed=8, warm_start=good)
     assert result.evaluation.feasible
     assert result.evaluation.cost <= 1.002 * good.evaluation.cost
 
@@ -154,6 +156,8 @@ def test_an_infeasible_warm_start_is_repaired(city, spoil):
         {"scenarios": 0},
         {"scenarios": 10**12},
         {"callback": 3},
+        {"safety_budget_pct": -1},
+        {"safety_budget_pct": 1, "method": "ga"},
         {"warm_start": "plan.json"},
         {"executor": "dask"},
         {"islands": 2},
@@ -187,6 +191,17 @@ def test_schedule_certifies_routes_in_uncertain_traffic(city, good):
     assert result.evaluation.feasible
     assert result.evaluation.scenarios >= 10_000
     assert result.evaluation.cost <= 1.02 * good.evaluation.cost
+
+
+def test_schedule_prepares_a_problem_once_and_forgets_earlier_calls(monkeypatch):
+    problem = day(customer("a", 70), customer("b", 75), station("s", 60, plugs=1))
+    first = evrp.schedule(problem, [["a"], ["b"]])
+    monkeypatch.setattr(SearchData, "__init__", None)
+    with ThreadPoolExecutor(3) as pool:
+        again = list(pool.map(evrp.schedule, [problem] * 3, [[["b", "a"]], first, [["a"], ["b"]]]))
+    assert again[2].plan == first.plan
+    assert again[1].evaluation.cost == pytest.approx(first.evaluation.cost)
+    assert pickle.loads(pickle.dumps(problem)) == problem
 
 
 def test_schedule_keeps_the_battery_safe_on_a_route_that_must_be_late():

@@ -17,7 +17,7 @@ def test_what_solve_calls_feasible_is_feasible_by_the_reference(seed):
     result = evrp.solve(problem, iterations=4, seed=seed)
     assert_well_formed(problem, result)
     assert_verdict_true(problem, result)
-    if not problem.traffic.uncertain:
+    if not problem.uncertain:
         assert result.history[-1].feasible == result.evaluation.feasible
         assert all(limit.holds for limit in result.evaluation.limits)
 

@@ -1,23 +1,23 @@
-"""What rules out serving a customer on a trip of its own.
+"""What rules out that a vehicle type serves a customer, whatever else it does.
 
-Every bound here is optimistic: the fastest speeds of the day, the least energy, the best chain of
-stations, the fastest charger and no queue. So an obstacle is real, while none proves nothing.
+Every bound here is optimistic: the fastest speeds of the shift, the least energy, the best chain
+of stops, the fastest charger and no queue. So an obstacle is real, while none proves nothing.
 """
 
 from enum import IntEnum
-from statistics import NormalDist
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from evrp.evaluation.flat import STATION, Flat
-from evrp.model.problem import Problem
+from evrp.diagnosis.journeys import SLACK, Journeys, best_journeys
+from evrp.diagnosis.legs import Floats, Sites, lognormal_range
+from evrp.evaluation.flat import DEPOT, STATION, Flat
+from evrp.model.loads import VOLUME
 
-Floats = NDArray[np.float64]
-Sites = NDArray[np.intp]
+Flags = NDArray[np.bool_]
 
-_SLACK = 1e-3  # seconds, kilograms or SOC points: far more than any rounding
+_MOST_WAYPOINTS = 1500
+"""With more places, ways through other customers are not tried: a verdict is on lone trips."""
 
 
 class Obstacle(IntEnum):
@@ -25,144 +25,130 @@ class Obstacle(IntEnum):
 
     NOT_ALLOWED = 0
     TOO_HEAVY = 1
-    NO_ROAD = 2
-    OUT_OF_RANGE = 3
-    WINDOW_TOO_SHORT = 4
-    TRIP_TOO_LONG = 5
-    WINDOW_TOO_EARLY = 6
-    WINDOW_TOO_LATE = 7
-    NONE = 8
+    PICKUP_TOO_HEAVY = 2
+    TOO_BULKY = 3
+    OVER_CAPACITY = 4
+    NO_ROAD = 5
+    BELOW_RESERVE = 6
+    OUT_OF_RANGE = 7
+    WINDOW_TOO_SHORT = 8
+    TRIP_TOO_LONG = 9
+    TOO_MUCH_DRIVING = 10
+    WINDOW_TOO_EARLY = 11
+    WINDOW_TOO_LATE = 12
+    RELEASED_TOO_LATE = 13
+    NONE = 14
 
 
-class _Legs(NamedTuple):
-    """The least time and SOC that driving takes; infinite where it cannot be done."""
-
-    time_s: Floats
-    used_pct: Floats
-
-    def within(self, usable_pct: Floats | float) -> "_Legs":
-        in_range = self.used_pct <= usable_pct + _SLACK
-        return _Legs(*(np.where(in_range, values, np.inf) for values in self))
-
-    def flipped(self) -> "_Legs":
-        return _Legs(self.time_s.T, self.used_pct.T)
+def find_obstacles(flat: Flat, vehicle: int, customers: Sites) -> NDArray[np.intp]:
+    """Return the first `Obstacle` between a vehicle type and each of these customers."""
+    found = _first(_of_loads(flat, vehicle, customers))
+    todo = np.flatnonzero(found == Obstacle.NONE)
+    for hubs in _hubs(flat, vehicle):
+        if todo.size:
+            journeys = best_journeys(flat, vehicle, hubs, customers[todo])
+            found[todo] = _of_journeys(flat, vehicle, customers[todo], journeys)
+            todo = todo[found[todo] != Obstacle.NONE]
+    return found
 
 
-class LoneTrips:
-    """The trips of one vehicle type to single customers, by way of any stations."""
-
-    def __init__(self, flat: Flat, vehicle: int) -> None:
-        self._flat = flat
-        self._van = van = flat.vehicles[vehicle]
-        self._allowed = flat.allowed[vehicle]
-        self._slowest_mps, self._fastest_mps = _speed_range(flat.problem)
-        stations = np.flatnonzero(flat.sites["kind"] == STATION)
-        self._sources = np.append(van["start"], stations)
-        self._targets = np.append(van["end"], stations)
-        self._at_start_pct = van["start_soc"] - van["min_soc"]
-        self._when_full_pct = max(van["start_soc"], van["max_soc"]) - van["min_soc"]
-        curves = flat.curves[van["first_curve"] :][: len(stations)]
-        paces = (curve["pace"][: curve["points"] - 1].min() for curve in curves)
-        self._s_per_pct = min(paces, default=0.0)
-
-    def obstacles(self, customers: Sites) -> NDArray[np.intp]:
-        """Return the first `Obstacle` on the way to each of these customers and back."""
-        van, sites = self._van, self._flat.sites[customers]
-        has_road, out, back = self._journeys(customers)
-        arrival_s = van["earliest_s"] + out.time_s + self._charging_s(out.used_pct)
-        stay_and_back_s = sites["service_s"] + back.time_s
-        trip_s = out.time_s + stay_and_back_s + self._charging_s(out.used_pct + back.used_pct)
-        shift_s = min(van["max_duration_s"], van["latest_s"] - van["earliest_s"])
-        load_kg = sites["demand_kg"] + van["extra_load_kg"]
-        blocked = {
-            Obstacle.NOT_ALLOWED: ~self._allowed[customers],
-            Obstacle.TOO_HEAVY: load_kg > van["payload_kg"] + _SLACK,
-            Obstacle.NO_ROAD: ~has_road,
-            Obstacle.OUT_OF_RANGE: np.isinf(trip_s),
-            Obstacle.WINDOW_TOO_SHORT: sites["opens_s"] > sites["closes_s"] + _SLACK,
-            Obstacle.TRIP_TOO_LONG: trip_s > shift_s + _SLACK,
-            Obstacle.WINDOW_TOO_EARLY: arrival_s > sites["closes_s"] + _SLACK,
-            Obstacle.WINDOW_TOO_LATE: sites["opens_s"] + stay_and_back_s > van["latest_s"] + _SLACK,
-        }
-        return np.select(list(blocked.values()), list(blocked), Obstacle.NONE)
-
-    def _journeys(self, customers: Sites) -> tuple[NDArray[np.bool_], _Legs, _Legs]:
-        """Return whether roads lead to each customer and back, and the best ways in range."""
-        sources, targets = self._sources, self._targets
-        demand_kg = self._flat.sites["demand_kg"][customers]
-        hops_out = self._legs(sources, sources, demand_kg.min(), demand_kg.max())
-        last_legs = self._legs(sources, customers, demand_kg)
-        hops_back = self._legs(targets, targets, 0.0).flipped()
-        first_legs = self._legs(customers, targets, 0.0).flipped()
-        has_road = np.isfinite(
-            _chained(hops_out, last_legs).time_s + _chained(hops_back, first_legs).time_s
-        )
-        usable_pct = np.full((len(sources), 1), self._when_full_pct)
-        usable_pct[0] = self._at_start_pct
-        hops_out, last_legs = hops_out.within(usable_pct), last_legs.within(usable_pct)
-        reached = np.isfinite(_from_first(hops_out.time_s))
-        left_pct = np.minimum((usable_pct - last_legs.used_pct)[reached], self._when_full_pct)
-        back = _chained(hops_back.within(self._when_full_pct), first_legs.within(left_pct.max(0)))
-        return has_road, _chained(hops_out, last_legs), back
-
-    def _charging_s(self, used_pct: Floats) -> Floats:
-        lacking_pct = np.where(np.isfinite(used_pct), used_pct - self._at_start_pct, 0.0)
-        return np.asarray(np.maximum(lacking_pct, 0.0) * self._s_per_pct)
-
-    def _legs(self, origins: Sites, targets: Sites, *loads_kg: Floats | float) -> _Legs:
-        """Bound the ``[origin, target]`` legs, with whichever of the loads takes the least."""
-        problem, van, location = self._flat.problem, self._van, self._flat.sites["location"]
-        arcs = np.ix_(location[origins], location[targets])
-
-        def on_arcs(matrix: NDArray[np.generic] | None, default: Floats | float) -> Floats:
-            return np.asarray(default if matrix is None else matrix[arcs])
-
-        distance_m, roads, traffic = problem.distance_m[arcs], problem.roads, problem.traffic
-        profile = on_arcs(self._flat.arc_profile, 0).astype(np.intp)
-        slowest, fastest = (
-            np.maximum(traffic.min_speed_mps, on_arcs(traffic.arc_factor, 1.0) * speeds[profile])
-            for speeds in (self._slowest_mps, self._fastest_mps)
-        )
-        rolling = van["rolling"] + van["rolling_per_mps"] * slowest
-        per_kg = on_arcs(roads.level_m, distance_m) * rolling
-        per_kg = np.where(distance_m > 0, per_kg + on_arcs(roads.climb_m, 0.0) * van["lift"], 0.0)
-        empty = distance_m * (van["kwh_per_m"] + van["drag"] * slowest**2) + van["mass_kg"] * per_kg
-        per_kg += distance_m * van["kwh_per_kg_m"]
-        wheels = np.min([empty + per_kg * (kg + van["extra_load_kg"]) for kg in loads_kg], axis=0)
-        time_s = distance_m / fastest
-        kwh = wheels * np.where(wheels > 0, 1 / van["drive_efficiency"], van["regen_efficiency"])
-        used_pct = (kwh + van["auxiliary_kw"] * time_s / 3600) * van["pct_per_kwh"]
-        closed = np.where(on_arcs(roads.forbidden, 0.0), np.inf, 0.0)
-        return _Legs(time_s + closed, used_pct + closed)
+def _first(blocked: dict[Obstacle, Flags]) -> NDArray[np.intp]:
+    return np.select(list(blocked.values()), list(blocked), Obstacle.NONE)
 
 
-def _speed_range(problem: Problem) -> tuple[Floats, Floats]:
-    """Return each profile's extreme speeds, beyond which a trip is too lucky to meet a target."""
-    traffic = problem.traffic
-    if traffic.recorded_z is not None:
-        low, high = (pick(traffic.recorded_z, axis=(0, 2))[:, None] for pick in (np.min, np.max))
-    else:
-        lowest_target = min(0.5, *map(problem.reliability.of, ("window", "soc", "duration")))
-        high = 1.0 - NormalDist().inv_cdf(lowest_target)
-        low = -high
-    return (
-        (traffic.mean_mps + np.minimum(low, 0) * traffic.sd_mps).min(axis=1),
-        (traffic.mean_mps + np.maximum(high, 0) * traffic.sd_mps).max(axis=1),
+def _hubs(flat: Flat, vehicle: int) -> list[Sites]:
+    """Return the places with chargers; then all places, if a detour could be a short cut."""
+    problem, sites = flat.problem, flat.sites
+    may_stop = (flat.allowed[vehicle] > 0) | (sites["kind"] == STATION)
+    hubs = [np.flatnonzero(may_stop & (sites["charger"] >= 0))]
+    uneven = problem.roads.distance_m, flat.forbidden, flat.climb_m, flat.level_m, flat.arc_factor
+    direct_is_best = all(each is None for each in uneven) and len(problem.traffic.mean_mps) == 1
+    if not direct_is_best and may_stop.sum() <= _MOST_WAYPOINTS:
+        hubs.append(np.flatnonzero(may_stop))
+    return hubs
+
+
+def _of_loads(flat: Flat, vehicle: int, customers: Sites) -> dict[Obstacle, Flags]:
+    van, room = flat.vehicles[vehicle], flat.capacities[vehicle] + SLACK
+    room = room - flat.extra_loads[vehicle] * (van["max_trips"] == 1)
+    delivery, pickup = flat.deliveries[customers] > room, flat.pickups[customers] > room
+    either = delivery | pickup
+    return {
+        Obstacle.NOT_ALLOWED: (flat.allowed[vehicle, customers] == 0) | (van["max_stops"] == 0),
+        Obstacle.TOO_HEAVY: delivery[:, 0],
+        Obstacle.PICKUP_TOO_HEAVY: pickup[:, 0],
+        Obstacle.TOO_BULKY: (either & (np.array(flat.dimensions) == VOLUME)).any(axis=1),
+        Obstacle.OVER_CAPACITY: either.any(axis=1),
+    }
+
+
+def _of_journeys(flat: Flat, vehicle: int, customers: Sites, ways: Journeys) -> NDArray[np.intp]:
+    van, sites = flat.vehicles[vehicle], flat.sites[customers]
+    spread = sites["service_sd_s"] / np.maximum(sites["service_s"], SLACK)
+    service_s = sites["service_s"] * lognormal_range(flat.problem, spread)[0]
+    driving_s = ways.out.time_s + ways.back.time_s
+    charging_s = _charging_s(flat, vehicle, ways.out.used_pct + ways.back.used_pct)
+    stopped_s = np.where(
+        sites["charger"] >= 0, np.maximum(service_s, charging_s), service_s + charging_s
     )
+    shift_s = min(van["max_duration_s"], van["latest_s"] - van["earliest_s"])
+    may_drive_s = np.inf if van["break_s"] else van["max_driving_s"] - van["driven_s"]
+    whatever_the_window = _first(
+        {
+            Obstacle.NO_ROAD: ~ways.has_road,
+            Obstacle.BELOW_RESERVE: np.isinf(ways.out.time_s) & _is_stranded(flat, vehicle),
+            Obstacle.OUT_OF_RANGE: np.isinf(driving_s),
+            Obstacle.TRIP_TOO_LONG: driving_s + stopped_s > shift_s + SLACK,
+            Obstacle.TOO_MUCH_DRIVING: driving_s > may_drive_s + SLACK,
+        }
+    )
+    return np.minimum(whatever_the_window, _of_windows(flat, vehicle, customers, ways, service_s))
 
 
-def _chained(hops: _Legs, legs: _Legs) -> _Legs:
-    """Return the least time and SOC from the first hub, by any hops, and along one more leg."""
-    pairs = zip(hops, legs, strict=True)
-    return _Legs(*((_from_first(hop)[:, None] + leg).min(axis=0) for hop, leg in pairs))
+def _of_windows(
+    flat: Flat, vehicle: int, customers: Sites, ways: Journeys, service_s: Floats
+) -> NDArray[np.intp]:
+    """Return the obstacle of whichever of each customer's windows comes closest."""
+    van, sites = flat.vehicles[vehicle], flat.sites[customers]
+    arrival_s = van["earliest_s"] + ways.out.time_s + _charging_s(flat, vehicle, ways.out.used_pct)
+    released_s = _earliest_with_goods_s(flat, vehicle, sites["release_s"], ways.out.time_s)
+    last_start_s = van["latest_s"] - service_s - np.nan_to_num(ways.back.time_s, posinf=0.0) + SLACK
+    saved_s = (sites["service_s"] - service_s) * (flat.problem.window_bounds == "end")
+    closest = np.zeros(len(sites), np.intp)
+    for k in range(sites["n_windows"].max()):
+        window = flat.windows[sites["first_window"] + np.minimum(k, sites["n_windows"] - 1)]
+        closes_s = window["closes_s"] + saved_s + SLACK
+        blocked = {
+            Obstacle.WINDOW_TOO_SHORT: window["opens_s"] > closes_s,
+            Obstacle.WINDOW_TOO_EARLY: arrival_s > closes_s,
+            Obstacle.WINDOW_TOO_LATE: window["opens_s"] > last_start_s,
+            Obstacle.RELEASED_TOO_LATE: released_s > np.minimum(closes_s, last_start_s),
+        }
+        closest = np.maximum(closest, _first(blocked))
+    return closest
 
 
-def _from_first(hops: Floats) -> Floats:
-    """Return the shortest paths from the first hub, by Bellman-Ford: energy may be negative."""
-    best = np.where(np.arange(len(hops)) == 0, 0.0, np.inf)
-    for _ in hops:
-        improved = np.minimum(best, (best[:, None] + hops).min(axis=0))
-        if np.array_equal(improved, best):
-            break
-        best = improved
-    return best
+def _earliest_with_goods_s(flat: Flat, vehicle: int, release_s: Floats, out_s: Floats) -> Floats:
+    """Return when goods can be at their customers. A reload may be nearer than the start."""
+    van = flat.vehicles[vehicle]
+    if van["underway"]:
+        return np.zeros(len(release_s))
+    reloads = np.flatnonzero((flat.sites["kind"] == DEPOT) & (flat.allowed[vehicle] > 0))
+    from_start = van["max_trips"] == 1 or (reloads == van["start"]).all()
+    return release_s + out_s if from_start else release_s
+
+
+def _is_stranded(flat: Flat, vehicle: int) -> bool:
+    """Return whether a type starts below its reserve, with no station where it stands."""
+    van, location = flat.vehicles[vehicle], flat.sites["location"]
+    away_m = flat.distance_m[location[van["start"]], location[flat.sites["kind"] == STATION]]
+    return bool(van["start_soc"] < van["min_soc"] and away_m.all())
+
+
+def _charging_s(flat: Flat, vehicle: int, used_pct: Floats) -> Floats:
+    """Return the least time in which any station makes up for this much use."""
+    van = flat.vehicles[vehicle]
+    curves = flat.curves[van["first_curve"] :][: len(flat.problem.stations)]
+    s_per_pct = min((curve["pace"][: curve["points"] - 1].min() for curve in curves), default=0.0)
+    lacking_pct = np.where(np.isfinite(used_pct), used_pct - van["start_soc"] + van["min_soc"], 0.0)
+    return np.asarray(np.maximum(lacking_pct, 0.0) * s_per_pct)

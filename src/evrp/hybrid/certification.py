@@ -1,6 +1,7 @@
 """The last word: the best plan on scenarios that the search never saw."""
 
 from dataclasses import replace
+from functools import partial
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -11,10 +12,13 @@ from evrp.evaluation.outcome import Evaluation
 from evrp.evaluation.result import Result
 from evrp.evaluation.scenarios import derived_seed, fresh
 from evrp.hybrid import fallbacks
+from evrp.hybrid.budget import MOVES_PER_ITERATION
+from evrp.hybrid.fixed_routes import lenient, lone_trip
 from evrp.hybrid.state import Search
 from evrp.hybrid.translate import to_plan
 from evrp.model.errors import InputError
 from evrp.model.plan import Plan, check_fits
+from evrp.model.problem import Problem
 
 _ERROR_SHARES = (0.8, 0.15, 0.05)
 """How the certificate's 1% of error is split across the attempts."""
@@ -29,12 +33,33 @@ class _Judged(NamedTuple):
     evaluation: Evaluation
 
 
+def usual_patience(problem: Problem) -> int:
+    """Return the iterations without a better plan after which a search has stalled."""
+    return 20 + len(problem.customers) ** 2
+
+
 def conclude(search: Search, *, rival: Plan | None = None, searched: bool = True) -> Result:
     """Certify the best plan, or a `rival` that is better as it stands, and report on it."""
     certify = _certify_in_turn if search.margins.recorded else _certify_afresh
     plan, evaluation = certify(search, rival if rival and _outdoes(search, rival) else None)
-    diagnosis = diagnose(search.flat.problem, plan, evaluation, searched=searched)
+    diagnosis = _diagnosis(search, plan, evaluation, searched)
     return replace(search.result(plan, evaluation), diagnosis=diagnosis)
+
+
+def _diagnosis(
+    search: Search, plan: Plan, evaluation: Evaluation, searched: bool
+) -> tuple[str, ...]:
+    problem, budget, data = search.flat.problem, search.budget, search.data
+    policy = lenient(data, search.margins.policy(search.policy, confirming=True))
+    idle = (budget.moves - budget.moves_at_best) / MOVES_PER_ITERATION
+    return diagnose(
+        problem,
+        plan,
+        evaluation,
+        searched=searched,
+        stalled=idle >= usual_patience(problem),
+        lone_trip=partial(lone_trip, data, policy),
+    )
 
 
 def _certify_in_turn(search: Search, rival: Plan | None) -> _Judged:
