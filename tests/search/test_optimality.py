@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from exhaustive import best_plan_cost, best_route_cost, grid_problem
+from exhaustive import best_plan_cost, best_route_cost, grid_problem, working_day_problem
 from solver_cases import orders
 
 import evrp
@@ -15,8 +15,15 @@ def assert_no_worse(problem, result, best):
     if math.isfinite(best):
         assert again.feasible
         assert again.cost <= best + 1e-3
-    if again.feasible and all(each.closes_s == math.inf for each in problem.customers):
+    if again.feasible and whole_steps_suffice(problem):
         assert again.cost == pytest.approx(best, abs=1e-3)
+
+
+def whole_steps_suffice(problem):
+    (van,) = problem.vehicles
+    deadlines = [van.break_latest_s, *(each.closes_s for each in problem.customers)]
+    overlaps = van.break_s or van.reload_s or any(each.charger for each in problem.customers)
+    return min(deadlines) == math.inf and not (overlaps and problem.costs.per_duration_s)
 
 
 @pytest.mark.parametrize("seed", range(150))
