@@ -50,7 +50,7 @@ def _diagnosis(
     search: Search, plan: Plan, evaluation: Evaluation, searched: bool
 ) -> tuple[str, ...]:
     problem, budget, data = search.flat.problem, search.budget, search.data
-    policy = lenient(data, search.margins.policy(search.policy, confirming=True))
+    policy = lenient(search.margins.policy(search.policy, confirming=True))
     idle = (budget.moves - budget.moves_at_best) / MOVES_PER_ITERATION
     return diagnose(
         problem,

@@ -23,10 +23,9 @@ _LEG_COST = 1e4
 _NEVER_HALT = np.zeros(1, np.uint8)
 
 
-def lenient(data: SearchData, policy: Policy) -> Policy:
+def lenient(policy: Policy) -> Policy:
     """Return a policy under which any route can be finished, breaking its limits if it must."""
-    thorough = data.steady or policy.thorough
-    return replace(policy, relaxation=Relaxation.SOFT, leg_cost=_LEG_COST, thorough=thorough)
+    return replace(policy, relaxation=Relaxation.SOFT, leg_cost=_LEG_COST)
 
 
 def lone_trip(data: SearchData, policy: Policy, customer: str, vehicle: str) -> Evaluation | None:

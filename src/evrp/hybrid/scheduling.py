@@ -56,7 +56,7 @@ def _prepared(problem: Problem) -> _Prepared:
     """Set a problem up at its first call. Like a cached property, this lives and dies with it."""
     if _KEPT_AS not in vars(problem):
         with Search(problem, Budget(None, 0, None), seed=0, threads=1, scenarios=1) as run:
-            vars(problem)[_KEPT_AS] = _Prepared(run.data, lenient(run.data, run.policy))
+            vars(problem)[_KEPT_AS] = _Prepared(run.data, lenient(run.policy))
     prepared: _Prepared = vars(problem)[_KEPT_AS]
     return prepared
 
@@ -70,7 +70,7 @@ class _Scheduler(Search):
         budget = Budget(None, _EFFORT, None)
         super().__init__(data.flat.problem, budget, seed=seed, threads=1, scenarios=scenarios)
         budget.stopped = "done"
-        self.policy = lenient(data, self.policy)
+        self.policy = lenient(self.policy)
         self._routes = FixedRoutes(data, routes, seed)
 
     def finish(self, draft: Draft, policy: Policy) -> Draft:
