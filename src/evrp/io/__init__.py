@@ -12,12 +12,12 @@ __all__ = ["fit_traffic", "from_pyvrp", "from_tables", "read", "read_plan", "rea
 # The table readers are the larger part of this package, and a command may not need them.
 _LATE = {
     "fit_traffic": "trip_log",
-    "from_pyvrp": "pyvrp_adapter",
+    "from_pyvrp": "pyvrp_adapter.adapter",
     "from_tables": "tables.stops_table",
 }
 
 if TYPE_CHECKING:
-    from evrp.io.pyvrp_adapter import from_pyvrp
+    from evrp.io.pyvrp_adapter.adapter import from_pyvrp
     from evrp.io.tables.stops_table import from_tables
     from evrp.io.trip_log import fit_traffic
 else:

@@ -1,13 +1,16 @@
-"""PyVRP's models and solutions, made electric."""
+"""From a PyVRP model and its solution to a problem and a certified plan."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from evrp.evaluation.result import Result
+from evrp.io.pyvrp_adapter.fleet import loading_times, vehicle_types
+from evrp.io.pyvrp_adapter.orders import customers, differ_only_in_windows, orders_of, window_at
+from evrp.io.pyvrp_adapter.units import Units, ids_for
 from evrp.io.tables.matrices import Matrix
 from evrp.io.tables.places import Stops, read_places
 from evrp.io.tables.reading import Reading, start_reading
@@ -16,15 +19,17 @@ from evrp.model.checks import number
 from evrp.model.energy import Consumption
 from evrp.model.errors import InputError
 from evrp.model.goals import Costs, Reliability
-from evrp.model.limits import MAX_PLACES, MAX_TIME_S
-from evrp.model.places import Customer, Depot, Place, Station
+from evrp.model.limits import MAX_PLACES, MAX_SPEED_MPS
+from evrp.model.places import Depot, Place, Station
 from evrp.model.plan import Plan, Route, Stop
 from evrp.model.problem import Problem
-from evrp.model.roads import direct_distances
+from evrp.model.roads import Roads, direct_distances
+from evrp.model.traffic import Traffic
 from evrp.model.vehicles import VehicleType
 
 _MISSING_EDGE = 1 << 44
 _UNBOUNDED = (1 << 63) - 1
+_GREATEST_ARC_FACTOR = 1e6
 
 
 def from_pyvrp(
@@ -49,7 +54,7 @@ def from_pyvrp(
     ----------
     model, solution
         A `pyvrp.Model` or `pyvrp.ProblemData`, and a `pyvrp.Solution` or `pyvrp.Result` for it.
-        What has no counterpart here, such as pickups or reloading, is refused by name.
+        What has no counterpart here, such as shipments or initial loads, is refused by name.
     battery_kwh, kwh_per_km
         For every vehicle type.
     stations
@@ -62,7 +67,8 @@ def from_pyvrp(
     reliability
         By default, 95%.
     distance_unit_m, time_unit_s, load_unit_kg
-        What one unit of the model's whole numbers stands for.
+        What one unit of the model's whole numbers stands for. The first load dimension is the
+        mass; further ones become ``load 1`` and so on.
     improve_s
         Search on from the charged routes for this many seconds. By default they keep their order.
     seed
@@ -76,41 +82,28 @@ def from_pyvrp(
     from evrp.solving import schedule, solve
 
     data = _data_of(model)
-    units = _Units(distance_unit_m, time_unit_s, load_unit_kg)
+    units = Units(distance_unit_m, time_unit_s, load_unit_kg)
     van = VehicleType(battery_kwh=battery_kwh, consumption=Consumption.from_rates(kwh_per_km))
     with start_reading(None) as reading:
-        if speeds is None and spread_pct is None:
-            reading.assumed.append("the model's durations are certain (speeds or spread_pct)")
-            spread_pct = 0.0
-        stops = _stops(data, _stations(stations, reading), units)
-        distance_m, duration_s = _matrices(data, stops, units, reading)
-        spread = None if spread_pct is None else number("spread_pct", spread_pct, 0, 100) / 100
-        travel = Travel(distances=distance_m, durations=duration_s, speeds=speeds, spread=spread)
+        stops = _stops(data, _stations(stations, reading), units, reading)
+        matrices = _matrices(data, stops, units, reading)
         places = [replace(place, location=None) for place in stops]
-        roads, traffic = roads_and_traffic(travel, Stops(places, [None] * len(places)), reading)
+        roads, traffic = _travel(places, *matrices, speeds, spread_pct, reading)
+        depots = [place.id for place in places[: data.num_depots]]
         problem = Problem(
             places=places,
-            vehicles=_fleet(data, van, places, units),
+            vehicles=vehicle_types(data, van, depots, units),
             roads=roads,
             traffic=traffic,
             costs=Costs(per_duration_s=data.vehicle_type(0).unit_duration_cost / units.time_s),
             reliability=reliability or Reliability(),
+            assumptions=reading.block(),
         )
-        plan = _plan(problem, getattr(solution, "best", solution))
+        plan = _plan(problem, data, getattr(solution, "best", solution), units)
     result = schedule(problem, plan, seed=seed)
     if improve_s is not None:
         result = solve(problem, warm_start=result.plan, time_limit=improve_s, seed=seed)
     return problem, result
-
-
-class _Units:
-    def __init__(self, distance_m: float, time_s: float, load_kg: float) -> None:
-        self.distance_m = number("distance_unit_m", distance_m, 1e-9)
-        self.time_s = number("time_unit_s", time_s, 1e-9)
-        self.load_kg = number("load_unit_kg", load_kg, 1e-9)
-
-    def deadline(self, time: int) -> float:
-        return time * self.time_s if time * self.time_s <= MAX_TIME_S else math.inf
 
 
 def _data_of(model: Any) -> Any:
@@ -125,20 +118,16 @@ def _data_of(model: Any) -> Any:
 
 
 def _unsupported(data: Any) -> Iterator[str]:
-    clients, types = data.clients(), data.vehicle_types()
+    types = data.vehicle_types()
     uses = {
         "shipments": data.num_shipments,
-        "client groups": data.num_groups,
-        "several load dimensions": data.num_load_dimensions > 1,
+        "client groups that differ in more than their windows": not all(
+            differ_only_in_windows(data, group) for group in data.groups()
+        ),
         "several routing profiles": len({each.profile for each in types}) > 1,
-        "pickups": any(any(client.pickup) for client in clients),
-        "release times": any(client.release_time for client in clients),
-        "service at a depot": any(depot.service_duration for depot in data.depots()),
-        "routes that end at another depot": any(t.start_depot != t.end_depot for t in types),
-        "reloading": any(t.reload_depots and t.max_reloads for t in types),
+        "depots with different service durations": len(loading_times(data)) > 1,
         "initial loads": any(any(t.initial_load) for t in types),
         "a maximum distance": any(t.max_distance < _UNBOUNDED for t in types),
-        "overtime": any(t.max_overtime for t in types),
         "a latest start": any(t.start_late < t.tw_late for t in types),
         "different duration costs": len({t.unit_duration_cost for t in types}) > 1,
     }
@@ -158,54 +147,47 @@ def _stations(source: Any, reading: Reading) -> list[Place]:
     return stations
 
 
-def _names(entities: Sequence[Any], kind: str, taken: Sequence[str] = ()) -> list[str]:
-    names = [entity.name.strip() for entity in entities]
-    if all(names) and len({*names, *taken}) == len(names) + len(taken):
-        return names
-    return [f"{kind} {index}" for index in range(len(names))]
-
-
-def _stops(data: Any, stations: list[Place], units: _Units) -> list[Place]:
+def _stops(data: Any, stations: list[Place], units: Units, reading: Reading) -> list[Place]:
     """Return depots, clients and stations, each with its location in the model if it has one."""
-    axes = ("lon", "lat") if any(each.lat is not None for each in stations) else ("x_m", "y_m")
-
-    def position(location: int) -> dict[str, Any]:
-        if location >= data.num_locations:
-            raise InputError(f"stations: the model has no location {location}.")
-        point = data.location(location)
-        return {axes[0]: point.x, axes[1]: point.y, "location": location}
-
-    def shared(entity: Any) -> dict[str, Any]:
-        hours = {"opens_s": entity.tw_early * units.time_s}
-        return {**position(entity.location), **hours, "closes_s": units.deadline(entity.tw_late)}
-
-    depot_ids = _names(data.depots(), "depot")
-    depots = [Depot(name, **shared(d)) for name, d in zip(depot_ids, data.depots(), strict=True)]
-    customers = [
-        Customer(
+    ids = ids_for(dict(enumerate(data.depots())), "depot")
+    depots = [
+        Depot(
             name,
-            **shared(client),
-            demand_kg=sum(client.delivery) * units.load_kg,
-            service_s=client.service_duration * units.time_s,
-            prize=None if client.required else client.prize,
+            location=depot.location,
+            opens_s=depot.tw_early * units.time_s,
+            closes_s=units.deadline(depot.tw_late),
         )
-        for name, client in zip(
-            _names(data.clients(), "client", depot_ids), data.clients(), strict=True
-        )
+        for name, depot in zip(ids, data.depots(), strict=True)
     ]
-    placed = [s if s.location is None else replace(s, **position(s.location)) for s in stations]
-    for station in placed:
-        if getattr(station, axes[0]) is None:
-            raise InputError(
-                f"stations: give {station.id!r} a location, or coordinates as for all."
-            )
-    return [*depots, *customers, *placed]
+    clients = customers(data, orders_of(data), units, ids)
+    if loading_s := max(loading_times(data)) * units.time_s:
+        reading.assume("day", f"routes and their durations start after {loading_s:g} s of loading")
+        clients = [
+            replace(each, release_s=each.release_s + loading_s) if each.release_s else each
+            for each in clients
+        ]
+    on_globe = any(each.lat is not None for each in stations)
+    return [_placed(place, data, on_globe) for place in (*depots, *clients, *stations)]
+
+
+def _placed(place: Place, data: Any, on_globe: bool) -> Place:
+    """Return a place with the coordinates of its location in the model."""
+    if place.location is None:
+        if (place.lat if on_globe else place.x_m) is None:
+            raise InputError(f"stations: give {place.id!r} a location, or coordinates as for all.")
+        return place
+    if place.location >= data.num_locations:
+        raise InputError(f"stations: the model has no location {place.location}.")
+    point = data.location(place.location)
+    if on_globe:
+        return replace(place, lon=point.x, lat=point.y)
+    return replace(place, x_m=point.x, y_m=point.y)
 
 
 def _matrices(
-    data: Any, stops: list[Place], units: _Units, reading: Reading
-) -> tuple[Matrix, Matrix | None]:
-    """Return distances and durations between the stops; no durations if the model has none."""
+    data: Any, stops: list[Place], units: Units, reading: Reading
+) -> tuple[Matrix, Matrix]:
+    """Return distances and durations between the stops."""
     profile = data.vehicle_type(0).profile
     known = [i for i, stop in enumerate(stops) if stop.location is not None]
     locations = np.array([stops[i].location for i in known])
@@ -223,47 +205,56 @@ def _matrices(
         return full
 
     if len(known) < len(stops):
-        reading.assumed.append("roads to stations are as direct and as fast as the model's median")
+        reading.assume("roads", "those to stations are as direct and as fast as the model's median")
     duration_s = extended(data.duration_matrix(profile), units.time_s)
     distance_m = extended(data.distance_matrix(profile), units.distance_m)
-    return distance_m, duration_s if (duration_s > 0).any() else None
+    return distance_m, duration_s
 
 
-def _fleet(data: Any, van: VehicleType, places: list[Place], units: _Units) -> list[VehicleType]:
-    types = data.vehicle_types()
-    return [
-        replace(
-            van,
-            id=name,
-            count=each.num_available,
-            depot=places[each.start_depot].id,
-            payload_kg=_payload(each.capacity, units),
-            shift_start_s=each.tw_early * units.time_s,
-            shift_end_s=units.deadline(each.tw_late),
-            max_duration_s=units.deadline(each.shift_duration),
-            fixed_cost=each.fixed_cost,
-            cost_per_m=each.unit_distance_cost / units.distance_m,
-        )
-        for name, each in zip(_names(types, "vehicle"), types, strict=True)
-    ]
+def _travel(
+    places: list[Place],
+    distance_m: Matrix,
+    duration_s: Matrix,
+    speeds: object,
+    spread_pct: float | None,
+    reading: Reading,
+) -> tuple[Roads, Traffic]:
+    """Return roads and traffic under which a leg takes the time that it does in PyVRP."""
+    stops = Stops(places, [None] * len(places))
+    spread = None if spread_pct is None else number("spread_pct", spread_pct, 0, 100) / 100
+    travel = Travel(distances=distance_m, speeds=speeds, spread=spread, literal=True)
+    if (duration_s > 0).any():
+        if speeds is None and spread is None:
+            reading.assume("uncertainty", "the model's durations are certain (spread_pct)")
+            travel = replace(travel, spread=0.0)
+        travel = replace(travel, durations=duration_s)
+    elif speeds is None:
+        reading.assume("roads", "the model has no durations, so driving takes no time (speeds)")
+        factors = np.full_like(distance_m, _GREATEST_ARC_FACTOR)
+        instant = Traffic(mean_mps=MAX_SPEED_MPS, arc_factor=factors)
+        travel = replace(travel, speeds=instant, spread=None)
+    return roads_and_traffic(travel, stops, reading)
 
 
-def _payload(capacity: list[int], units: _Units) -> float:
-    return capacity[0] * units.load_kg if capacity and capacity[0] < _MISSING_EDGE else math.inf
-
-
-def _plan(problem: Problem, solution: Any) -> Plan:
+def _plan(problem: Problem, data: Any, solution: Any, units: Units) -> Plan:
     if not hasattr(solution, "routes"):
         raise InputError("solution must be a Solution or a Result of PyVRP.")
+    orders = zip(orders_of(data), problem.customers, strict=True)
+    customer_of = {index: customer for order, customer in orders for index in order.clients}
+
+    def stop(step: Any) -> Stop:
+        if step.is_depot():
+            return Stop(problem.depots[step.idx].id)
+        customer = customer_of[step.idx]
+        opens_s = data.client(step.idx).tw_early * units.time_s
+        return Stop(customer.id, window=window_at(customer, opens_s))
+
     try:
         routes = [
-            Route(
-                [Stop(problem.customers[step.idx].id) for step in route if step.is_client()],
-                vehicle=problem.vehicles[route.vehicle_type()].id,
-            )
+            Route(list(map(stop, route))[1:-1], vehicle=problem.vehicles[route.vehicle_type()].id)
             for route in solution.routes()
         ]
-    except IndexError:
+    except LookupError:
         raise InputError("the solution is for another model.") from None
     served = {stop.id for route in routes for stop in route.stops}
     return Plan(routes, unassigned=[c.id for c in problem.customers if c.id not in served])

@@ -1,0 +1,1 @@
+"""PyVRP's models and solutions, made electric."""

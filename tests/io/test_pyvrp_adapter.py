@@ -1,0 +1,149 @@
+"""Routes from PyVRP keep their order and cost, and gain the charging that they need."""
+
+import math
+from random import Random
+
+import pytest
+
+import evrp
+from evrp.io import from_pyvrp
+
+pyvrp = pytest.importorskip("pyvrp")
+pytestmark = pytest.mark.filterwarnings("ignore::evrp.model.errors.InputWarning")
+
+POINTS = [(0, 0), (100, 0), (200, 0), (200, 100), (100, 100), (190, 50)]
+UNITS = {"distance_unit_m": 100, "time_unit_s": 60, "kwh_per_km": 0.2}
+
+
+def model(**client):
+    """Return four clients and a spare location, in units of 100 m and of minutes."""
+    built = pyvrp.Model()
+    locations = [built.add_location(*point) for point in POINTS]
+    built.add_depot(locations[0], tw_early=480, tw_late=1080)
+    built.add_vehicle_type(2, capacity=10, fixed_cost=7, unit_duration_cost=2)
+    for location in locations[1:5]:
+        built.add_client(location, delivery=2, service_duration=5, **client)
+    for a in locations:
+        for b in locations:
+            length = math.dist((a.x, a.y), (b.x, b.y))
+            built.add_edge(a, b, distance=round(length), duration=round(length / 5))
+    return built
+
+
+def electric(built, order=(0, 1, 2, 3), **options):
+    solution = pyvrp.Solution(built.data(), [list(order)])
+    return solution, *from_pyvrp(built, solution, **UNITS, **options)
+
+
+def ids(result):
+    return [stop.id for route in result.plan.routes for stop in route.stops]
+
+
+def test_with_range_to_spare_the_cost_is_pyvrps_own():
+    solution, _, result = electric(model(), battery_kwh=100)
+    theirs = solution.distance_cost() + solution.duration_cost() + solution.fixed_vehicle_cost()
+    assert result.evaluation.cost == pytest.approx(theirs)
+
+
+@pytest.mark.parametrize("where", [{"location": 5}, {"x": 190, "y": 50}])
+def test_a_short_range_adds_a_charge_and_keeps_the_order(where):
+    stations = [{"id": "plug", "power_kw": 50, **where}]
+    _, problem, result = electric(model(), battery_kwh=8, stations=stations, spread_pct=10)
+    assert result.evaluation.feasible
+    assert result.evaluation.scenarios > 0
+    assert "plug" in ids(result)
+    assert [name for name in ids(result) if name != "plug"] == [f"client {k}" for k in range(4)]
+    assert problem.distance_m[0, problem.position("plug")] == pytest.approx(19_650, rel=0.01)
+
+
+def test_a_poor_order_is_improved_on_request():
+    kept = electric(model(), (0, 2, 1, 3), battery_kwh=100)[2]
+    improved = electric(model(), (0, 2, 1, 3), battery_kwh=100, improve_s=0.5)[2]
+    assert improved.evaluation.cost < kept.evaluation.cost
+
+
+def test_optional_clients_stay_out_at_the_cost_of_their_prize():
+    result = electric(model(required=False, prize=9), (0, 1), battery_kwh=100)[2]
+    assert result.plan.unassigned == ("client 2", "client 3")
+    assert result.evaluation.cost_terms["prizes"] == 18
+
+
+def test_what_has_no_counterpart_is_refused_by_name():
+    built = model()
+    built.add_vehicle_type(capacity=9, initial_load=1, max_distance=50, unit_duration_cost=2)
+    group = built.add_client_group()
+    for location in built.locations[1:3]:
+        built.add_client(location, delivery=1, required=False, group=group)
+    with pytest.raises(evrp.InputError, match="groups that differ .*, initial loads, a maximum"):
+        electric(built, battery_kwh=100)
+
+
+@pytest.mark.parametrize(("distance", "duration"), [(70, 0), (0, 15), (1, 400), (999_999, 7)])
+def test_a_leg_takes_as_long_as_in_pyvrp_however_long_it_is(distance, duration):
+    built = pyvrp.Model()
+    here, there = (built.add_location(x, 0) for x in (0, 70))
+    built.add_depot(here)
+    built.add_vehicle_type()
+    built.add_client(there, tw_late=10)
+    for pair in (here, there), (there, here):
+        built.add_edge(*pair, distance=distance, duration=duration)
+    solution, _, result = electric(built, [0], battery_kwh=1e5)
+    assert result.evaluation.routes[0].duration_s == pytest.approx(60 * 2 * duration, abs=1e-6)
+    assert result.evaluation.feasible == solution.is_feasible()
+
+
+def working_day(rng):
+    """Return a model with every rule that has a counterpart, and one route through it."""
+    built = pyvrp.Model()
+    locations = [built.add_location(*point) for point in POINTS]
+    loading = rng.choice([0, 10])
+    yard, home = (built.add_depot(locations[k], 480, 1200, loading) for k in (0, 5))
+    built.add_vehicle_type(
+        capacity=[9, 7],
+        start_depot=yard,
+        end_depot=rng.choice([yard, home]),
+        reload_depots=[yard, home],
+        max_reloads=1,
+        shift_duration=150,
+        max_overtime=rng.choice([40, 400]),
+        unit_overtime_cost=3,
+        unit_duration_cost=2,
+    )
+    for location in locations[1:4]:
+        delivery, pickup = ([rng.randint(0, 4), rng.randint(0, 4)] for _ in range(2))
+        release = rng.choice([0, 560, 640])
+        built.add_client(location, delivery, pickup, 5, 0, rng.randint(640, 900), release)
+    group = built.add_client_group()
+    for opens in 700, 560, 570:
+        built.add_client(
+            locations[4], [1, 1], [], 5, opens, opens + 60, required=False, group=group
+        )
+    for a in locations:
+        for b in locations:
+            length = math.dist((a.x, a.y), (b.x, b.y))
+            built.add_edge(a, b, distance=round(length), duration=round(length / 5))
+    steps = rng.sample(["C0", "C1", "C2", "C3"], 4)
+    if rng.random() < 0.7:
+        steps.insert(rng.randint(1, 3), rng.choice(["D0", "D1"]))
+    route = pyvrp.Route(built.data(), list(map(pyvrp.Activity, steps)), 0)
+    return built, pyvrp.Solution(built.data(), [route]), loading
+
+
+def test_working_days_hold_and_cost_as_they_do_in_pyvrp():
+    rng, held = Random(1), []
+    for _ in range(40):
+        built, solution, loading = working_day(rng)
+        problem, result = from_pyvrp(built, solution, battery_kwh=100, **UNITS)
+        assert problem.place("client 3").other_windows == ((700 * 60, 760 * 60),)
+        if solution.is_feasible():
+            held.append(loading)
+            theirs = pyvrp.CostEvaluator([0, 0], 0, 0).cost(solution)
+            assert result.evaluation.feasible
+            assert result.evaluation.cost <= theirs + 1e-3
+        [route] = result.plan.routes
+        if result.evaluation.feasible and route.stops[ids(result).index("client 3")].window == 2:
+            assert solution.is_feasible()
+            duration_s = 60 * (solution.duration() - loading)
+            assert result.evaluation.routes[0].duration_s == pytest.approx(duration_s)
+            assert result.evaluation.cost == pytest.approx(theirs)
+    assert set(held) == {0, 10}
