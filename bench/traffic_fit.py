@@ -1,75 +1,171 @@
-"""Fit traffic on half of the taxi trips, and see how well it predicts the other half.
+"""Fit traffic to some days of a record, and drive routes through the days held back.
 
-    python bench/traffic_fit.py DATA [--splits 20]
+    python bench/traffic_fit.py DATA [--routes 40]
 
-A prediction is right if 80% of the held-out trips take no longer than its 80% travel time, and
-likewise at 95%. The naive fit is the mean and deviation of speed in each hour, whatever the length.
+evrp gives each route's 95% arrival after 1, 4 and 12 legs. The replay is this file's own: each leg
+goes at the speed recorded that day, on that road, nearest to the time. Where a record names no
+roads, trips of about one length stand for a road. Only evrp's public names are used, so any
+version can be measured.
 """
 
-import argparse
-from collections.abc import Callable
-from pathlib import Path
-from statistics import NormalDist
+import csv
+import datetime as dt
+import warnings
 
 import numpy as np
-from common import print_table
+from common import parser_for, print_table
 
-from evrp import Traffic
-from evrp.io.tables.reading import Reading
-from evrp.io.trip_log import Trips, fit, read_trips
+import evrp
+from evrp.io import fit_traffic
 
-LEVELS = (0.8, 0.95)
-GROUPS = {"All": (0, np.inf), "Under 2 km": (0, 2e3), "2 to 6 km": (2e3, 6e3), "Longer": (6e3, 1e9)}
-
-
-def naive_fit(trips: Trips) -> Traffic:
-    hour = np.round(trips.start_s / 3600) % 24
-    speeds = [(trips.distance_m / trips.duration_s)[hour == each] for each in range(24)]
-    return Traffic(mean_mps=[v.mean() for v in speeds], sd_mps=[v.std() for v in speeds])
+LEGS = 1, 4, 12
+STOP_S = 300
+DEPARTURES_H = 8, 13
+LENGTH_CLASSES = 8
+NEAR_S = 5400
+TRIP = np.dtype([("day", int), ("start_s", float), ("road", int), ("m", float), ("s", float)])
 
 
-def predicted_s(traffic: Traffic, trips: Trips, level: float) -> np.ndarray:
-    """Return the time that each trip keeps to with probability `level`."""
-    edges = [] if traffic.length_bands_m is None else traffic.length_bands_m
-    band = np.searchsorted(edges, trips.distance_m, side="right")
-    slow = traffic.mean_mps - NormalDist().inv_cdf(level) * traffic.sd_mps
-    by_band = [np.interp(trips.start_s / 3600, range(24), row, period=24) for row in slow]
-    return trips.distance_m / np.maximum(np.choose(band, by_band), traffic.min_speed_mps)
+def rows_of(path):
+    with path.open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
 
 
-def part(trips: Trips, chosen: np.ndarray) -> Trips:
-    return Trips(trips.start_s[chosen], trips.distance_m[chosen], trips.duration_s[chosen])
+def moment(text):
+    """Return the day and the seconds from midnight of a timestamp."""
+    time = dt.datetime.fromisoformat(text)
+    return time.toordinal(), 3600 * time.hour + 60 * time.minute + time.second
 
 
-def coverage(trips: Trips, fitter: Callable[[Trips], Traffic], seed: int) -> list[list[float]]:
-    """Return the share of held-out trips that were on time, for each group and level."""
-    halves = np.array_split(np.random.default_rng(seed).permutation(len(trips.start_s)), 2)
-    traffic, held_out = fitter(part(trips, halves[0])), part(trips, halves[1])
-    groups = [
-        part(held_out, (low <= held_out.distance_m) & (held_out.distance_m < high))
-        for low, high in GROUPS.values()
+def bangalore(data):
+    trips = [
+        (
+            *moment(r["start"]),
+            r["road"],
+            1e3 * float(r["distance_km"]),
+            60 * float(r["duration_min"]),
+        )
+        for r in rows_of(data / "recorded" / "bangalore_roads.csv")
     ]
-    return [
-        [np.mean(group.duration_s <= predicted_s(traffic, group, level)) for level in LEVELS]
-        for group in groups
+    return np.array(trips, TRIP)
+
+
+def tollgate(data):
+    """The roads have no lengths, so each gets that of its median time at 30 km/h."""
+    rows = rows_of(data / "recorded" / "tollgate_roads.csv")
+    roads = sorted({r["road"] for r in rows})
+    trips = [(*moment(r["start"]), roads.index(r["road"]), 0, r["duration_s"]) for r in rows]
+    trips = np.array(trips, TRIP)
+    for road in range(len(roads)):
+        on_it = trips["road"] == road
+        trips["m"][on_it] = np.median(trips["s"][on_it]) * 30 / 3.6
+    return trips
+
+
+def nairobi(data):
+    trips = [
+        (
+            *moment(f"2019-01-{int(r['day']):02} {r['start']:0>8}"),
+            0,
+            r["distance_km"],
+            r["duration_s"],
+        )
+        for r in rows_of(data / "recorded" / "nairobi_stops.csv")
     ]
+    return by_length(np.array(trips, TRIP), 1e3)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("data", type=Path, help="the folder that holds field/nyc_taxi_trips.csv")
-    parser.add_argument("--splits", type=int, default=20, help="how many random halves to try")
+def new_york(data):
+    trips = []
+    for r in rows_of(data / "field" / "nyc_taxi_trips.csv"):
+        (day, start_s), (last, end_s) = moment(r["pickup"]), moment(r["dropoff"])
+        trips.append((day, start_s, 0, r["distance"], 86400 * (last - day) + end_s - start_s))
+    return by_length(np.array(trips, TRIP), 1609.344)
+
+
+def by_length(trips, unit_m):
+    """Drop the trips that cannot have been driven, and class the rest by length."""
+    trips["m"] *= unit_m
+    trips = trips[(trips["s"] < 3.6 * trips["m"]) & (3.6 * trips["m"] < 160 * trips["s"])]
+    edges = np.quantile(trips["m"], np.arange(1, LENGTH_CLASSES) / LENGTH_CLASSES)
+    trips["road"] = np.searchsorted(edges, trips["m"], side="right")
+    return trips
+
+
+def fitted(trips):
+    starts = (
+        dt.datetime.fromordinal(day) + dt.timedelta(seconds=start_s)
+        for day, start_s in trips[["day", "start_s"]].tolist()
+    )
+    log = {"start": list(map(str, starts)), "distance_m": trips["m"], "duration_s": trips["s"]}
+    with warnings.catch_warnings(action="ignore"):
+        return fit_traffic(log)
+
+
+def promised_s(traffic, lengths_m, departure_s):
+    """Return evrp's 95% arrival at the end of each leg."""
+    stops = [evrp.Customer(f"stop {k}", service_s=STOP_S) for k in range(len(lengths_m))]
+    distance_m = np.tile([1000, *lengths_m], (len(stops) + 1, 1)) * (1 - np.eye(len(stops) + 1))
+    problem = evrp.Problem(
+        places=[evrp.Depot("depot"), *stops],
+        vehicles=[evrp.VehicleType()],
+        roads=evrp.Roads(distance_m=distance_m),
+        traffic=traffic,
+    )
+    route = evrp.Route([evrp.Stop(stop.id) for stop in stops], departure_s=departure_s)
+    evaluation = evrp.evaluate(problem, evrp.Plan([route]), threads=1)
+    return [stop.arrival_s.p95 for stop in evaluation.routes[0].stops[: len(stops)]]
+
+
+def driven_s(day, roads, lengths_m, clock_s):
+    """Return the arrivals on one recorded day, and NaN from where its records run out."""
+    arrivals_s, used = np.full(len(roads), np.nan), np.zeros(len(day), bool)
+    for k, (road, length_m) in enumerate(zip(roads, lengths_m, strict=True)):
+        apart_s = np.where((day["road"] == road) & ~used, abs(day["start_s"] - clock_s), np.inf)
+        nearest = apart_s.argmin()
+        if apart_s[nearest] > NEAR_S:
+            break
+        used[nearest] = True
+        arrivals_s[k] = clock_s + length_m * day["s"][nearest] / day["m"][nearest]
+        clock_s = arrivals_s[k] + STOP_S
+    return arrivals_s
+
+
+def on_time(trips, held_back, routes, random):
+    """Return, for each route and day held back, 1 or 0 for each of `LEGS`, or NaN."""
+    traffic, later = fitted(trips[~held_back]), trips[held_back]
+    days = [later[later["day"] == day] for day in np.unique(later["day"])]
+    length_m = {road: np.median(trips["m"][trips["road"] == road]) for road in set(trips["road"])}
+    outcomes = []
+    for _ in range(routes):
+        roads = random.choice(sorted(length_m), max(LEGS))
+        lengths_m, departure_s = [length_m[r] for r in roads], 3600 * random.uniform(*DEPARTURES_H)
+        promise_s = promised_s(traffic, lengths_m, departure_s)
+        arrivals_s = np.array([driven_s(day, roads, lengths_m, departure_s) for day in days])
+        outcomes.append(np.where(np.isnan(arrivals_s), np.nan, arrivals_s <= promise_s))
+    return np.concatenate(outcomes)[:, np.array(LEGS) - 1]
+
+
+def main():
+    parser = parser_for(__doc__)
+    parser.add_argument("--routes", type=int, default=40, help="for each part held back")
     options = parser.parse_args()
-    reading = Reading()
-    trips = read_trips(options.data / "field" / "nyc_taxi_trips.csv", "mi", reading)
-    print(*reading.doubts, f"Mean and range over {options.splits} random splits.\n", sep="\n")
     rows = []
-    for name, fitter in (("`fit_traffic`", fit), ("Naive", naive_fit)):
-        shares = 100 * np.array([coverage(trips, fitter, seed) for seed in range(options.splits)])
-        for group, by_level in zip(GROUPS, shares.transpose(1, 2, 0), strict=True):
-            cells = (f"{s.mean():.1f}% ({s.min():.1f} to {s.max():.1f})" for s in by_level)
-            rows.append([name, group, *cells])
-    print_table(["Fit", "Trips", "Within the 80% time", "Within the 95% time"], rows)
+    records = {
+        "Bangalore": bangalore,
+        "Tollgate": tollgate,
+        "Nairobi": nairobi,
+        "New York": new_york,
+    }
+    for name, read in records.items():
+        trips, random = read(options.data), np.random.default_rng(0)
+        odd_week, late = trips["day"] // 7 % 2 == 1, trips["day"] > np.median(trips["day"])
+        for split, part in {"alternate weeks": odd_week, "halves": late}.items():
+            outcomes = [on_time(trips, each, options.routes, random) for each in (part, ~part)]
+            shares = np.nanmean(np.concatenate(outcomes), axis=0)
+            rows.append([name, split, *(f"{share:.1%}" for share in shares)])
+    print("Share of held-back days within the 95% time. Each part is held back in turn.\n")
+    print_table(["Record", "Split", *(f"After leg {legs}" for legs in LEGS)], rows)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,10 @@
 """What a bare table is taken to be unsure of. docs/uncertainty.md gives the records behind each."""
 
+ENOUGH_DAYS = 20
+"""A log with fewer has probably not met a day as bad as one in twenty."""
+
+SPEED_KMH = 30
+
 SPEED_SPREAD = 0.15
 """As a share of the mean. Bangalore's roads vary this much by day, each at a given hour."""
 

@@ -1,0 +1,107 @@
+"""Energy use: its mean, how it grows in the cold, and how much it varies from day to day."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from evrp.fitting import defaults, lognormal
+from evrp.fitting.log import MIN_RECORDS, Floats, Shifts, numbered
+from evrp.fitting.promises import Trial, at_each_level
+from evrp.model.energy import COLD_PCT_PER_C, temperature_factor
+
+_SLOPES_PCT_PER_C = np.linspace(0, 10, 201)
+_LEAST_VARIATION_C = 3.0
+_MAX_SPREAD_PCT = 100.0
+
+
+@dataclass(frozen=True)
+class Use:
+    """The use a kilometre, in the log's unit. With a slope, it is that of a mild day.
+
+    The correlation is None unless the log has several vehicles on the same days.
+    """
+
+    per_km: float
+    spread_pct: float
+    correlation: float | None
+    cold_pct_per_c: float | None
+
+    def factors(self, shifts: Shifts) -> Floats:
+        """Return each shift's use over what is expected of it."""
+        return _mild_per_km(shifts, self.cold_pct_per_c) / self.per_km
+
+
+@dataclass(frozen=True)
+class Energy:
+    """The use on any day, and on one whose temperature is known. Both hold for long shifts."""
+
+    any_weather: Use
+    by_temperature: Use | None
+    shortest_m: float
+
+    def trials(self, shifts: Shifts) -> Iterator[Trial]:
+        """Try the fit's use on the long shifts."""
+        shifts = shifts[shifts.distance_m >= self.shortest_m]
+        yield from _trials(self.any_weather, "a day", shifts)
+        if self.by_temperature is not None:
+            yield from _trials(self.by_temperature, "a day, by temperature", _measured(shifts))
+
+
+def fit_energy(shifts: Shifts) -> Energy:
+    """Fit the longer half of the shifts, if that leaves enough: only they run a battery low."""
+    is_plenty = len(shifts) >= 3 * MIN_RECORDS
+    shortest_m = float(np.median(shifts.distance_m)) if is_plenty else 0.0
+    shifts = shifts[shifts.distance_m >= shortest_m]
+    measured, by_temperature = _measured(shifts), None
+    if len(measured) >= min(MIN_RECORDS, len(shifts)):
+        by_temperature = _use(measured, _cold_pct_per_c(measured))
+    return Energy(_use(shifts, None), by_temperature, shortest_m)
+
+
+def _trials(use: Use, extent: str, shifts: Shifts) -> Iterator[Trial]:
+    rank = lognormal.ranks(use.factors(shifts), 1, use.spread_pct)
+    return at_each_level("energy use", extent, shifts.day, rank)
+
+
+def _measured(shifts: Shifts) -> Shifts:
+    return shifts[np.isfinite(shifts.temperature_c)]
+
+
+def _mild_per_km(shifts: Shifts, cold_pct_per_c: float | None) -> Floats:
+    per_km = 1e3 * shifts.used / shifts.distance_m
+    if cold_pct_per_c is None:
+        return per_km
+    return per_km / (1 + cold_pct_per_c / 100 * _degrees(shifts))
+
+
+def _degrees(shifts: Shifts) -> Floats:
+    """Return how many degrees of cold each shift's temperature counts for."""
+    return np.array([temperature_factor(each, 100) - 1 for each in shifts.temperature_c])
+
+
+def _cold_pct_per_c(shifts: Shifts) -> float:
+    """Return the slope that explains the most, or the usual one if all days were much alike."""
+    degrees = _degrees(shifts)
+    if degrees.std() < _LEAST_VARIATION_C:
+        return COLD_PCT_PER_C
+    log_use = np.log(_mild_per_km(shifts, None))
+    left = [(log_use - np.log1p(slope / 100 * degrees)).var() for slope in _SLOPES_PCT_PER_C]
+    return round(float(_SLOPES_PCT_PER_C[np.argmin(left)]), 2)
+
+
+def _use(shifts: Shifts, cold_pct_per_c: float | None) -> Use:
+    use = Use(float(_mild_per_km(shifts, cold_pct_per_c).mean()), 0.0, None, cold_pct_per_c)
+    factors = use.factors(shifts)
+    spread_pct = min(lognormal.matching_spread_pct({1: factors}), _MAX_SPREAD_PCT)
+    return replace(use, spread_pct=spread_pct, correlation=_correlation(shifts, np.log(factors)))
+
+
+def _correlation(shifts: Shifts, log_factors: Floats) -> float | None:
+    """Return the correlation between two vehicles on one day, over all such pairs."""
+    day, values = numbered(shifts.day), log_factors - log_factors.mean()
+    counts = np.bincount(day)
+    if (counts > 1).sum() < defaults.ENOUGH_DAYS or not values.var():
+        return None
+    products = (np.bincount(day, values) ** 2).sum() - (values**2).sum()
+    return round(float(np.clip(products / (counts * (counts - 1)).sum() / values.var(), 0, 1)), 2)

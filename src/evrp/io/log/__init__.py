@@ -1,0 +1,1 @@
+"""Readers of a fleet's log of legs, stops or charging sessions."""

@@ -1,0 +1,115 @@
+"""The drive that each row of a log stands for, whether the rows are legs or stops."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from evrp.fitting.log import UNKNOWN, Bools, Floats, Ints, numbered
+from evrp.io.log.rows import Rows
+from evrp.io.tables.cells import keyword
+from evrp.model.traffic import DAY_S
+
+_STATIONS = frozenset(("station", "charger", "charge", "charging", "chargingstation", "recharge"))
+_OTHER_STOPS = frozenset(("depot", "hub", "warehouse", "reload", "break", "lunch", "start", "end"))
+_CHARGED_PCT = 2.0
+"""A state of charge that rises by more was charged, and not merely read anew."""
+
+
+@dataclass(frozen=True)
+class Drives:
+    """A row is a leg; or a stop, if it is left after it is reached, with the leg that led there."""
+
+    rows: Rows
+
+    @cached_property
+    def are_stops(self) -> bool:
+        """Whether the rows are stops."""
+        return bool((self.rows.span_s < 0).sum() > (self.rows.span_s > 0).sum())
+
+    @cached_property
+    def previous(self) -> Ints:
+        """The row before each in its vehicle's day, or `UNKNOWN`."""
+        rows = self.rows
+        shift = numbered(rows.day, rows.vehicle)
+        times_s = np.where(np.isnan(rows.end_s), rows.start_s, rows.end_s)
+        order = np.lexsort((times_s, shift) if rows.day.max() != UNKNOWN else (shift,))
+        previous = np.full(len(rows), UNKNOWN)
+        previous[order[1:]] = np.where(shift[order[1:]] == shift[order[:-1]], order[:-1], UNKNOWN)
+        return previous
+
+    @cached_property
+    def has_leg(self) -> Bools:
+        """Whether a leg is to be expected of the row: none leads to a day's first stop."""
+        return np.asarray(self.previous != UNKNOWN if self.are_stops else ~self._says_stop)
+
+    @cached_property
+    def start_s(self) -> Floats:
+        """When each leg began."""
+        if self.are_stops:
+            return self.before(self.rows.start_s) % DAY_S
+        began_s = (
+            self.rows.start_s if "start" in self.rows.table else self.rows.end_s - self.duration_s
+        )
+        return began_s % DAY_S
+
+    @cached_property
+    def duration_s(self) -> Floats:
+        """How long each leg took."""
+        rows, table = self.rows, self.rows.table
+        has_both_ends = "start" in table and "end" in table
+        if self.are_stops:
+            return (rows.end_s - self.before(rows.start_s)) % DAY_S
+        if "duration" in table and (table.unit("duration") or not has_both_ends):
+            return rows.seconds("duration")
+        if has_both_ends:
+            return rows.span_s
+        speed_mps = rows.speed_mps()
+        return self.distance_m / np.where(speed_mps > 0, speed_mps, np.nan)
+
+    @cached_property
+    def distance_m(self) -> Floats:
+        """How far each leg went."""
+        if (given_m := self.rows.distance_m()) is not None:
+            return given_m
+        return -self._fall(self.rows.metres("odometer_start"), self.rows.metres("odometer_end"))
+
+    @cached_property
+    def soc_used_pct(self) -> Floats:
+        """What each leg took from the battery, unless it was charged on the way."""
+        used = self._fall(*self.rows.soc_pct())
+        return np.where(used >= -_CHARGED_PCT, used, np.nan)
+
+    @cached_property
+    def at_station(self) -> Bools:
+        """Whether the row's type, or a rise in its charge, marks a station."""
+        leaving, arriving = self.rows.soc_pct()
+        charged = (leaving - arriving > _CHARGED_PCT) & self.are_stops
+        return np.isin(self._types, list(_STATIONS)) | charged
+
+    @cached_property
+    def at_customer(self) -> Bools:
+        """Whether nothing marks the row as another kind of stop."""
+        return ~self.at_station & ~np.isin(self._types, list(_OTHER_STOPS))
+
+    def before(self, values: Floats) -> Floats:
+        """Return for each row the value of the one before it."""
+        return np.where(self.previous == UNKNOWN, np.nan, values[self.previous])
+
+    @cached_property
+    def _types(self) -> list[str]:
+        return [keyword(text or "") for text in self.rows.table.texts("type")]
+
+    @cached_property
+    def _says_stop(self) -> Bools:
+        """In a log that mixes legs and stops, a stop has a type and covers no distance."""
+        moves = self.distance_m > 0
+        return np.asarray((np.array(self._types) != "") & ~moves & moves.any())
+
+    def _fall(self, leaving: Floats, arriving: Floats) -> Floats:
+        """Return how far a gauge fell over each leg. It may have been read on arriving only."""
+        if np.isnan(leaving).all():
+            return self.before(arriving) - arriving
+        if self.are_stops:
+            return self.before(np.where(np.isnan(leaving), arriving, leaving)) - arriving
+        return leaving - arriving

@@ -1,0 +1,158 @@
+"""A fit and its backtest, as text and as a plot."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from io import BytesIO
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+from evrp.fitting.backtest import CONFIDENCE, FOLDS, Check
+from evrp.fitting.energy import Energy
+from evrp.fitting.fit import Fit
+from evrp.fitting.log import Records
+from evrp.fitting.speeds import Speeds, spread_of
+from evrp.report import words
+from evrp.report.plots import style
+from evrp.report.terminal import Row, say, tabulate
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from rich.console import Console
+
+PLOT_SUFFIXES = ".png", ".svg", ".pdf"
+
+_COLOURS = "#2563eb", "#0d9488", "#9333ea"
+_PANEL_INCHES = 3.6
+
+
+def print_fit(fit: Fit, assumptions: Sequence[str], console: Console) -> None:
+    """Print how the log was read, what was learned, and from how much."""
+    say(console, "; ".join(assumptions), lead=f"{'Read':<10}", style="dim")
+    for lead, records, text in _findings(fit):
+        days = f" on {words.counted(records.days, 'day')}" if records.days else ""
+        say(console, f"{text} From {len(records):,} records{days}.", lead=f"{lead:<10}")
+
+
+def _findings(fit: Fit) -> Iterator[tuple[str, Records, str]]:
+    log = fit.log
+    if fit.speeds and log.legs:
+        yield "Speeds", log.legs, _speeds(fit.speeds)
+    if fit.energy and log.shifts:
+        yield "Energy", log.shifts, _energy(fit.energy, "kWh" if log.in_kwh else "SOC points")
+    if (service := fit.service) and log.services:
+        mean_min = words.amount(service.mean_s / 60)
+        yield "Service", log.services, f"{mean_min} min, varying by {service.spread_pct:.0f}%."
+    if (queue := fit.queue) and log.waits:
+        wait = f", then for {words.duration(queue.wait_s)}" if queue.busy_probability else ""
+        yield "Stations", log.waits, f"Busy on {queue.busy_probability:.1%} of arrivals{wait}."
+
+
+def _speeds(speeds: Speeds) -> str:
+    traffic = speeds.traffic
+    bands, hours = traffic.mean_mps.shape
+    kmh = dict.fromkeys(
+        f"{3.6 * mps:.0f}" for mps in (traffic.mean_mps.min(), traffic.mean_mps.max())
+    )
+    by = " and ".join(["hour"] * (hours > 1) + ["length of leg"] * (bands > 1))
+    return (
+        f"{' to '.join(kmh)} km/h{by and ' by '}{by}, varying by {spread_of(traffic):.0%}, with a "
+        f"skew of {traffic.skew:g}. {traffic.correlation:.0%} of that variance is common to a day."
+    )
+
+
+def _energy(energy: Energy, unit: str) -> str:
+    use, mild = energy.any_weather, energy.by_temperature
+    days = f" on days of {energy.shortest_m / 1e3:.0f} km or more" if energy.shortest_m else ""
+    text = f"{use.per_km:.3f} {unit} a km{days}, varying by {use.spread_pct:.0f}%."
+    if mild is None:
+        return text
+    return (
+        f"{text} With --temperature-c: {mild.per_km:.3f} at 20 C and {mild.cold_pct_per_c:.1f}% "
+        f"more for each degree below, varying by {mild.spread_pct:.0f}%."
+    )
+
+
+def print_backtest(checks: Sequence[Check], console: Console) -> None:
+    """Print each promise beside how often it held."""
+    if not checks:
+        say(console, "No backtest: there are too few days to hold any back.", style="bold red")
+        return
+    say(
+        console,
+        f"Backtest: the days were dealt into {FOLDS} parts, and each was held back in turn from "
+        "a fit to the others.",
+    )
+    rows = []
+    for (quantity, extent), same in groupby(checks, lambda c: (c.quantity, c.extent)):
+        name = f"{quantity}, {extent}"
+        for check in same:
+            interval = f"{100 * check.low:.1f} to {check.high:.1%}"
+            cells = name, _share(check.promised), f"{check.observed:.1%}", interval
+            rows.append(Row(cells, _remark(check), "red" if check.falls_short else ""))
+            name = ""
+    width = max(len(row.cells[0]) for row in rows)
+    rows = [row._replace(cells=(row.cells[0].ljust(width), *row.cells[1:])) for row in rows]
+    tabulate(console, Row(("", "promised", "observed", f"{CONFIDENCE:.0%} interval")), rows)
+    say(console, _verdict(checks), style="bold")
+
+
+def _share(share: float) -> str:
+    return f"{words.amount(100 * share)}%"
+
+
+def _remark(check: Check) -> str:
+    return "falls short" if check.falls_short else "padded" if check.is_padded else ""
+
+
+def _verdict(checks: Sequence[Check]) -> str:
+    short = dict.fromkeys(check.quantity for check in checks if check.falls_short)
+    if short:
+        return f"Promises fell short for {' and '.join(short)}: plan with a higher --reliability."
+    return "No promise fell clearly short."
+
+
+def plot_backtest(checks: Sequence[Check], suffix: str) -> bytes:
+    """Return a picture with a panel for each quantity, in the format of one of `PLOT_SUFFIXES`."""
+    from matplotlib.figure import Figure
+
+    quantities = list(dict.fromkeys(check.quantity for check in checks))
+    size = _PANEL_INCHES * len(quantities) + 0.4, _PANEL_INCHES + 0.3
+    figure = Figure(figsize=size, dpi=150, layout="constrained")
+    panels = figure.subplots(1, len(quantities), squeeze=False)[0]
+    for ax, quantity in zip(panels, quantities, strict=True):
+        _panel(ax, [check for check in checks if check.quantity == quantity])
+    panels[0].set_ylabel(f"observed on held-back days, {CONFIDENCE:.0%} interval", size=9)
+    picture = BytesIO()
+    figure.savefig(picture, format=suffix.removeprefix("."))
+    return picture.getvalue()
+
+
+def _panel(ax: Axes, checks: Sequence[Check]) -> None:
+    """Draw observed against promised. Below the diagonal, a promise was not kept."""
+    lowest = min(min(check.low, check.promised) for check in checks)
+    first = min(check.promised for check in checks)
+    left = first - max((1 - first) / 4, 0.01)
+    ends = [lowest - 0.1, 1]
+    ax.fill_between(ends, ends, -1, color=style.ALERT, alpha=0.05, lw=0)
+    ax.plot(ends, ends, color=style.MUTED, lw=0.8)
+    ax.text(0.98, 0.02, "less often than promised", transform=ax.transAxes, ha="right", size=8)
+    extents = list(dict.fromkeys(check.extent for check in checks))
+    apart = (1 - left) / 30 if len(checks) > len(extents) else 0
+    for k, (extent, colour) in enumerate(zip(extents, _COLOURS, strict=False)):
+        own = [check for check in checks if check.extent == extent]
+        x = [check.promised + apart * (k - (len(extents) - 1) / 2) for check in own]
+        ax.vlines(x, [check.low for check in own], [check.high for check in own], color=colour)
+        points = [(at, check.observed) for at, check in zip(x, own, strict=True)]
+        style.dots(ax, points, color=colour, ms=4.5, label=extent)
+        style.alerts(ax, [at for at, check in zip(points, own, strict=True) if check.falls_short])
+    style.frame(ax)
+    ax.set(xlim=(left, 1), ylim=(min(left, lowest - 0.01), 1.002))
+    ax.set_xticks(sorted({round(check.promised, 3) for check in checks}))
+    for axis in ax.xaxis, ax.yaxis:
+        axis.set_major_formatter(lambda share, _: _share(share))
+    ax.grid(True, axis="y")
+    ax.set_title(checks[0].quantity.capitalize(), loc="left", size=10.5, color=style.INK)
+    ax.set_xlabel("promised", size=9)
+    named = [line for line in ax.lines if line.get_label() in extents]
+    ax.legend(handles=named, loc="upper left", frameon=False, fontsize=8.5)
