@@ -88,9 +88,8 @@ def _effective_cases(deviations: Floats, day: Ints) -> float:
     if not days:
         return len(day)
     between = (np.bincount(numbered(day), deviations) ** 2).sum() * days / max(days - 1, 1)
-    if between < 1e-9:
-        return days
-    return float(np.clip(len(day) * (deviations**2).sum() / between, days, len(day)))
+    within = (deviations**2).sum()
+    return float(max(len(day) * within / max(between, within), days)) if within else days
 
 
 def _wilson(share: float, cases: float) -> tuple[float, float]:

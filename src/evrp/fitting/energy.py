@@ -1,7 +1,7 @@
 """Energy use: its mean, how it grows in the cold, and how much it varies from day to day."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -52,11 +52,11 @@ def fit_energy(shifts: Shifts) -> Energy:
     """Fit the longer half of the shifts, if that leaves enough: only they run a battery low."""
     is_plenty = len(shifts) >= 3 * MIN_RECORDS
     shortest_m = float(np.median(shifts.distance_m)) if is_plenty else 0.0
-    shifts = shifts[shifts.distance_m >= shortest_m]
     measured, by_temperature = _measured(shifts), None
-    if len(measured) >= min(MIN_RECORDS, len(shifts)):
-        by_temperature = _use(measured, _cold_pct_per_c(measured))
-    return Energy(_use(shifts, None), by_temperature, shortest_m)
+    long = measured[measured.distance_m >= shortest_m]
+    if len(long) >= min(MIN_RECORDS, len(shifts)):
+        by_temperature = _use(measured, shortest_m, _cold_pct_per_c(long))
+    return Energy(_use(shifts, shortest_m, None), by_temperature, shortest_m)
 
 
 def _trials(use: Use, extent: str, shifts: Shifts) -> Iterator[Trial]:
@@ -90,18 +90,19 @@ def _cold_pct_per_c(shifts: Shifts) -> float:
     return round(float(_SLOPES_PCT_PER_C[np.argmin(left)]), 2)
 
 
-def _use(shifts: Shifts, cold_pct_per_c: float | None) -> Use:
-    use = Use(float(_mild_per_km(shifts, cold_pct_per_c).mean()), 0.0, None, cold_pct_per_c)
-    factors = use.factors(shifts)
-    spread_pct = min(lognormal.matching_spread_pct({1: factors}), _MAX_SPREAD_PCT)
-    return replace(use, spread_pct=spread_pct, correlation=_correlation(shifts, np.log(factors)))
+def _use(shifts: Shifts, shortest_m: float, cold_pct_per_c: float | None) -> Use:
+    per_km = _mild_per_km(shifts, cold_pct_per_c)
+    long = per_km[shifts.distance_m >= shortest_m]
+    spread_pct = min(lognormal.matching_spread_pct({1: long / long.mean()}), _MAX_SPREAD_PCT)
+    return Use(float(long.mean()), spread_pct, _correlation(shifts, np.log(per_km)), cold_pct_per_c)
 
 
-def _correlation(shifts: Shifts, log_factors: Floats) -> float | None:
+def _correlation(shifts: Shifts, log_use: Floats) -> float | None:
     """Return the correlation between two vehicles on one day, over all such pairs."""
-    day, values = numbered(shifts.day), log_factors - log_factors.mean()
-    counts = np.bincount(day)
-    if (counts > 1).sum() < defaults.ENOUGH_DAYS or not values.var():
+    day, values = numbered(shifts.day), log_use - log_use.mean()
+    others = np.bincount(day) - 1
+    squares = (others[day] * values**2).sum()
+    if np.count_nonzero(others) < defaults.ENOUGH_DAYS or not squares:
         return None
     products = (np.bincount(day, values) ** 2).sum() - (values**2).sum()
-    return round(float(np.clip(products / (counts * (counts - 1)).sum() / values.var(), 0, 1)), 2)
+    return round(float(np.clip(products / squares, 0, 1)), 2)
