@@ -1,8 +1,12 @@
 """Small evaluated plans, with figures that are easy to work out by hand."""
 
 from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
 
 import evrp
+from evrp.model.roads import Street
 
 HOUR = 3600.0
 HOSTILE_NAMES = (
@@ -114,7 +118,93 @@ def crowded():
     return feasible(places=[*others, replace(plaza, plugs=1)])
 
 
+def with_notes(day, **notes_by_id):
+    places = [replace(place, notes=notes_by_id.get(place.id)) for place in day.places]
+    return replace(day, places=places)
+
+
+def addressed():
+    bakery = {
+        "name": "Linden Bakery and Confectionery",
+        "address": "12 Mühlgasse\n00420 Altdorf",
+        "phone": "+49 (0)555 0100",
+        "notes": "Back door\nCode 0417",
+        "Customer no.": "007",
+        "Status": "paid",
+    }
+    day = with_notes(problem(), bakery=bakery)
+    return judged(day, plan(day))
+
+
+def hostile_notes():
+    markup, _, control, formula, _ = HOSTILE_NAMES
+    notes = dict.fromkeys(["name", "address", "phone", "notes", markup, formula], markup + control)
+    day = with_notes(problem(), bakery=notes, plaza={"name": markup}, yard={"name": markup})
+    day = replace(day, assumptions=[markup], roads=replace(day.roads, source=Grid(markup)))
+    return judged(day, plan(day))
+
+
+class Grid:
+    """Roads that run north or south first, then east or west, and one street."""
+
+    name = "grid"
+
+    def __init__(self, street="Mill Lane"):
+        self.street = street
+
+    def table(self, origins, targets=None):
+        raise NotImplementedError
+
+    def legs(self, places):
+        return [
+            np.array([(a.lat, a.lon), (b.lat, a.lon), (b.lat, b.lon)]) for a, b in pairwise(places)
+        ]
+
+    def streets(self, box):
+        return [Street("local", self.street, np.array([(50.04, 8.0), (50.05, 8.001)]))]
+
+
+def on_roads(source=None):
+    return feasible(roads=replace(problem().roads, source=source or Grid()))
+
+
+def working_day(**van_changes):
+    """Two trips with pickups, charges beside other work and a break, ending at the last stop.
+
+    08:15 bakery; 08:40 to 09:00 reload; 09:15 school, where the break comes first; 10:14 clinic.
+    """
+    yard, bakery, school, clinic, plaza = problem().places
+    windows = {
+        "opens_s": 6 * HOUR,
+        "closes_s": 7 * HOUR,
+        "other_windows": [(9.5 * HOUR, 12 * HOUR)],
+    }
+    places = [
+        yard,
+        replace(bakery, volume_m3=1.5, loads={"pallets": 2}, pickup_kg=30),
+        replace(school, charger="plaza", release_s=8.5 * HOUR, **windows),
+        replace(clinic, demand_kg=0, pickup_kg=40, closes_s=12 * HOUR),
+        replace(plaza, lat=school.lat, lon=school.lon, location=2),
+        replace(plaza, id="dock", lat=yard.lat, lon=yard.lon, location=0),
+    ]
+    rules = {
+        **{"volume_m3": 2, "capacities": {"pallets": 4}, "max_trips": 2, "reload_s": 1200},
+        **{"break_s": 1800, "break_earliest_s": 9 * HOUR, "break_latest_s": 11 * HOUR},
+        **{"end": "last", "overtime_after_s": 2 * HOUR, "overtime_per_s": 0.01},
+    }
+    van = replace(problem().vehicles[0], id="van", **rules | van_changes)
+    roads = evrp.Roads(distance_m=9000.0 * (1 - np.eye(4)))
+    day = problem(places=places, vehicles=[van], roads=roads, sd_mps=0.0)
+    stops = [
+        evrp.Stop("bakery"),
+        evrp.Stop("yard", charge_to_pct=94),
+        evrp.Stop("school", charge_to_pct=100, window=2, break_s=1800),
+        evrp.Stop("clinic"),
+    ]
+    return judged(day, evrp.Plan([evrp.Route(stops, departure_s=8 * HOUR)]))
+
+
 ALL = (
     *(feasible, certain, hostile, late, no_routes),
-    *(no_coordinates, no_battery, one_spot, stranded, crowded),
+    *(no_coordinates, no_battery, one_spot, stranded, crowded, working_day),
 )

@@ -45,6 +45,65 @@ def test_no_name_becomes_a_formula(name, delimiter):
     assert not [cell for cell in cells if cell.lstrip().startswith(tuple("=+-@"))]
 
 
+def test_released_columns_come_first_and_notes_follow_as_text():
+    bakery = rows(*cases.addressed())[1]
+    assert list(bakery)[:3] + list(bakery)[21:23] == [
+        *("route", "vehicle", "stop", "min_probability", "status")
+    ]
+    assert dict(list(bakery.items())[22:]) == {
+        "status": "ok",
+        "lat": "50.05",
+        "lon": "8.0",
+        "name": "Linden Bakery and Confectionery",
+        "address": "12 Mühlgasse 00420 Altdorf",
+        "phone": "'+49 (0)555 0100",
+        "notes": "Back door Code 0417",
+        "Customer no.": "007",
+        "note_Status": "paid",
+    }
+
+
+def test_no_heading_of_the_notes_takes_the_place_of_another_column():
+    notes = {"id": "a", "ID": "b", "note_id": "c", "load_kg": "d", "cost": "e"}
+    day = cases.with_notes(cases.problem(), bakery=notes)
+    bakery = rows(*cases.judged(day, cases.plan(day)))[1]
+    assert (bakery["id"], bakery["load_kg"]) == ("bakery", "100.0")
+    assert list(bakery.values())[-5:] == list("abcde")
+    assert len({column.casefold() for column in bakery}) == len(bakery)
+
+
+@pytest.mark.parametrize("delimiter", ",;")
+def test_no_note_or_heading_becomes_a_formula(delimiter):
+    day = cases.with_notes(cases.problem(), bakery={"=A1": "x;@B2", "notes": "\n-1+1"})
+    text = report.to_csv(*cases.judged(day, cases.plan(day)))
+    cells = [cell for row in csv.reader(io.StringIO(text), delimiter=delimiter) for cell in row]
+    assert all(part in text for part in ("=A1", "@B2", "-1+1"))
+    assert not [cell for cell in cells if cell.lstrip().startswith(tuple("=+-@"))]
+
+
+def test_csv_of_a_working_day():
+    found = rows(*cases.working_day())
+
+    def column(name):
+        return [row[name] for row in found]
+
+    assert column("type") == ["depot", "customer", "reload", "customer", "customer", "end"]
+    assert column("trip") == list("112222")
+    assert column("load_kg") == ["100.0", "30.0", "100.0", "0.0", "40.0", "40.0"]
+    assert column("load_pallets")[:2] == ["2.0", "0.0"]
+    assert column("pickup_kg") == ["", "30.0", "", "", "40.0", ""]
+    assert column("charger") == ["", "", "dock", "plaza", "", ""]
+    assert column("overtime_min")[-1] == "24.4"
+    school = [found[3][name] for name in ("window", "window_start", "break_start", "break_min")]
+    assert school == ["2", "09:30:00", "09:15:00", "30.0"]
+
+
+def test_one_route_alone_leaves_out_the_others():
+    problem, result = cases.feasible()
+    table = csv.DictReader(io.StringIO(report.to_csv(problem, result, route=2)))
+    assert [row["id"] for row in table] == ["yard", "clinic", "plaza", "yard"]
+
+
 def test_negative_numbers_stay_numbers():
     assert float(rows(*cases.stranded())[-1]["arrival_soc_pct"]) == -42
 
@@ -79,12 +138,12 @@ def test_save_goes_by_the_extension(name, opening, tmp_path):
 
 
 def test_unknown_extension_is_refused_and_nothing_written(tmp_path):
-    with pytest.raises(evrp.InputError, match=r"\.html, \.csv or \.geojson"):
+    with pytest.raises(evrp.InputError, match=r"\.html, \.csv, \.geojson or \.gpx"):
         report.save(*cases.feasible(), tmp_path / "plan.pdf")
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("module", ["matplotlib", "jinja2"])
+@pytest.mark.parametrize("module", ["matplotlib", "jinja2", "xstatic.pkg.leaflet"])
 def test_html_names_its_missing_extra(module, monkeypatch):
     monkeypatch.setitem(sys.modules, module, None)
     with pytest.raises(evrp.MissingExtraError, match=r"evrp\[report\]"):

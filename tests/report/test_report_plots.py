@@ -83,6 +83,36 @@ def test_plugs_count_only_charges_that_overlap(case, label, ax):
     assert [text.get_text() for text in ax.texts] == [label]
 
 
+def test_map_follows_the_roads_over_the_streets_and_credits_them(ax):
+    report.plot_map(*cases.on_roads(), ax, route=2)
+    assert drawn(ax, "Route 3").get_xydata()[:3].tolist() == [[8, 50], [8, 49.95], [8.1, 49.95]]
+    assert "© OpenStreetMap contributors" in [text.get_text() for text in ax.texts]
+
+
+def test_timeline_shows_reloads_breaks_and_the_window_aimed_for(ax):
+    report.plot_timeline(*cases.working_day(), ax, route=0)
+
+    def minutes(label):
+        return np.array(spans(drawn(ax, label))) / 60 - 8 * 60
+
+    assert minutes("reload") == pytest.approx(np.array([[40, 60]]))
+    assert minutes("break") == pytest.approx(np.array([[75, 105]]))
+    assert minutes("charging") == pytest.approx(np.array([[40, 58], [105, 119.4]]))
+    assert minutes("other window") == pytest.approx(np.array([[-120, -60]]))
+
+
+def test_several_loads_are_shares_of_their_limits(ax):
+    report.plot_load(*cases.working_day(), ax, route=0)
+    assert drawn(ax, "kg").get_ydata() == pytest.approx([40, 40, 12, 40, 0, 16])
+    assert drawn(ax, "m3").get_ydata()[0] == 75
+    assert drawn(ax, "pallets").get_ydata()[0] == 50
+
+
+def test_charges_beside_other_work_count_at_their_stations(ax):
+    report.plot_plugs(*cases.working_day(), ax)
+    assert [text.get_text() for text in ax.texts] == ["plaza (1 of 2)", "dock (1 of 2)"]
+
+
 def test_convergence_tells_feasible_plans_from_the_rest(ax):
     report.plot_convergence(cases.feasible()[1], ax)
     assert np.nanmin(drawn(ax, "not yet feasible").get_ydata()) == 81

@@ -67,6 +67,45 @@ def test_mean_traffic_is_not_passed_off_as_a_certificate():
     assert "Holds" not in text
 
 
+def test_verdict_says_once_what_it_rests_on_and_leaves_warnings_to_the_reading():
+    problem, result = cases.feasible()
+    text = printed(replace(problem, assumptions=["vans: all alike", "warning: row 3"]), result)
+    assert text.count("Taken as certain: energy use") == text.count("vans: all alike") == 1
+    assert "row 3" not in text
+
+
+@pytest.mark.parametrize(
+    ("reserve", "flat", "sentence"),
+    [
+        (0.0412, 0.00001, "below its reserve on 4.2% of days, and runs flat on 0.01%."),
+        (0.04, 0, "below its reserve on 4% of days, and runs flat in no scenario."),
+        (0, 0, "No battery falls below its reserve or runs flat"),
+    ],
+)
+def test_flat_battery_is_told_from_the_reserve_and_never_rounded_down(reserve, flat, sentence):
+    problem, result = cases.feasible()
+    judged = replace(result.evaluation, reserve_probability=reserve, flat_probability=flat)
+    assert sentence in " ".join(printed(problem, replace(result, evaluation=judged)).split())
+
+
+def test_timetable_of_a_working_day():
+    text = " ".join(printed(*cases.working_day()).split())
+    for part in (
+        "3 customers, 1 reload, 36.0 km, 2 h 24, 24 min of it overtime, 100 kg, 1.5 m3, 2 pallets",
+        "bakery: deliver 100 kg, 1.5 m3, 2 pallets, pick up 30 kg",
+        "09:00 64% yard: charge to 94% while reloading, reload for trip 2, unload 30 kg, load 1",
+        "09:15 09:30-12:00 09:59 76% school: break of 30 min, charge to 100% while serving",
+        "10:24 82% end of the route",
+    ):
+        assert part in text
+
+
+def test_feasible_plan_says_why_it_leaves_an_order_out():
+    problem, result = cases.feasible()
+    text = printed(problem, replace(result, diagnosis=("Optional order 'x' is too heavy.",)))
+    assert "To note\n  - Optional order 'x' is too heavy." in text
+
+
 def test_no_charge_is_shown_without_a_battery():
     assert "SOC" not in printed(*cases.no_battery())
 

@@ -1,7 +1,7 @@
-"""Plans as people read them: an HTML report, plots, a CSV schedule and GeoJSON."""
+"""Plans as people read them: an HTML report, drivers' sheets, plots, CSV, GeoJSON and GPX."""
 
-from evrp.report.geojson import to_geojson
 from evrp.report.html import to_html
+from evrp.report.maps.geojson import to_geojson
 from evrp.report.plots.convergence import plot_convergence
 from evrp.report.plots.fleet import plot_fleet
 from evrp.report.plots.load import plot_load

@@ -8,19 +8,22 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 
+import numpy as np
 from matplotlib import style as matplotlib_style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from evrp.evaluation.result import Result
+from evrp.model.loads import MASS, load_dimensions
 from evrp.model.problem import Problem
-from evrp.report.itinerary import Itinerary
+from evrp.report.itinerary import Itinerary, unserved
+from evrp.report.maps.geography import Geography
 from evrp.report.plots import style
 from evrp.report.plots.convergence import plot_convergence
 from evrp.report.plots.fleet import plot_fleet
 from evrp.report.plots.load import plot_load
 from evrp.report.plots.plugs import plot_plugs
-from evrp.report.plots.route_map import has_coordinates, plot_map
+from evrp.report.plots.route_map import draw_plan, draw_route
 from evrp.report.plots.soc import plot_soc
 from evrp.report.plots.timeline import plot_timeline
 
@@ -29,15 +32,32 @@ _SETTINGS_LOCK = threading.Lock()
 
 _LETTER_IN = 0.068
 _AXIS_IN = 0.3
+_SKETCH_SHAPES = 0.75, 1.4
+"""The least and the most height of a sheet's map, over its width."""
 
 
-def draw_charts(problem: Problem, result: Result, routes: Sequence[Itinerary]) -> dict[str, str]:
-    """Return, by name, every chart that has something to show."""
+def draw_charts(
+    problem: Problem, result: Result, routes: Sequence[Itinerary], geography: Geography | None
+) -> dict[str, str]:
+    """Return, by name, every chart for the planner that has something to show."""
     canvas = _Canvas()
     with _settings():
+        if geography:
+            canvas.draw("map", partial(draw_plan, geography, unserved(problem, result)), (8, 6), 0)
         _draw_overview(canvas, problem, result, routes)
         for route in routes:
             _draw_route(canvas, problem, result, route)
+    return canvas.charts
+
+
+def draw_sketches(geography: Geography) -> dict[str, str]:
+    """Return, by name, the map on each driver's sheet."""
+    canvas = _Canvas()
+    with _settings():
+        for route in geography.routes:
+            width_m, height_m = np.ptp(geography.line(route), axis=0) * geography.unit_m
+            size_in = 4.0, 4.0 * float(np.clip(height_m / max(width_m, 1.0), *_SKETCH_SHAPES))
+            canvas.draw(f"map-{route.number}", partial(draw_route, geography, route), size_in, 0)
     return canvas.charts
 
 
@@ -59,6 +79,7 @@ class _Canvas:
         assert figure is not None
         for artist in [*ax.lines, *ax.collections, *ax.texts]:
             artist.remove()
+        ax.legend_ = None
         width, height = size_in
         bottom_in = _AXIS_IN if left_in else 0.0
         figure.set_size_inches(size_in)
@@ -80,10 +101,8 @@ def _untitled_axes() -> Axes:
 def _draw_overview(
     canvas: _Canvas, problem: Problem, result: Result, routes: Sequence[Itinerary]
 ) -> None:
-    stations = {visit.place.id for route in routes for visit in route.charges}
+    stations = {visit.charger.id for route in routes for visit in route.visits if visit.charger}
     left_in = _label_in(stations, 12) if stations else 0.8
-    if has_coordinates(problem):
-        canvas.draw("map", partial(plot_map, problem, result), (8.0, 6.0), 0)
     if routes:
         size_in = (11.0, _rows_in(len(routes), 0.3))
         canvas.draw("fleet", partial(plot_fleet, problem, result), size_in, left_in)
@@ -105,12 +124,16 @@ def _draw_route(canvas: _Canvas, problem: Problem, result: Result, route: Itiner
 
     left_in = max(_label_in({route.origin.id, *(each.place.id for each in route.visits)}, 5), 0.8)
     draw("timeline", plot_timeline, (7.0, _rows_in(len(route.visits) + 1, 0.2)), left_in)
-    if has_coordinates(problem):
-        draw("map", plot_map, (4.0, 3.2), 0)
     if route.electric:
         draw("soc", plot_soc, (7.0, 1.5), left_in)
-    if route.load_kg:
-        draw("load", plot_load, (4.0, 1.3), 0.8)
+    if any(route.peak_loads.values()):
+        draw("load", _plot_named_loads, (4.0, 1.5), 0.8)
+
+
+def _plot_named_loads(problem: Problem, result: Result, ax: Axes, *, route: int) -> None:
+    plot_load(problem, result, ax, route=route)
+    if load_dimensions(problem) != (MASS,) and ax.get_legend_handles_labels()[0]:
+        ax.legend(loc="lower left", ncols=4, fontsize=8, frameon=False)
 
 
 def _rows_in(count: int, row_in: float) -> float:
@@ -145,4 +168,6 @@ def _svg(figure: Figure, name: str) -> str:
 def _renamed(tag: str, prefix: str) -> str:
     for opening in ' id="', 'href="#', "url(#":
         tag = tag.replace(opening, f"{opening}{prefix}-")
+    if tag.startswith("<path"):
+        tag = re.sub(r"\s+([MLCQz])\s*", r"\1", tag)
     return re.sub(r"(\.\d\d)\d+", r"\1", tag)

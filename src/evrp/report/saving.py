@@ -1,33 +1,82 @@
-"""Writing a report in the format that its file name asks for."""
+"""Writing a report in the format that its file name asks for, and a folder of drivers' sheets."""
 
-from collections.abc import Callable
+import warnings
+from typing import Protocol
 
 from evrp.evaluation.result import Result
-from evrp.io.files import FilePath, as_path, write_atomically
-from evrp.model.errors import InputError
+from evrp.model.errors import InputError, InputWarning
 from evrp.model.problem import Problem
-from evrp.report.geojson import check_mappable, to_geojson
-from evrp.report.html import check_installed, to_html
+from evrp.paths import FilePath, as_path, write_atomically
+from evrp.report.html import check_installed, sheet_files, to_html
+from evrp.report.maps.geography import check_on_globe
+from evrp.report.maps.geojson import to_geojson
+from evrp.report.maps.gpx import to_gpx
 from evrp.report.schedule_csv import to_csv
+
+SUFFIXES = (".html", ".htm", ".csv", ".geojson", ".gpx")
 
 _BYTE_ORDER_MARK = "\ufeff"
 """Without it, Excel reads a CSV file in the local code page and garbles names."""
 
 
-def save(problem: Problem, result: Result, path: FilePath) -> None:
-    """Write a result atomically as ``.html``, ``.csv`` or ``.geojson``, by the path's extension."""
-    write_atomically(path, renderer(problem, path)(problem, result))
+class Renderer(Protocol):
+    """What makes the text of one kind of file."""
+
+    def __call__(self, problem: Problem, result: Result, *, route: int | None = None) -> str: ...
 
 
-def renderer(problem: Problem, path: FilePath) -> Callable[[Problem, Result], str]:
+def save(problem: Problem, result: Result, path: FilePath, *, route: int | None = None) -> None:
+    """Write a result atomically as ``.html``, ``.csv``, ``.geojson`` or ``.gpx``, by the extension.
+
+    Parameters
+    ----------
+    route
+        A position in the plan's routes, to write that one alone. As HTML it is the driver's sheet.
+    """
+    write_atomically(path, renderer(problem, path)(problem, result, route=route))
+
+
+def renderer(problem: Problem, path: FilePath) -> Renderer:
     """Return what makes the file's text, or raise now if this problem can have no such file."""
     match as_path(path).suffix.lower():
         case ".html" | ".htm":
             check_installed()
             return to_html
         case ".csv":
-            return lambda problem, result: _BYTE_ORDER_MARK + to_csv(problem, result)
+            return _marked_csv
         case ".geojson":
-            check_mappable(problem)
+            check_on_globe(problem, "GeoJSON")
             return to_geojson
-    raise InputError(f"{path}: a report's name must end in .html, .csv or .geojson.")
+        case ".gpx":
+            check_on_globe(problem, "GPX")
+            return to_gpx
+    raise InputError(f"{path}: a report's name must end in .html, .csv, .geojson or .gpx.")
+
+
+def check_sheets() -> None:
+    """Raise now if `save_sheets` would lack a library."""
+    check_installed()
+
+
+def save_sheets(problem: Problem, result: Result, folder: FilePath) -> None:
+    """Write ``route-1.html`` and, on the globe, ``route-1.gpx``, and so on for every route.
+
+    Sheets of an earlier plan are not ours to delete, but no driver should be handed one.
+    """
+    target, files = as_path(folder), sheet_files(problem, result)
+    try:
+        target.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{target}: cannot make this folder: {error.strerror}.") from None
+    for name, text in files.items():
+        write_atomically(target / name, text)
+    if stale := sorted(old.name for old in target.glob("route-*.*") if old.name not in files):
+        warnings.warn(
+            f"{target}: this plan has no {', '.join(stale)}. Remove them if they are out of date.",
+            InputWarning,
+            stacklevel=2,
+        )
+
+
+def _marked_csv(problem: Problem, result: Result, *, route: int | None = None) -> str:
+    return _BYTE_ORDER_MARK + to_csv(problem, result, route=route)

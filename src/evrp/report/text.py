@@ -1,13 +1,16 @@
 """Plans and simulations as text for a terminal."""
 
+from collections.abc import Iterator
+
 from rich.console import Console
 
 from evrp.evaluation.outcome import Evaluation, Limit
+from evrp.evaluation.premises import premises
 from evrp.evaluation.result import Result
 from evrp.model.plan import Plan
 from evrp.model.problem import Problem
 from evrp.replanning.results import Replan
-from evrp.report import verdict, words
+from evrp.report import tasks, verdict, words
 from evrp.report.itinerary import Itinerary, Visit, itineraries, unserved
 from evrp.report.terminal import Row, say, tabulate
 from evrp.simulation.results import Simulation
@@ -31,14 +34,16 @@ _MEASURES = {
 
 
 def print_result(problem: Problem, result: Result, console: Console) -> None:
-    """Print the verdict, the cost, the riskiest stops and a timetable for each vehicle."""
+    """Print the verdict and its grounds, the riskiest stops, and each vehicle's timetable."""
     routes = itineraries(problem, result)
     evaluation = result.evaluation
     _print_headline(evaluation, console)
-    say(console, verdict.evidence(problem, evaluation))
+    say(console, verdict.day_so_far(result))
+    say(console, f"{verdict.evidence(problem, evaluation)} {verdict.batteries(evaluation, routes)}")
     say(console, _cost_note(problem, evaluation))
     say(console, verdict.search_note(result))
     _print_reasons(problem, result, console)
+    _print_assumptions(problem, console)
     if isinstance(result, Replan):
         _print_changes(result, console)
     _print_risks(evaluation, console)
@@ -104,6 +109,17 @@ def _print_reasons(problem: Problem, result: Result, console: Console) -> None:
         say(console, ", ".join(customer.id for customer in left_out), lead="Left out: ")
 
 
+def _print_assumptions(problem: Problem, console: Console) -> None:
+    """Print the premises and how the input was read. Its warnings were given on reading it."""
+    console.line()
+    say(console, "What this rests on", style="bold")
+    for premise in premises(problem):
+        say(console, premise, lead="  ")
+    for line in problem.assumptions:
+        if not line.startswith(verdict.WARNING):
+            say(console, line, style="dim", lead="  - ")
+
+
 def _print_changes(replan: Replan, console: Console) -> None:
     console.line()
     say(console, "Changes", style="bold")
@@ -138,39 +154,62 @@ def _risk_row(limit: Limit, sampled: bool) -> Row:
 
 
 def _print_route(route: Itinerary, sampled: bool, console: Console) -> None:
-    expected = route.expected
-    facts = [
-        words.counted(route.deliveries, "customer"),
-        words.distance(expected.distance_m),
-        words.duration(expected.duration_s),
-    ]
-    if route.load_kg:
-        facts.append(f"{words.amount(route.load_kg)} kg")
-    if route.electric:
-        facts.append(f"{words.amount(expected.energy_kwh)} kWh")
     console.line()
-    say(console, f"{route.title} ({route.vehicle.id}): {', '.join(facts)}", style="bold")
+    say(console, f"{route.title} ({route.vehicle.id}): {', '.join(_facts(route))}", style="bold")
+    if route.passed:
+        say(console, ", ".join(place.id for place in route.passed), style="dim", lead="  Done: ")
+    start = [] if route.log.in_progress else [_start_row(route)]
+    tabulate(console, _TIMETABLE, [*start, *(_visit_row(route, v, sampled) for v in route.visits)])
+
+
+def _facts(route: Itinerary) -> Iterator[str]:
+    expected = route.expected
+    yield words.counted(route.deliveries, "customer")
+    if route.reloads:
+        yield words.counted(len(route.reloads), "reload")
+    yield words.distance(expected.distance_m)
+    yield words.duration(expected.duration_s)
+    if round(expected.overtime_s / 60):
+        yield f"{words.duration(expected.overtime_s)} of it overtime"
+    if cargo := words.cargo(route.peak_loads):
+        yield cargo
+    if route.electric:
+        yield f"{words.amount(expected.energy_kwh)} kWh"
+
+
+def _start_row(route: Itinerary) -> Row:
+    expected = route.expected
     soc = f"{expected.departure_soc_pct:z.0f}%" if route.electric else ""
-    start = Row(("", "", "", words.clock(expected.departure_s), soc, ""), route.origin.id)
-    visits = (_visit_row(visit, route.electric, sampled) for visit in route.visits)
-    tabulate(console, _TIMETABLE, [start, *visits])
+    where = "on the road" if route.log.status == "driving" else words.label(route.origin)
+    return Row(("", "", "", words.clock(expected.departure_s), soc, ""), where)
 
 
-def _visit_row(visit: Visit, electric: bool, sampled: bool) -> Row:
+def _visit_row(route: Itinerary, visit: Visit, sampled: bool) -> Row:
     stop = visit.expected
     arrival = stop.arrival_s
-    odds = words.chance(stop.min_probability) if sampled else ""
+    ahead = sampled and not visit.in_progress
+    odds = words.chance(stop.min_probability) if ahead else ""
     cells = (
-        words.clock(arrival.mean),
-        f"{words.clock(arrival.p05)}-{words.clock(arrival.p95)}" if sampled else "",
-        words.window(visit.place),
-        "" if stop.kind == "depot" else words.clock(stop.leave_s.mean),
-        f"{stop.arrival_soc_pct.mean:z.0f}%" if electric else "",
+        "now" if visit.in_progress else words.clock(arrival.mean),
+        f"{words.clock(arrival.p05)}-{words.clock(arrival.p95)}" if ahead else "",
+        words.window(visit.window_s),
+        "" if visit.is_end else words.clock(stop.leave_s.mean),
+        f"{stop.arrival_soc_pct.mean:z.0f}%" if route.electric else "",
         odds if visit.holds else f"!{odds}",
     )
-    text = f"{stop.id}: {visit.instruction}" if visit.instruction else stop.id
-    style = "cyan" if stop.kind == "station" else ""
-    return Row(cells, text, style if visit.holds else "red")
+    style = "cyan" if visit.charger else ""
+    return Row(cells, _stop_text(route, visit), style if visit.holds else "red")
+
+
+def _stop_text(route: Itinerary, visit: Visit) -> str:
+    """Name a stop and what is to be done there. A plain delivery goes without saying."""
+    if visit.expected.kind == "end":
+        return "end of the route"
+    to_do = [task for task in tasks.at_stop(route, visit) if task.kind not in ("wait", "end")]
+    if not any(task.kind == "pickup" for task in to_do):
+        to_do = [task for task in to_do if task.kind != "deliver"]
+    name = words.label(visit.place)
+    return f"{name}: {', '.join(task.text for task in to_do)}" if to_do else name
 
 
 def _measure_row(simulation: Simulation, name: str) -> Row:

@@ -1,19 +1,23 @@
 """What a certificate comes to, in a planner's words."""
 
+import math
 from collections import Counter
+from collections.abc import Sequence
 
 from evrp.evaluation.outcome import Evaluation, Limit
 from evrp.evaluation.result import Result
 from evrp.model.problem import Problem
+from evrp.model.rules import break_due_s, break_window, service_sd_s
 from evrp.replanning.results import Replan
 from evrp.report import words
-from evrp.report.itinerary import Itinerary
+from evrp.report.itinerary import Itinerary, Visit, day_log
 
 LIMIT_NAMES = {
     "window": "on time",
     "soc": "battery in band",
     "duration": "back in time",
     "plug": "plug free",
+    "break": "break in time",
     "route": "whole route",
 }
 COST_NAMES = {
@@ -22,7 +26,11 @@ COST_NAMES = {
     "duration": "time on shift",
     "bill": "charging bill",
     "prizes": "orders left out",
+    "balance": "uneven work",
 }
+WARNING = "warning: "
+"""What a line of `Problem.assumptions` opens with if it is more than routine."""
+
 _ENDINGS = {
     "time": "reached its time limit",
     "iterations": "reached its iteration limit",
@@ -41,11 +49,11 @@ def headline(evaluation: Evaluation) -> str:
 def evidence(problem: Problem, evaluation: Evaluation) -> str:
     """Say what the verdict rests on."""
     if not evaluation.scenarios:
-        if problem.traffic.uncertain:
+        if problem.uncertain:
             return "Judged in mean traffic only, which says nothing of slower days."
-        return "Traffic is certain, so every limit is judged exactly."
+        return "Nothing varies, so every limit is judged exactly."
     sentences = [
-        f"Judged on {words.counted(evaluation.scenarios, 'fresh scenario')} of traffic, "
+        f"Judged on {words.counted(evaluation.scenarios, 'fresh scenario')}, "
         f"with {words.chance(evaluation.confidence)} confidence."
     ]
     if evaluation.limits:
@@ -58,8 +66,26 @@ def evidence(problem: Problem, evaluation: Evaluation) -> str:
     return " ".join(sentences)
 
 
+def batteries(evaluation: Evaluation, routes: Sequence[Itinerary]) -> str:
+    """Tell touching the reserve from running flat, or say nothing if there is no battery."""
+    if not any(route.electric for route in routes):
+        return ""
+    low, flat = evaluation.reserve_probability, evaluation.flat_probability
+    if not evaluation.scenarios:
+        if flat:
+            return "A battery runs flat."
+        return "A battery falls below its reserve, but none runs flat." if low else ""
+    if not low and not flat:
+        return "No battery falls below its reserve or runs flat in any scenario."
+    runs_flat = f"on {words.risk(flat)}" if flat else "in no scenario"
+    return (
+        f"Some battery falls below its reserve on {words.risk(low)} of days, "
+        f"and runs flat {runs_flat}."
+    )
+
+
 def reasons(result: Result) -> list[str]:
-    """Return why the plan is not feasible, one sentence a cause."""
+    """Return why the plan is not feasible, or why it leaves orders out, one sentence a cause."""
     if result.diagnosis:
         return list(result.diagnosis)
     found = list(result.evaluation.faults)
@@ -99,6 +125,18 @@ def search_note(result: Result) -> str:
     return note
 
 
+def day_so_far(result: Result) -> str:
+    """Say when a replan takes up the day and what is behind it, or nothing for a whole day."""
+    if (log := day_log(result)) is None:
+        return ""
+    facts = [f"{words.counted(len(log.done), 'order')} done"]
+    if log.cancelled:
+        facts.append(f"cancelled: {', '.join(log.cancelled)}")
+    if log.closed_stations:
+        facts.append(f"closed: {', '.join(log.closed_stations)}")
+    return f"The rest of the day, from {words.clock(log.time_s)}; {'; '.join(facts)}."
+
+
 def replan_note(replan: Replan) -> str:
     """Say what keeping the old plan would have come to."""
     if not replan.changes:
@@ -113,21 +151,50 @@ def replan_note(replan: Replan) -> str:
 def margin(problem: Problem, limit: Limit, route: Itinerary) -> str:
     """Set what happens at a limit on a day as bad as one in twenty against what is allowed."""
     visit, vehicle = route.visits[limit.stop], route.vehicle
-    stop, place = visit.expected, visit.place
+    stop = visit.expected
     if limit.kind == "window":
-        bound = problem.window_bounds
-        time_s = stop.start_s.p95 + (visit.service_s if bound == "end" else 0.0)
-        return f"Service {bound}s at {words.clock(time_s)}; due by {words.clock(place.closes_s)}."
+        return _window_margin(problem, visit)
     if limit.kind == "soc":
-        overfull = stop.kind == "station" and stop.leave_soc_pct.p95 > vehicle.max_soc_pct
+        overfull = visit.charger and stop.leave_soc_pct.p95 > vehicle.max_soc_pct
         leaves = f", leaves with {stop.leave_soc_pct.p95:z.1f}%" if overfull else ""
         band = f"{vehicle.min_soc_pct:g}% to {vehicle.max_soc_pct:g}%"
         return f"Arrives with {stop.arrival_soc_pct.p05:z.1f}%{leaves}; the band is {band}."
     if limit.kind == "duration":
-        left_s = vehicle.underway.departed_s if vehicle.underway else route.expected.departure_s
-        due_s = min(place.closes_s, vehicle.shift_end_s, left_s + vehicle.max_duration_s)
-        return f"Back at {words.clock(stop.arrival_s.p95)}; due by {words.clock(due_s)}."
+        return _duration_margin(route, visit)
+    if limit.kind == "break":
+        return _break_margin(route, visit)
     if limit.kind == "plug":
         when = f"{words.clock(stop.arrival_s.p05)} to {words.clock(stop.arrival_s.p95)}"
         return f"Arrives {when}, when others may hold every plug."
     return "Some limit of this route fails."
+
+
+def _window_margin(problem: Problem, visit: Visit) -> str:
+    start_s = visit.expected.start_s.p95
+    closes_s = min(visit.window_s[1], visit.charger.closes_s if visit.charger else math.inf)
+    due = words.clock(closes_s)
+    if visit.expected.kind == "reload":
+        return f"Reloading starts at {words.clock(start_s)}; due by {due}."
+    if problem.window_bounds == "start":
+        return f"Service starts at {words.clock(start_s)}; due by {due}."
+    if service_sd_s(problem, visit.place):
+        return f"Service starts at {words.clock(start_s)}, and may take long; it must end by {due}."
+    return f"Service ends at {words.clock(start_s + visit.service_s)}; due by {due}."
+
+
+def _duration_margin(route: Itinerary, end: Visit) -> str:
+    vehicle = route.vehicle
+    due_s = min(end.window_s[1], vehicle.shift_end_s, route.departed_s + vehicle.max_duration_s)
+    ends = "Ends" if end.expected.kind == "end" else "Back"
+    return f"{ends} at {words.clock(end.expected.arrival_s.p95)}; due by {words.clock(due_s)}."
+
+
+def _break_margin(route: Itinerary, visit: Visit) -> str:
+    vehicle, rules = route.vehicle, []
+    if not route.breaks and (due_s := break_due_s(vehicle)) < math.inf:
+        rules.append(f"with no break it must be over by {words.clock(due_s)}")
+    elif route.breaks and visit is route.breaks[0] and break_window(vehicle)[1] < math.inf:
+        rules.append(f"the break must start by {words.clock(break_window(vehicle)[1])}")
+    if vehicle.max_driving_s < math.inf:
+        rules.append(f"it may drive {words.duration(vehicle.max_driving_s)} without a break")
+    return "; ".join([f"Arrives at {words.clock(visit.expected.arrival_s.p95)}", *rules]) + "."

@@ -2,7 +2,9 @@
 
 import math
 import re
+from collections.abc import Mapping
 
+from evrp.model.loads import MASS, VOLUME
 from evrp.model.places import Place
 
 _UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -13,19 +15,34 @@ def plain(name: str) -> str:
     return _UNSAFE.sub(lambda found: found[0].encode("unicode_escape").decode(), name)
 
 
+def one_line(text: str) -> str:
+    """Return a note of several lines as one."""
+    return plain(re.sub(r"\s*[\t\r\n]\s*", " ", text))
+
+
+def lines(text: str) -> str:
+    """Return a note with its line breaks."""
+    return "\n".join(map(one_line, text.splitlines()))
+
+
+def label(place: Place) -> str:
+    """Return a place's id, followed by its name if it has another."""
+    name = one_line((place.notes or {}).get("name", ""))
+    return plain(place.id) if name in ("", place.id) else f"{plain(place.id)} ({name})"
+
+
 def clock(time_s: float) -> str:
     """Return ``09:05``, or ``01:30+1`` for a time on the next day."""
     days, minutes = divmod(round(time_s / 60), 24 * 60)
     return f"{minutes // 60:02}:{minutes % 60:02}" + (f"+{days}" if days else "")
 
 
-def window(place: Place) -> str:
-    """Return a place's time window, or nothing if it is always open."""
-    if math.isinf(place.closes_s):
-        return f"from {clock(place.opens_s)}" if place.opens_s else ""
-    if not place.opens_s:
-        return f"by {clock(place.closes_s)}"
-    return f"{clock(place.opens_s)}-{clock(place.closes_s)}"
+def window(span_s: tuple[float, float]) -> str:
+    """Return a time window, or nothing if it is always open."""
+    opens_s, closes_s = span_s
+    if math.isinf(closes_s):
+        return f"from {clock(opens_s)}" if opens_s else ""
+    return f"{clock(opens_s)}-{clock(closes_s)}" if opens_s else f"by {clock(closes_s)}"
 
 
 def duration(time_s: float) -> str:
@@ -46,6 +63,20 @@ def amount(value: float) -> str:
     return f"{value:z,.1f}".removesuffix(".0")
 
 
+def unit(dimension: str) -> str:
+    """Return what a dimension of the load is counted in."""
+    return "m3" if dimension == VOLUME else plain(dimension)
+
+
+def cargo(amounts: Mapping[str, float]) -> str:
+    """Return ``120 kg, 0.25 m3, 2 pallets``, leaving out what is zero."""
+    rounded = {
+        name: round(value, 1 if name == MASS and value >= 1 else 3)
+        for name, value in amounts.items()
+    }
+    return ", ".join(f"{value:,.10g} {unit(name)}" for name, value in rounded.items() if value > 0)
+
+
 def charge(soc_pct: float) -> str:
     """Return a charging instruction rounded up, since a plan may have no charge to spare."""
     return f"{amount(math.ceil(round(10 * soc_pct, 1)) / 10)}%"
@@ -55,6 +86,12 @@ def chance(probability: float) -> str:
     """Return a percentage rounded down, so that a near miss never reads as a hit."""
     scale = 10 if probability < 0.999 else 100 if probability < 0.9999 else 1000
     return f"{math.floor(100 * probability * scale + 1e-7) / scale:g}%"
+
+
+def risk(probability: float) -> str:
+    """Return a percentage rounded up, so that a rare failure never reads as none."""
+    scale = 10 if probability >= 0.001 else 100
+    return f"{math.ceil(100 * probability * scale - 1e-7) / scale:g}%"
 
 
 def counted(count: int, noun: str) -> str:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from evrp.evaluation.result import Result
 from evrp.model.problem import Problem
+from evrp.report.itinerary import itineraries
 from evrp.report.plots import style
 
 if TYPE_CHECKING:
@@ -13,25 +14,21 @@ if TYPE_CHECKING:
 
 
 def plot_fleet(problem: Problem, result: Result, ax: Axes) -> None:
-    """Draw a row for each vehicle: when it drives, serves and charges, and when it may return."""
-    routes = style.chosen(problem, result, None)
-    charges: list[style.Box] = []
+    """Draw a row for each vehicle: its services, reloads, charges and breaks, and its end."""
+    routes = itineraries(problem, result)
     missed = []
     for row, route in enumerate(routes):
-        stops = [visit.expected for visit in route.visits]
-        back = stops[-1].arrival_s
-        look = style.look(route)
+        back, colour = route.visits[-1].expected.arrival_s, style.colour(route)
         day = [(route.expected.departure_s, back.mean, row, 0.1), (back.p05, back.p95, row, 0.6)]
-        style.boxes(ax, day, alpha=0.35, **look)
+        style.boxes(ax, day, alpha=0.35, color=colour)
         services = [
-            (visit.expected.start_s.mean, visit.busy_until_s, row, 0.6)
+            (*visit.serving_s, row, 0.6)
             for visit in route.visits
             if visit.expected.kind == "customer"
         ]
-        style.boxes(ax, services, linewidth=0.4, label=route.title, **look)
-        charges += [(*visit.plugged_s, row, 0.6) for visit in route.charges]
+        style.boxes(ax, services, linewidth=0.4, label=route.title, color=colour)
         missed += [(each.expected.arrival_s.mean, row) for each in route.visits if not each.holds]
-    style.boxes(ax, charges, color=style.CHARGE, label="charging")
+    style.work(ax, [(each, row) for row, route in enumerate(routes) for each in route.visits], 0.6)
     style.alerts(ax, missed)
     style.rows(ax, [route.title for route in routes])
     style.clock_axis(ax, routes)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from evrp.evaluation.result import Result
 from evrp.model.problem import Problem
-from evrp.report.itinerary import Itinerary, Visit
+from evrp.report.itinerary import Itinerary, Visit, itineraries
 from evrp.report.plots import style
 
 if TYPE_CHECKING:
@@ -20,11 +20,12 @@ def plot_plugs(problem: Problem, result: Result, ax: Axes) -> None:
     Charges that overlap lie one above another. A row's label gives the most at once on the mean
     day, and the station's plugs.
     """
-    routes = style.chosen(problem, result, None)
+    routes = itineraries(problem, result)
     charges = defaultdict(list)
     for route in routes:
-        for visit in route.charges:
-            charges[visit.place.id].append((route, visit))
+        for visit in route.visits:
+            if visit.charger:
+                charges[visit.charger.id].append((route, visit))
     used = [station for station in problem.stations if station.id in charges]
     labels = []
     for row, station in enumerate(used):
@@ -45,9 +46,9 @@ def _draw_station(ax: Axes, row: int, charges: list[tuple[Itinerary, Visit]]) ->
         from_s, to_s = visit.plugged_s
         start = visit.expected.start_s
         band = (from_s + start.p05 - start.mean, to_s + start.p95 - start.mean, y, 0.85 * size)
-        look = style.look(route)
-        style.boxes(ax, [band], alpha=0.25, **look)
-        style.boxes(ax, [(from_s, to_s, y, 0.85 * size)], **look)
+        colour = style.colour(route)
+        style.boxes(ax, [band], alpha=0.25, color=colour)
+        style.boxes(ax, [(from_s, to_s, y, 0.85 * size)], color=colour)
         style.alerts(ax, [(from_s, y)] if visit.misses("plug") else [])
     return max(lanes) + 1
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from evrp.evaluation.result import Result
 from evrp.model.problem import Problem
-from evrp.report.itinerary import Itinerary
+from evrp.report.itinerary import Itinerary, itineraries
 from evrp.report.plots import style
 
 if TYPE_CHECKING:
@@ -26,14 +26,14 @@ def plot_soc(problem: Problem, result: Result, ax: Axes, *, route: int | None = 
     route
         A position in the plan's routes, to draw that one alone.
     """
-    routes = [each for each in style.chosen(problem, result, route) if each.electric]
+    routes = [each for each in itineraries(problem, result, route) if each.electric]
     lowest = 0.0
     for each in routes:
         times_s, low, mean, high = zip(*_course(each), strict=True)
-        look = style.look(each)
+        colour = style.colour(each)
         if banded := len(routes) <= _MOST_BANDED:
-            ax.fill_between(times_s, low, high, alpha=0.22, linewidth=0, **look)
-        ax.plot(times_s, mean, lw=1.5 if banded else 0.9, label=each.title, **look)
+            ax.fill_between(times_s, low, high, alpha=0.22, linewidth=0, color=colour)
+        ax.plot(times_s, mean, lw=1.5 if banded else 0.9, label=each.title, color=colour)
         missed = [visit.expected for visit in each.visits if visit.misses("soc")]
         style.alerts(ax, [(stop.arrival_s.mean, stop.arrival_soc_pct.mean) for stop in missed])
         lowest = min(lowest, *low)
@@ -54,7 +54,7 @@ def _course(route: Itinerary) -> list[tuple[float, float, float, float]]:
     for visit in route.visits:
         stop = visit.expected
         turns = [(stop.arrival_s.mean, stop.arrival_soc_pct)]
-        if stop.kind == "station":
+        if visit.charger:
             turns += zip(visit.plugged_s, (stop.arrival_soc_pct, stop.leave_soc_pct), strict=True)
         turns.append((stop.leave_s.mean, stop.leave_soc_pct))
         course += [(time_s, soc.p05, soc.mean, soc.p95) for time_s, soc in turns]

@@ -5,12 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from evrp.evaluation.result import Result
-from evrp.model.checks import whole
-from evrp.model.errors import InputError
-from evrp.model.problem import Problem
 from evrp.report import words
-from evrp.report.itinerary import Itinerary, itineraries
+from evrp.report.itinerary import Itinerary, Visit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,8 +20,8 @@ ALERT = "#d92d20"
 
 # No red and no yellow: those mean a missed limit and charging.
 _ROUTE_COLOURS = (
-    *("#2563eb", "#0d9488", "#9333ea", "#c2611f", "#4d9a1f", "#d6409f"),
-    *("#0ea5e9", "#7c5a3c", "#3f3f9e", "#858a16", "#17603c", "#9d7be8"),
+    *("#2563eb", "#c4590f", "#0b857a", "#9333ea", "#42861a", "#c9308f"),
+    *("#0a86c2", "#7c5a3c", "#3f3f9e", "#777c12", "#17603c", "#8662d6"),
 )
 _TICK_STEPS_MIN = (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720)
 _TICKS_AN_INCH = 1.4
@@ -38,20 +34,6 @@ Box = tuple[float, float, float, float]
 def colour(route: Itinerary) -> str:
     """Return the colour that a route has in every plot."""
     return _ROUTE_COLOURS[(route.number - 1) % len(_ROUTE_COLOURS)]
-
-
-def look(route: Itinerary) -> dict[str, Any]:
-    """Return a route's colour, and the name by which the HTML report finds its shapes."""
-    return {"color": colour(route), "gid": f"route-{route.number}"}
-
-
-def chosen(problem: Problem, result: Result, route: int | None) -> list[Itinerary]:
-    """Return the route at this position of the plan, or for None all that are driven."""
-    if route is None:
-        return itineraries(problem, result)
-    if found := itineraries(problem, result, whole("route", route)):
-        return found
-    raise InputError(f"the plan has no route with stops at position {route}; the first is at 0.")
 
 
 def short(name: str) -> str:
@@ -70,6 +52,23 @@ def boxes(ax: Axes, shapes: Iterable[Box], **style: Any) -> None:
     ]
     if corners:
         ax.add_collection(PolyCollection(corners, **{"linewidth": 0, **style}), autolim=False)
+
+
+def work(ax: Axes, rows: Sequence[tuple[Visit, float]], size: float) -> None:
+    """Draw the reloads, charges and breaks of visits, each at the height given with it.
+
+    A charge beside other work takes half the bar, and a break is a frame around what it overlaps.
+    """
+    reloads = [(*v.serving_s, y, size) for v, y in rows if v.expected.kind == "reload"]
+    charges = [
+        (*v.plugged_s, *((y, size) if v.expected.kind == "station" else (y + size / 4, size / 2)))
+        for v, y in rows
+        if v.charger
+    ]
+    breaks = [(*v.resting_s, y, 1.3 * size) for v, y in rows if v.resting_s]
+    boxes(ax, reloads, color=INK, zorder=3, label="reload")
+    boxes(ax, charges, color=CHARGE, zorder=4, label="charging")
+    boxes(ax, breaks, facecolor="none", edgecolor=INK, linewidth=1, zorder=5, label="break")
 
 
 def dots(ax: Axes, points: Sequence[tuple[float, float]], **style: Any) -> None:

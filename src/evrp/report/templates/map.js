@@ -1,0 +1,180 @@
+// The map that pans and zooms. It takes names and times from the sheets, and only ever as text.
+"use strict";
+
+const STREET_STYLES = {
+  service: { color: "#dde1e0", weight: 0.7, fromZoom: 14 },
+  local: { color: "#cfd4d6", weight: 1, fromZoom: 0 },
+  main: { color: "#b9c0c6", weight: 1.7, fromZoom: 0 },
+  motorway: { color: "#a6afb8", weight: 2.4, fromZoom: 0 },
+};
+const STREETS_WIDEN_FROM_ZOOM = 13;
+const NAMES_FROM_ZOOM = 15.5;
+const NAME_SPACING_PX = 90;
+const MOST_NUMBERED_STOPS = 150;
+const FADED = "#aab2bd";
+const OSM_CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
+
+class RouteMap {
+  constructor(plan, onPick) {
+    this.plan = plan;
+    this.map = L.map("map", {
+      ...(plan.globe ? { maxZoom: 19 } : { crs: L.CRS.Simple, minZoom: -30, maxZoom: 30 }),
+      renderer: L.canvas({ tolerance: 5 }),
+      scrollWheelZoom: false,
+      zoomSnap: 0.25,
+    });
+    this.routes = new Map(plan.routes.map((route) => [route.number, this.routeLayers(route, onPick)]));
+    this.pins = L.layerGroup().addTo(this.map);
+    this.whole = L.latLngBounds(this.decode(plan.frame));
+    this.fit([]);
+    this.drawLandmarks();
+    if (plan.streets.length) this.drawStreets();
+    if (plan.on_roads) this.map.attributionControl.addAttribution(OSM_CREDIT);
+    L.control.scale({ imperial: false }).addTo(this.map);
+    // The wheel scrolls the page until the reader turns to the map.
+    this.map.on("mousedown focus", () => this.map.scrollWheelZoom.enable());
+    this.map.on("mouseout", () => this.map.scrollWheelZoom.disable());
+  }
+
+  // Points come as whole steps in x and y, each from the point before.
+  decode(steps) {
+    const points = [];
+    for (let k = 0, x = 0, y = 0; k < steps.length; k += 2) {
+      x += steps[k];
+      y += steps[k + 1];
+      points.push(L.latLng(y * this.plan.step, x * this.plan.step));
+    }
+    return points;
+  }
+
+  routeLayers(route, onPick) {
+    const line = L.polyline(this.decode(route.line)).bindTooltip(`Route ${route.number}`, { sticky: true });
+    line.on("click", () => onPick(route.number));
+    const stops = this.decode(route.stops).map((at, k) => {
+      const row = document.getElementById(`stop-${route.number}-${k + 1}`);
+      const dot = L.circleMarker(at, { fillOpacity: 1 }).bindPopup(() => stopCard(route.number, row));
+      return { at, row, dot, number: k + 1, missed: row.classList.contains("late") };
+    });
+    return { ...route, line, stops, onPick: () => onPick(route.number) };
+  }
+
+  // Draw the `shown` routes, the `picked` ones on top with their stops numbered, and ring `found` rows.
+  show(shown, picked, found) {
+    const isStrong = (route) => !picked.length || picked.includes(route.number);
+    const routes = shown.map((number) => this.routes.get(number)).sort((a, b) => isStrong(a) - isStrong(b));
+    const strong = routes.filter(isStrong);
+    const count = strong.reduce((sum, route) => sum + route.stops.length, 0);
+    const numbered = (picked.length || strong.length === 1) && count <= MOST_NUMBERED_STOPS;
+    const weight = count > MOST_NUMBERED_STOPS ? 2 : 3;
+    this.pins.clearLayers();
+    for (const route of routes) {
+      const style = isStrong(route) ? { color: route.colour, weight, opacity: 0.9 } : { color: FADED, weight: 1.5, opacity: 0.6 };
+      this.pins.addLayer(route.line.setStyle(style));
+    }
+    for (const route of strong) {
+      for (const stop of route.stops) this.drawStop(route, stop, numbered, weight + 1.5, found.has(stop.row));
+      if (!numbered) this.drawFlag(route);
+    }
+  }
+
+  drawStop(route, stop, numbered, radius, found) {
+    if (found) this.pins.addLayer(L.circleMarker(stop.at, { radius: 15, color: "#1d2733", fill: false, interactive: false }));
+    if (numbered) {
+      const marker = pin(stop.at, stop.missed ? "missed" : "", 21, stop.number, route.colour);
+      this.pins.addLayer(marker.bindPopup(() => stopCard(route.number, stop.row)));
+    } else {
+      const rim = stop.missed ? { color: "#d92d20", weight: 3, radius: radius + 2 } : { color: "white", weight: 1, radius };
+      this.pins.addLayer(stop.dot.setStyle({ fillColor: route.colour, ...rim }));
+    }
+  }
+
+  // Colours repeat, so each route carries its number, where it is farthest from its start.
+  drawFlag(route) {
+    const start = route.line.getLatLngs()[0];
+    const away = (stop) => this.map.distance(start, stop.at);
+    const [farthest] = [...route.stops].sort((a, b) => away(b) - away(a));
+    if (!farthest) return;
+    const flag = pin(farthest.at, "flag", 22, route.number, route.colour, [-3, 25]);
+    this.pins.addLayer(flag.on("click", route.onPick));
+  }
+
+  drawLandmarks() {
+    const sizes = { depot: 17, station: 15, idle: 10, "left-out": 20 };
+    for (const { kind, name, at } of this.plan.landmarks) {
+      const marker = pin(this.decode(at)[0], kind, sizes[kind]).bindTooltip(() => element("span", name));
+      marker.setZIndexOffset(kind === "depot" ? 0 : -1000).addTo(this.map);
+    }
+  }
+
+  drawStreets() {
+    this.map.createPane("streets").style.cssText = "z-index: 150; pointer-events: none";
+    this.map.createPane("names").style.cssText = "z-index: 450; pointer-events: none";
+    const renderer = L.canvas({ pane: "streets" });
+    const streets = this.plan.streets.map(([kind, name, steps]) => ({ kind, name, points: this.decode(steps) }));
+    const layers = Object.entries(STREET_STYLES).map(([kind, style]) => {
+      const lines = streets.filter((street) => street.kind === kind).map((street) => street.points);
+      return [style, L.polyline(lines, { renderer, color: style.color, interactive: false }).addTo(this.map)];
+    });
+    const names = L.layerGroup().addTo(this.map);
+    const redraw = () => {
+      const zoom = this.map.getZoom();
+      const widening = 1.5 ** Math.max(zoom - STREETS_WIDEN_FROM_ZOOM, 0);
+      for (const [style, layer] of layers) layer.setStyle({ weight: style.weight * widening, stroke: zoom >= style.fromZoom });
+      names.clearLayers();
+      if (zoom >= NAMES_FROM_ZOOM && !this.tiles) this.nameStreets(streets, names);
+    };
+    this.map.on("moveend", redraw);
+    redraw();
+  }
+
+  // Name each street in view once, along its middle, where no other name is near.
+  nameStreets(streets, names) {
+    const view = this.map.getBounds();
+    const placed = new Map();
+    for (const { name, points } of streets) {
+      const middle = Math.floor(points.length / 2);
+      if (!name || !middle || placed.has(name) || !view.contains(points[middle])) continue;
+      const [from, to] = [points[middle - 1], points[middle]].map((point) => this.map.project(point));
+      const at = from.add(to).divideBy(2);
+      if ([...placed.values()].some((other) => other.distanceTo(at) < NAME_SPACING_PX)) continue;
+      placed.set(name, at);
+      const html = element("span", name);
+      html.style.rotate = `${Math.atan((to.y - from.y) / (to.x - from.x))}rad`;
+      const icon = L.divIcon({ html, className: "street-name", iconSize: [0, 0] });
+      names.addLayer(L.marker(this.map.unproject(at), { icon, pane: "names", interactive: false, keyboard: false }));
+    }
+  }
+
+  // Frame these routes, or with none the whole plan.
+  fit(numbers) {
+    const bounds = numbers.reduce((all, number) => all.extend(this.routes.get(number).line.getBounds()), L.latLngBounds([]));
+    const closest = this.plan.globe ? 17 : this.map.getBoundsZoom(this.whole) + 6;
+    this.map.fitBounds(numbers.length ? bounds : this.whole, { padding: [28, 28], maxZoom: closest, animate: false });
+  }
+
+  // Load tiles from this address, or with none stop loading them.
+  useTiles(address) {
+    this.tiles?.remove();
+    this.tiles = address && L.tileLayer(address, { maxZoom: 19, attribution: OSM_CREDIT }).addTo(this.map);
+    this.tiles ||= undefined;
+    this.map.fire("moveend");
+  }
+}
+
+function element(tag, text, properties = {}) {
+  return Object.assign(document.createElement(tag), { textContent: text, ...properties });
+}
+
+function pin(at, kind, size, text = "", colour = "", anchor = undefined) {
+  const icon = L.divIcon({ html: element("span", text), className: `pin ${kind}`, iconSize: [size, size], iconAnchor: anchor });
+  const marker = L.marker(at, { icon, keyboard: false });
+  return marker.on("add", () => marker.getElement().style.setProperty("--route", colour));
+}
+
+function stopCard(number, row) {
+  const card = element("div", "");
+  const text = (selector) => row.querySelector(selector)?.textContent ?? "";
+  const link = element("a", `Route ${number}, stop ${text(".mark")}, at ${text(".when b")}`, { href: `#${row.id}` });
+  card.append(element("b", text(".name")), element("p", text(".address")), row.querySelector(".tasks").cloneNode(true), link);
+  return card;
+}
