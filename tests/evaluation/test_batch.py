@@ -34,7 +34,7 @@ def two_stops(mean_mps=10, **second):
 
 def test_excesses_are_squared_in_their_own_units():
     flat = two_stops(closes_s=170, demand_kg=14)
-    scores = score_in_mean_traffic(flat, FlatPlans.of(flat, PLAN, Plan([Route([Stop("a")])])))
+    scores = score_in_mean_traffic(FlatPlans.of(flat, PLAN, Plan([Route([Stop("a")])])))
     assert scores.excess.tolist() == [30**2 + 4**2, 0]
     assert scores.cost.tolist() == [400, 200]
 
@@ -42,7 +42,7 @@ def test_excesses_are_squared_in_their_own_units():
 @pytest.mark.parametrize(("later_mps", "leave_after_s"), [(20, 49_900), (5, -math.inf)])
 def test_an_early_vehicle_waits_before_the_leg_only_if_that_is_cheaper(later_mps, leave_after_s):
     flat = two_stops([10, later_mps], opens_s=50_000)
-    waits = score_in_mean_traffic(flat, FlatPlans.of(flat, PLAN)).trips.leave_after_s
+    waits = score_in_mean_traffic(FlatPlans.of(flat, PLAN)).plans.leave_after_s
     assert waits.tolist() == [leave_after_s, -math.inf]
 
 
@@ -50,7 +50,7 @@ def test_a_large_batch_on_threads_scores_each_plan_as_if_alone():
     flat = two_stops(closes_s=200)
     plans = [Plan([replace(PLAN.routes[0], departure_s=s)]) for s in range(40)]
     sample = pooled(flat.problem, 10_000, 0)
-    scores = score_on_scenarios(flat, FlatPlans.of(flat, *plans), sample, threads=2)
+    scores = score_on_scenarios(FlatPlans.of(flat, *plans), sample, threads=2)
     alone = [judge(flat, plan, sample) for plan in plans]
     np.testing.assert_allclose(scores.mean_cost, [each.cost for each in alone])
     np.testing.assert_allclose(scores.shortfall, [0.95 - each.min_probability for each in alone])
@@ -60,7 +60,8 @@ def test_a_large_batch_on_threads_scores_each_plan_as_if_alone():
     "damage",
     [
         {"site": [1, 3]},
-        {"site": [0, 1]},
+        {"window": [0, 1]},
+        {"break_s": [0, -1]},
         {"vehicle": [-1]},
         {"first_stop": [0, 9]},
         {"first_route": [0, 2]},
@@ -71,4 +72,4 @@ def test_a_large_batch_on_threads_scores_each_plan_as_if_alone():
 def test_damaged_arrays_never_reach_compiled_code(damage):
     flat = two_stops()
     with pytest.raises(evrp.InputError):
-        score_in_mean_traffic(flat, replace(FlatPlans.of(flat, PLAN), **damage))
+        score_in_mean_traffic(replace(FlatPlans.of(flat, PLAN), **damage))

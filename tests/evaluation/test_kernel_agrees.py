@@ -3,14 +3,15 @@
 import os
 import subprocess
 import sys
-from dataclasses import is_dataclass
+from dataclasses import fields, is_dataclass
+from importlib import import_module
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from msgspec import Struct, structs
-from strategies import problems_with_plans
+from strategies import working_days
 
 import evrp
 from evrp.evaluation import kernel
@@ -18,12 +19,13 @@ from evrp.evaluation.batch import score_in_mean_traffic, score_on_scenarios
 from evrp.evaluation.evaluate import judge
 from evrp.evaluation.flat import Flat
 from evrp.evaluation.flat_plans import FlatPlans
-from evrp.evaluation.ledger import PLUG, Ledger
+from evrp.evaluation.ledger import FAILED, PLUG, Ledger
 from evrp.evaluation.scenarios import fresh, mean_traffic, pooled
+from evrp.kernel.builds import builds
 
 
 def each_build():
-    for build in kernel.builds().values():
+    for build in map(import_module, builds("evrp._core").values()):
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(kernel, "core", build)
             yield build
@@ -31,7 +33,7 @@ def each_build():
 
 def leaves(value):
     if is_dataclass(value):
-        value = vars(value)
+        value = tuple(getattr(value, field.name) for field in fields(value) if field.compare)
     if isinstance(value, Struct):
         value = structs.astuple(value)
     if isinstance(value, dict):
@@ -42,7 +44,7 @@ def leaves(value):
 
 
 def words_and_numbers(evaluation):
-    found = leaves(evaluation)
+    found = ["none" if leaf is None else leaf for leaf in leaves(evaluation)]
     return [x for x in found if isinstance(x, str)], [x for x in found if not isinstance(x, str)]
 
 
@@ -55,31 +57,31 @@ def assert_builds_agree(problem, plan, sample):
         np.testing.assert_allclose(numbers, expected[1], rtol=1e-7, atol=1e-6)
 
 
-@settings(max_examples=120)
-@given(problems_with_plans(), st.sampled_from([pooled, fresh]), st.sampled_from([13, 0, 1, 30]))
+@settings(max_examples=200)
+@given(working_days(), st.sampled_from([pooled, fresh]), st.sampled_from([13, 0, 1, 30]))
 def test_evaluations_agree_on_random_problems(case, sampler, count):
     problem, plan = case
     assert_builds_agree(problem, plan, sampler(problem, count, 5))
 
 
 @settings(max_examples=8)
-@given(problems_with_plans(), st.sampled_from([pooled, fresh]))
+@given(working_days(), st.sampled_from([pooled, fresh]))
 def test_evaluations_agree_across_blocks_of_scenarios(case, sampler):
     problem, plan = case
     assert_builds_agree(problem, plan, sampler(problem, 531, 5))
 
 
 @settings(max_examples=60)
-@given(problems_with_plans())
+@given(working_days())
 def test_population_scores_and_waits_agree(case):
     problem, plan = case
     flat, sample = Flat(problem), pooled(problem, 5, 1)
-    trips = FlatPlans.of(flat, plan, evrp.Plan([]), evrp.Plan(plan.routes[::-1]))
+    plans = FlatPlans.of(flat, plan, evrp.Plan([]), evrp.Plan(plan.routes[::-1]))
 
     def scores(backend):
-        mean = score_in_mean_traffic(flat, trips, backend=backend)
-        sampled = score_on_scenarios(flat, mean.trips, sample, backend=backend)
-        return np.concatenate([mean.cost, mean.excess, mean.trips.leave_after_s, *sampled])
+        mean = score_in_mean_traffic(plans, backend=backend)
+        sampled = score_on_scenarios(mean.plans, sample, backend=backend)
+        return np.concatenate([mean.cost, mean.excess, mean.plans.leave_after_s, *sampled])
 
     expected = scores("reference")
     for _ in each_build():
@@ -87,20 +89,20 @@ def test_population_scores_and_waits_agree(case):
 
 
 @settings(max_examples=40)
-@given(problems_with_plans())
-def test_the_trip_runner_counts_and_prices_each_route_as_the_ledger_does(case):
+@given(working_days())
+def test_the_route_runner_counts_and_prices_each_route_as_the_ledger_does(case):
     problem, plan = case
     flat, sample = Flat(problem), pooled(problem, 300, 2)
     for core in each_build():
         for route in (route for route in plan.routes if route.stops):
-            trips = FlatPlans.of(flat, evrp.Plan([route]))
-            ledger = Ledger(trips, range(sample.count))
-            core.run_plans(flat, trips, sample, ledger)
-            held, ((all_held, *sums),) = core.tally_routes(flat, trips, sample)
-            cost = ledger.cost - flat.vehicles["fixed_cost"][trips.vehicle]
+            plans = FlatPlans.of(flat, evrp.Plan([route]))
+            ledger = Ledger(plans, range(sample.count))
+            core.run_plans(plans, sample, ledger)
+            held, ((all_held, *sums),) = core.tally_routes(plans, sample)
+            cost = ledger.cost - flat.vehicles["fixed_cost"][plans.vehicle]
             plug_failures = (sample.count - ledger.held[:, PLUG]).sum()
             assert held.tolist() == ledger.held[:, :PLUG].tolist()
-            assert 0 <= all_held - ledger.route_held[0] <= plug_failures
+            assert 0 <= all_held - (sample.count - ledger.route_events[0, FAILED]) <= plug_failures
             assert sums == pytest.approx([cost.sum(), (cost**2).sum()])
 
 

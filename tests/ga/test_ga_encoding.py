@@ -5,7 +5,7 @@ import pytest
 import evrp
 from evrp import Plan, Route, Stop
 from evrp.ga import Charge, Chromosome, Encoding
-from evrp.ga.encoding import as_trips
+from evrp.ga.encoding import as_plans
 
 ANNEX_A = Chromosome(
     routes=((5, 2, 4, 7), (3, 1, 9, 8, 6)),
@@ -60,8 +60,8 @@ def test_charges_after_a_last_customer_stay_on_its_route_and_in_order():
 def test_a_population_decodes_like_its_members():
     encoding = Encoding(numbered(), charges=3)
     population = [ANNEX_A, ANNEX_A._replace(routes=((), (1, 2, 3, 4, 5, 6, 7, 8, 9))), ANNEX_A]
-    together = as_trips(encoding, population)
-    alone = [as_trips(encoding, [each]) for each in population]
+    together = as_plans(encoding, population)
+    alone = [as_plans(encoding, [each]) for each in population]
     assert together.site.tolist() == [site for each in alone for site in each.site]
     assert together.first_stop.tolist() == [0, 5, 11, 11, 22, 27, 33]
 

@@ -4,7 +4,6 @@ from random import Random
 import pytest
 
 import evrp
-from evrp.evaluation.flat import Flat
 from evrp.evaluation.scenarios import pooled
 from evrp.ga import Charge, Chromosome, Encoding, Settings
 from evrp.ga.fitness import Individual, Score, Scorer, choose
@@ -25,7 +24,7 @@ def one_stop(*, sd_mps=0.0, payload_kg=100, over_scenarios="mean", **customer):
 
 def scorer(problem, scenarios=30, **settings):
     sample = pooled(problem, scenarios, 0)
-    return Scorer(Flat(problem), Encoding(problem), Settings(**settings), sample, 1)
+    return Scorer(Encoding(problem), Settings(**settings), sample, 1)
 
 
 def scored(problem, chromosome=LONE, scenarios=30):

@@ -2,17 +2,16 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evrp import reference
 from evrp.evaluation import kernel
-from evrp.evaluation.flat import Flat
-from evrp.evaluation.flat_plans import Flags, FlatPlans, Floats
-from evrp.evaluation.ledger import LIMITS, Ledger
+from evrp.evaluation.flat_plans import FlatPlans, Floats
+from evrp.evaluation.ledger import ARRIVAL_SOC, EVENTS, NOT_FLAT, Ledger
 from evrp.kernel._sample import Sample
 from evrp.model.checks import choice
 from evrp.model.problem import Problem
@@ -21,8 +20,8 @@ from evrp.model.problem import Problem
 class Backend(NamedTuple):
     """What an engine can do."""
 
-    run_plans: Callable[[Flat, FlatPlans, Sample, Ledger], None]
-    planned_waits: Callable[[Flat, FlatPlans], Floats]
+    run_plans: Callable[[FlatPlans, Sample, Ledger], None]
+    planned_waits: Callable[[FlatPlans], Floats]
 
 
 def pick_backend(name: str) -> Backend:
@@ -32,42 +31,42 @@ def pick_backend(name: str) -> Backend:
     return Backend(_run_plans, _planned_waits)
 
 
-def _planned_waits(flat: Flat, trips: FlatPlans) -> Floats:
-    waits = (reference.planned_waits(flat.problem, route) for route in trips.routes(flat))
+def _planned_waits(plans: FlatPlans) -> Floats:
+    waits = (reference.planned_waits(plans.flat.problem, route) for route in plans.routes())
     return np.array([wait or -math.inf for route in waits for wait in route], np.float64)
 
 
-def _run_plans(flat: Flat, trips: FlatPlans, sample: Sample, ledger: Ledger) -> None:
-    problem, routes = flat.problem, trips.routes(flat)
-    first_visit = trips.first_stop + np.arange(len(trips.first_stop))
-    for plan, (first, last) in enumerate(pairwise(trips.first_route)):
-        for column, scenario in enumerate(ledger.scenarios):
-            z = partial(sample.z, scenario=scenario)
-            journeys = [reference.run_route(problem, route, z) for route in routes[first:last]]
-            short = reference.plugs_short(journeys)
-            day_held = True
+def _run_plans(plans: FlatPlans, sample: Sample, ledger: Ledger) -> None:
+    problem, routes = plans.flat.problem, plans.routes()
+    first_visit = plans.first_stop + np.arange(len(plans.first_stop))
+    for plan, (first, last) in enumerate(pairwise(plans.first_route)):
+        for column, day in enumerate(map(sample.scenario, ledger.scenarios)):
+            journeys = [reference.run_route(problem, route, day) for route in routes[first:last]]
+            short = reference.plugs_short(problem, journeys)
+            events = np.zeros((len(journeys), EVENTS), np.bool_)
             for r, journey in enumerate(journeys):
-                rows = slice(first_visit[first + r], first_visit[first + r] + len(journey.visits))
-                held = _limits_held(
-                    problem, journey, [short.get((r, k), 0) for k in range(len(journey.visits))]
-                )
+                if not journey.visits:
+                    continue
+                rows = slice(first_visit[first + r], first_visit[first + r + 1])
+                lacking = [short.get((r, k), 0) for k in range(len(journey.visits))]
+                held = _checks(problem, journey, lacking)
+                events[r] = ~held.all(), ~held[:, ARRIVAL_SOC].all(), ~held[:, NOT_FLAT].all()
                 ledger.held[rows] += held
-                ledger.route_held[first + r] += held.all()
-                day_held &= bool(held.all())
-                if journey.visits:
-                    ledger.totals[first + r] += _totals(journey)
-                    _note_visits(ledger, journey, rows, column)
-            ledger.day_held[plan] += day_held
+                ledger.route_totals[first + r] += _totals(journey)
+                _note_visits(ledger, journey, rows, column)
+            ledger.route_events[first:last] += events
+            ledger.day_events[plan] += events.any(axis=0)
             ledger.cost[plan, column] = sum(reference.route_cost(problem, j) for j in journeys)
-            ledger.crowding[plan] += sum(lacking**2 for lacking in short.values())
+            ledger.crowding[plan] += sum(plugs**2 for plugs in short.values())
 
 
-def _limits_held(problem: Problem, journey: reference.Journey, short: list[int]) -> Flags:
-    rows = [
-        (*reference.limits_held(problem, journey, visit), not lacking)
-        for visit, lacking in zip(journey.visits, short, strict=True)
-    ]
-    return np.array(rows, np.bool_).reshape(-1, LIMITS)
+def _checks(problem: Problem, journey: reference.Journey, short: list[int]) -> NDArray[np.bool_]:
+    rows = []
+    for visit, lacking in zip(journey.visits, short, strict=True):
+        held = reference.limits_held(problem, journey, visit)
+        not_flat = held.arrival_soc or visit.arrival_soc_pct >= -reference.TOLERANCE
+        rows.append((*held, not_flat, not lacking))
+    return np.array(rows, np.bool_)
 
 
 def _totals(journey: reference.Journey) -> tuple[float, ...]:
@@ -77,11 +76,16 @@ def _totals(journey: reference.Journey) -> tuple[float, ...]:
         sum(visit.charge.time_s for visit in journey.visits),
         sum(visit.charge.bill for visit in journey.visits),
         journey.clock_s - journey.departure_s,
+        reference.overtime_s(journey),
+        reference.worked_s(journey) ** 2,
     )
 
 
 def _note_visits(ledger: Ledger, journey: reference.Journey, rows: slice, column: int) -> None:
-    ledger.charging_s[rows] += [visit.charge.time_s for visit in journey.visits]
+    ledger.stop_totals[rows] += [
+        (visit.charge.time_s, visit.plug_s, visit.busy_wait_s, visit.break_start_s or 0.0)
+        for visit in journey.visits
+    ]
     values = [
         (visit.arrival_s, visit.start_s, visit.leave_s, visit.arrival_soc_pct, visit.charge.soc_pct)
         for visit in journey.visits

@@ -1,4 +1,7 @@
-"""Turns the ledger of one plan into an `Evaluation`."""
+"""Turns the ledger of one plan into an `Evaluation`.
+
+This goes over Python lists, since on a short route the overhead of NumPy would outweigh the rest.
+"""
 
 from typing import Any
 
@@ -7,158 +10,176 @@ import numpy as np
 from evrp.evaluation.certificate import lower_bound
 from evrp.evaluation.faults import find_faults
 from evrp.evaluation.flat_plans import Floats
-from evrp.evaluation.ledger import (
-    BILL,
-    CHARGING_S,
-    DURATION_S,
-    ENERGY_KWH,
-    ON_TIME,
-    TRAVEL_S,
-    Ledger,
-)
+from evrp.evaluation.ledger import ARRIVAL_SOC, CHECKS, FAILED, NOT_FLAT, Ledger
 from evrp.evaluation.outcome import Evaluation, Limit, RouteEvaluation, Spread, StopEvaluation
-from evrp.evaluation.visits import Visits
+from evrp.evaluation.visits import KINDS, Visits
 from evrp.model.goals import WORST_QUANTILE
+from evrp.model.problem import Problem
 
-_PLACE_KINDS: Any = ("depot", "customer", "station")
-_LIMIT_KINDS: Any = ("window", "soc", "soc", "plug", "route")
+_STOP_KINDS: Any = "reload", "customer", "station"
+_END_KINDS = "duration", *KINDS[1:]
+_CHECKS_IN = [[k for k in range(CHECKS) if bits >> k & 1] for bits in range(1 << CHECKS)]
+_TERMS = "distance", "energy", "travel", "charging", "duration", "bill", "vehicles"
 
 
 def plan_cost(visits: Visits, ledger: Ledger) -> float:
     """Return the mean or the worst cost, as the problem asks."""
-    worst = visits.flat.problem.costs.over_scenarios == "worst"
-    cost = np.quantile(ledger.cost, WORST_QUANTILE) if worst else ledger.cost.mean()
+    costs = ledger.cost[0]
+    if len(costs) == 1:
+        cost = costs[0]
+    elif visits.flat.problem.costs.over_scenarios == "worst":
+        cost = np.quantile(costs, WORST_QUANTILE)
+    else:
+        cost = costs.mean()
     return float(cost + visits.prizes()[0])
 
 
 def describe(
     visits: Visits, ledger: Ledger, spreads: Floats, *, exact: bool, confidence: float
 ) -> Evaluation:
-    """Judge a ledger. An `exact` one holds the only scenario there is."""
-    count = len(ledger.scenarios)
-    terms = _cost_terms(visits, ledger.totals / count)
-    stops = _stops(visits, ledger, spreads, _limits(visits, ledger, None if exact else confidence))
+    """Judge a ledger. The shares of an `exact` one are the true probabilities."""
+    problem, count = visits.flat.problem, len(ledger.scenarios)
+    reader = _Reader(visits, ledger, spreads, {} if exact else _bounds(ledger, confidence))
+    routes = tuple(map(reader.route, range(len(visits.routes))))
+    failed, below_reserve, flat = ledger.day_events[0].tolist()
     return Evaluation(
         cost=plan_cost(visits, ledger),
-        cost_terms={name: float(values.sum()) for name, values in terms.items()}
-        | {"prizes": float(visits.prizes()[0])},
-        routes=_routes(visits, ledger, stops, np.sum(list(terms.values()), axis=0)),
+        cost_terms=reader.cost_terms | {"prizes": float(visits.prizes()[0])},
+        routes=routes,
         faults=find_faults(visits),
-        day_probability=int(ledger.day_held[0]) / count,
+        day_probability=(count - failed) / count,
         scenarios=0 if exact else count,
         confidence=confidence,
-        problem=visits.flat.problem,
+        flat_probability=flat / count,
+        reserve_probability=below_reserve / count,
+        problem=problem,
     )
 
 
-def _cost_terms(visits: Visits, totals: Floats) -> dict[str, Floats]:
-    costs = visits.flat.problem.costs
-    return {
-        "distance": visits.of_vehicle("cost_per_m") * visits.sum_by_route(visits.distance_m()),
-        "energy": costs.per_kwh * totals[:, ENERGY_KWH],
-        "travel": costs.per_travel_s * totals[:, TRAVEL_S],
-        "charging": costs.per_charging_s * totals[:, CHARGING_S],
-        "duration": costs.per_duration_s * totals[:, DURATION_S],
-        "bill": costs.per_bill * totals[:, BILL],
-        "vehicles": visits.of_vehicle("fixed_cost") * visits.driven,
-    }
+def _bounds(ledger: Ledger, confidence: float) -> dict[int, float]:
+    """Return the lower bound that each of the ledger's counts of scenarios proves."""
+    count = len(ledger.scenarios)
+    held = np.union1d(ledger.held, count - ledger.route_events[:, FAILED])
+    return dict(zip(held.tolist(), lower_bound(held, count, confidence).tolist(), strict=True))
 
 
-def _limits(visits: Visits, ledger: Ledger, confidence: float | None) -> list[list[Limit]]:
-    """Return the limits that stand at each visit. Without a confidence they are exact."""
-    problem, count = visits.flat.problem, len(ledger.scenarios)
-    whole_route = np.zeros(len(visits.route))
-    if problem.reliability.scope == "route":
-        whole_route[visits.last[visits.driven]] = problem.reliability.target
-    targets = np.column_stack([visits.targets(), whole_route])
-    at, column = targets.nonzero()
-    held = np.column_stack([ledger.held, ledger.route_held[visits.route]])[at, column]
-    bounds = held / count if confidence is None else lower_bound(held, count, confidence)
-    route = visits.route[at]
-    is_duration = (column == ON_TIME) & (at == visits.last[route])
-    columns = at, column, is_duration, route, at - visits.first[route], visits.site[at]
-    limits: list[list[Limit]] = [[] for _ in visits.route]
-    for visit, kind, duration, r, k, site, share, bound, target in _rows(
-        *columns, held / count, bounds, targets[at, column]
-    ):
-        limits[visit].append(
-            Limit(
-                kind="duration" if duration else _LIMIT_KINDS[kind],
-                route=r,
-                stop=k,
-                place=problem.places[site].id,
-                probability=share,
-                bound=bound,
-                target=target,
-            )
+def _priced_terms(problem: Problem) -> list[str]:
+    overtime = any(vehicle.overtime_per_s for vehicle in problem.vehicles)
+    return [*_TERMS, *["overtime"] * overtime, *["balance"] * bool(problem.costs.balance)]
+
+
+class _Reader:
+    """Reads routes off a ledger, and adds up their costs by term as it goes."""
+
+    def __init__(
+        self, visits: Visits, ledger: Ledger, spreads: Floats, bounds: dict[int, float]
+    ) -> None:
+        self._flat, self._count, self._bounds = visits.flat, len(ledger.scenarios), bounds
+        self._places = visits.flat.problem.places
+        self._routes, self._rows = visits.routes.tolist(), visits.rows.tolist()
+        names = visits.flat.dimensions
+        self._loads = [dict(zip(names, each)) for each in visits.loads.tolist()]  # noqa: B905
+        self._held, self._events = ledger.held.tolist(), ledger.route_events.tolist()
+        self._route_means = (ledger.route_totals / self._count).tolist()
+        self._stop_means = (ledger.stop_totals / self._count).tolist()
+        self._spreads = list(map(Spread, *spreads.reshape(-1, 4).T.tolist()))
+        self.cost_terms = dict.fromkeys(_priced_terms(visits.flat.problem), 0.0)
+
+    def route(self, r: int) -> RouteEvaluation:
+        """Describe a route. Each is to be read once."""
+        departure_s, _, distance_m, _, _, k, first, last, driven, *_ = self._routes[r]
+        travel_s, energy_kwh, charging_s, _, duration_s, overtime_s, _ = self._route_means[r]
+        failed, below_reserve, flat = self._events[r]
+        van, count = self._flat.vehicles[k], self._count
+        stops = [self._stop(visit, first, last) for visit in range(first, last + driven)]
+        return RouteEvaluation(
+            vehicle=self._flat.problem.vehicles[k].id,
+            origin=self._places[van["start"]].id,
+            departure_s=departure_s,
+            departure_soc_pct=float(van["start_soc"]),
+            stops=tuple(stops),
+            cost=self._cost(r, k, distance_m) if driven else 0.0,
+            distance_m=distance_m,
+            travel_s=travel_s,
+            charging_s=charging_s,
+            duration_s=duration_s,
+            energy_kwh=energy_kwh,
+            probability=(count - failed) / count,
+            flat_probability=flat / count,
+            reserve_probability=below_reserve / count,
+            overtime_s=overtime_s,
         )
-    return limits
 
+    def _cost(self, r: int, k: int, distance_m: float) -> float:
+        costs, vehicle = self._flat.problem.costs, self._flat.problem.vehicles[k]
+        travel_s, kwh, charging_s, bill, duration_s, overtime_s, worked_s2 = self._route_means[r]
+        terms = {
+            "distance": (costs.per_m + vehicle.cost_per_m) * distance_m,
+            "energy": costs.per_kwh * kwh,
+            "travel": costs.per_travel_s * travel_s,
+            "charging": costs.per_charging_s * charging_s,
+            "duration": costs.per_duration_s * duration_s,
+            "bill": costs.per_bill * bill,
+            "vehicles": vehicle.fixed_cost,
+            "overtime": vehicle.overtime_per_s * overtime_s,
+            "balance": costs.balance * worked_s2 / 3600**2,
+        }
+        for name in self.cost_terms:
+            self.cost_terms[name] += terms[name]
+        return float(sum(terms.values()))
 
-def _stops(
-    visits: Visits, ledger: Ledger, spreads: Floats, limits: list[list[Limit]]
-) -> list[StopEvaluation]:
-    places, stops = visits.flat.problem.places, []
-    columns = visits.site, visits.of_site("kind"), visits.distance_m(), _loads_kg(visits)
-    quantities = (map(Spread, *each.tolist()) for each in spreads.transpose(1, 2, 0))
-    for (site, kind, distance_m, load_kg, charging_s), own_limits, *figures in zip(
-        _rows(*columns, ledger.charging_s / len(ledger.scenarios)), limits, *quantities, strict=True
-    ):
-        arrival_s, start_s, leave_s, arrival_soc_pct, leave_soc_pct = figures
-        stops.append(
-            StopEvaluation(
-                id=places[site].id,
-                kind=_PLACE_KINDS[kind],
-                arrival_s=arrival_s,
-                start_s=start_s,
-                leave_s=leave_s,
-                arrival_soc_pct=arrival_soc_pct,
-                leave_soc_pct=leave_soc_pct,
-                charging_s=charging_s,
-                distance_m=distance_m,
-                load_kg=load_kg,
-                limits=tuple(own_limits),
-            )
+    def _stop(self, visit: int, first: int, last: int) -> StopEvaluation:
+        distance_m, _, break_s, _, origin, site, window, charger, _, _ = self._rows[visit]
+        charging_s, plug_s, busy_wait_s, break_start_s = self._stop_means[visit]
+        arrival_s, start_s, leave_s, arrival_soc, leave_soc = self._spreads[
+            5 * visit : 5 * visit + 5
+        ]
+        held, count, loads = self._held[visit], self._count, self._loads[visit]
+        kind = _STOP_KINDS[self._flat.kinds[site]] if visit < last else "depot"
+        if site == self._flat.open_end:
+            site, kind = origin, "end"
+        name = self._places[site].id
+        return StopEvaluation(
+            id=name,
+            kind=kind,
+            arrival_s=arrival_s,
+            start_s=start_s,
+            leave_s=leave_s,
+            arrival_soc_pct=arrival_soc,
+            leave_soc_pct=leave_soc,
+            charging_s=charging_s,
+            distance_m=distance_m,
+            load_kg=loads["kg"],
+            limits=self._limits(visit, visit - first, name, visit == last),
+            loads=loads,
+            leave_loads=self._loads[visit + 1] if visit < last else loads,
+            window=window + 1,
+            charger=self._places[charger].id if charger >= 0 else None,
+            plug_s=plug_s if charger >= 0 else None,
+            busy_wait_s=busy_wait_s,
+            break_s=break_s,
+            break_start_s=break_start_s if break_s else None,
+            flat_probability=(count - held[NOT_FLAT]) / count,
+            reserve_probability=(count - held[ARRIVAL_SOC]) / count,
         )
-    return stops
 
-
-def _loads_kg(visits: Visits) -> Floats:
-    """Return the load on the leg to each visit: what it and the rest of its route are owed."""
-    loads_kg = visits.of_site("demand_kg")
-    loads_kg[visits.last] = visits.of_vehicle("extra_load_kg")
-    for first, last in _rows(visits.first, visits.last):
-        backwards = loads_kg[first : last + 1][::-1]
-        backwards[:] = backwards.cumsum()
-    return loads_kg
-
-
-def _routes(
-    visits: Visits, ledger: Ledger, stops: list[StopEvaluation], costs: Floats
-) -> tuple[RouteEvaluation, ...]:
-    flat, count = visits.flat, len(ledger.scenarios)
-    routes = []
-    for r, (vehicle, totals) in enumerate(_rows(visits.trips.vehicle, ledger.totals / count)):
-        own = stops[visits.first[r] : visits.last[r] + 1] if visits.driven[r] else []
-        routes.append(
-            RouteEvaluation(
-                vehicle=flat.problem.vehicles[vehicle].id,
-                origin=flat.problem.places[flat.vehicles["start"][vehicle]].id,
-                departure_s=float(visits.departure_s[r]),
-                departure_soc_pct=float(flat.vehicles["start_soc"][vehicle]),
-                stops=tuple(own),
-                cost=float(costs[r]),
-                distance_m=sum((stop.distance_m for stop in own), 0.0),
-                travel_s=totals[TRAVEL_S],
-                charging_s=totals[CHARGING_S],
-                duration_s=totals[DURATION_S],
-                energy_kwh=totals[ENERGY_KWH],
-                probability=int(ledger.route_held[r]) / count,
-            )
+    def _limits(self, visit: int, stop: int, place: str, is_end: bool) -> tuple[Limit, ...]:
+        row, held, count = self._rows[visit], self._held[visit], self._count
+        route, kinds = row[3], _END_KINDS if is_end else KINDS
+        counts: list[tuple[Any, int]] = [(kinds[k], held[k]) for k in _CHECKS_IN[row[8]]]
+        if is_end and self._flat.problem.reliability.scope == "route":
+            counts.append(("route", count - self._events[route][FAILED]))
+        return tuple(
+            [
+                Limit(
+                    kind=kind,
+                    route=route,
+                    stop=stop,
+                    place=place,
+                    probability=times / count,
+                    bound=self._bounds.get(times, times / count),
+                    target=self._flat.targets[kind],
+                )
+                for kind, times in counts
+            ]
         )
-    return tuple(routes)
-
-
-def _rows(*columns: Any) -> "zip[Any]":
-    """Walk arrays side by side, as Python numbers."""
-    return zip(*(column.tolist() for column in columns), strict=True)

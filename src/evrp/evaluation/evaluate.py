@@ -3,13 +3,17 @@
 import warnings
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from evrp.evaluation.backends import pick_backend
 from evrp.evaluation.certificate import CONFIDENCE, least_scenarios, scenarios_for
 from evrp.evaluation.describe import describe, plan_cost
 from evrp.evaluation.flat import Flat
 from evrp.evaluation.flat_plans import FlatPlans, Floats, Indices
-from evrp.evaluation.measure import Run
+from evrp.evaluation.ledger import FAILED
+from evrp.evaluation.measure import Measurement
 from evrp.evaluation.outcome import Evaluation
+from evrp.evaluation.result import Result
 from evrp.evaluation.scenarios import derived_seed, fresh, mean_traffic, too_few_scenarios
 from evrp.evaluation.threads import thread_count
 from evrp.evaluation.visits import Visits
@@ -21,22 +25,22 @@ from evrp.model.problem import Problem
 
 def evaluate(
     problem: Problem,
-    plan: Plan,
+    plan: Plan | Result,
     *,
     scenarios: int | None = None,
     seed: int = 0,
     threads: int | None = None,
     backend: Literal["core", "reference"] = "core",
 ) -> Evaluation:
-    """Replay a plan on fresh traffic scenarios, and judge each of its limits.
+    """Replay a plan on fresh scenarios, and judge each of its limits.
 
     Parameters
     ----------
     problem, plan
-        The plan may come from anywhere, and need not be feasible.
+        The plan may come from anywhere, and need not be feasible. A result stands for its plan.
     scenarios
         The size of the sample: by default 10,000 or more, and no fewer than `solve` begins with.
-        With 0, or if the traffic is certain, the plan is judged exactly in mean traffic.
+        With 0, or if nothing is uncertain, the plan is judged exactly on the mean day.
     seed
         Fixes the scenarios. They are unrelated to those of `solve`, even with the same seed.
     threads
@@ -54,6 +58,7 @@ def evaluate(
     InputError
         If the plan names places or vehicles that the problem lacks, or an option is wrong.
     """
+    plan = plan.plan if isinstance(plan, Result) else plan
     check_fits(problem, plan)
     if scenarios is None:
         scenarios = scenarios_for(problem) if backend == "core" else least_scenarios(problem)
@@ -74,10 +79,10 @@ def judge(
     backend: str = "core",
 ) -> Evaluation:
     """Evaluate a plan that fits the problem on a given sample."""
-    trips, sample = _prepare(flat, plan, sample)
-    ledger, spreads = Run(flat, trips, sample, pick_backend(backend), threads).spreads()
+    plans, sample = _prepare(flat, plan, sample)
+    ledger, spreads = Measurement(plans, sample, pick_backend(backend), threads).spreads()
     exact = sample.kind == "mean"
-    return describe(Visits(flat, trips), ledger, spreads, exact=exact, confidence=confidence)
+    return describe(Visits(plans), ledger, spreads, exact=exact, confidence=confidence)
 
 
 class Shares(NamedTuple):
@@ -86,11 +91,11 @@ class Shares(NamedTuple):
     Attributes
     ----------
     held, targets
-        ``[visit, limit]``: the share of scenarios in which a limit held, and its target, which is
+        ``[visit, check]``: the share of scenarios in which a limit held, and its target, which is
         0 where there is no such limit. The columns are `ledger`'s ON_TIME (the duration limit, at
-        a return), ARRIVAL_SOC, LEAVING_SOC and PLUG.
+        a route's end), ARRIVAL_SOC, LEAVING_SOC, BREAK, NOT_FLAT (never a limit) and PLUG.
     first_visit
-        For each route, the row of its first stop. Its return follows its last stop.
+        For each route, the row of its first stop. Its end follows its last stop.
     route_held, day_held
         The share in which all the limits of each route held, and all those of the plan.
     scenarios
@@ -108,25 +113,23 @@ class Shares(NamedTuple):
 
 def shares(flat: Flat, plan: Plan, sample: Sample, *, threads: int = 1) -> Shares:
     """Return a plan's cost and the share of scenarios in which each limit held."""
-    trips, sample = _prepare(flat, plan, sample)
-    visits, ledger = (
-        Visits(flat, trips),
-        Run(flat, trips, sample, pick_backend("core"), threads).ledger(),
-    )
+    plans, sample = _prepare(flat, plan, sample)
+    visits = Visits(plans)
+    ledger = Measurement(plans, sample, pick_backend("core"), threads).ledger()
     held = ledger.held / sample.count
-    held[visits.last[~visits.driven]] = 1.0
+    held[visits.routes["last"][visits.routes["driven"] == 0]] = 1.0
     return Shares(
         cost=plan_cost(visits, ledger),
         held=held,
         targets=visits.targets(),
-        first_visit=visits.first,
-        route_held=ledger.route_held / sample.count,
-        day_held=int(ledger.day_held[0]) / sample.count,
+        first_visit=visits.routes["first"].astype(np.intp),
+        route_held=ledger.route_shares(),
+        day_held=(sample.count - int(ledger.day_events[0, FAILED])) / sample.count,
         scenarios=0 if sample.kind == "mean" else sample.count,
     )
 
 
 def _prepare(flat: Flat, plan: Plan, sample: Sample) -> tuple[FlatPlans, Sample]:
-    trips = FlatPlans.of(flat, plan)
-    trips.check(flat)
-    return trips, sample if flat.problem.uncertain else mean_traffic(flat.problem)
+    if not flat.problem.uncertain and sample.kind != "mean":
+        sample = mean_traffic(flat.problem)
+    return FlatPlans.of(flat, plan), sample

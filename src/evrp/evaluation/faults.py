@@ -1,61 +1,116 @@
-"""What is wrong with a plan whatever the traffic, in the user's terms."""
+"""What is wrong with a plan in any scenario, in the user's terms."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 
 from evrp.evaluation.flat import CUSTOMER
-from evrp.evaluation.visits import Visits
+from evrp.evaluation.visits import BARRED, NO_ROAD, SHORT_BREAK, WRONG_TRIP, Visits
+from evrp.model.loads import MASS, VOLUME
+from evrp.model.places import Customer, Place
+from evrp.model.vehicles import VehicleType
 from evrp.reference import TOLERANCE
 
 
 def find_faults(visits: Visits) -> tuple[str, ...]:
     """Return a sentence for each fault of a single plan. Routes are counted from 1."""
-    return (*_of_routes(visits), *_of_legs(visits), *_of_customers(visits), *_of_fleet(visits))
+    vehicles, faults = visits.flat.problem.vehicles, []
+    used = [0] * len(vehicles)
+    for r, route in enumerate(visits.routes.tolist()):
+        _, early_s, _, overload, _, k, first, last, driven, trips, customers, at_stops = route
+        used[k] += driven
+        found = [
+            *(_overloads(visits, k, first, last) if overload else ()),
+            *([_too_early(visits, r, early_s)] if early_s > TOLERANCE else ()),
+            *_too_many(vehicles[k], trips, customers),
+            *(_of_stops(visits, vehicles[k], first, last) if at_stops else ()),
+        ]
+        faults += [f"Route {r + 1} {fault}." for fault in found]
+    return (*faults, *_of_customers(visits), *_of_fleet(visits, used))
 
 
-def _of_routes(visits: Visits) -> Iterator[str]:
-    load_kg, payload_kg = visits.load_kg(), visits.of_vehicle("payload_kg")
-    for r in np.flatnonzero(visits.overload_kg() > TOLERANCE):
-        yield (
-            f"Route {r + 1} carries {load_kg[r]:,.10g} kg, "
-            f"more than its vehicle's payload of {payload_kg[r]:,.10g} kg."
-        )
-    early_s = visits.too_early_s()
-    for r in np.flatnonzero(early_s > TOLERANCE):
-        early = f"{early_s[r] / 60:,.0f} min" if early_s[r] >= 120 else f"{early_s[r]:.3g} s"
-        yield f"Route {r + 1} leaves {early} before its depot opens or its shift starts."
+def _overloads(visits: Visits, vehicle: int, first: int, last: int) -> Iterator[str]:
+    flat = visits.flat
+    for d, name in enumerate(flat.dimensions):
+        fullest = first + int(visits.loads[first : last + 1, d].argmax())
+        load, most = visits.loads[fullest, d], flat.capacities[vehicle, d]
+        if load - most > TOLERANCE:
+            unit, limit = {MASS: ("kg", "payload"), VOLUME: ("m3", "volume")}.get(
+                name, (name, "capacity")
+            )
+            place = flat.problem.places[visits.rows["origin"][fullest]]
+            where = f" on leaving {place.id!r}" if fullest > first else ""
+            yield (
+                f"carries {load:,.10g} {unit}{where}, "
+                f"more than its vehicle's {limit} of {most:,.10g} {unit}"
+            )
 
 
-def _of_legs(visits: Visits) -> Iterator[str]:
-    problem = visits.flat.problem
-    for k in np.flatnonzero(visits.forbidden()):
-        origin, target = problem.places[visits.origin[k]], problem.places[visits.site[k]]
-        yield (
-            f"Route {visits.route[k] + 1} drives from {origin.id!r} to {target.id!r}, "
-            "where there is no road."
-        )
-    for k in np.flatnonzero(visits.not_allowed()):
-        vehicle = problem.vehicles[visits.trips.vehicle[visits.route[k]]]
-        yield (
-            f"Route {visits.route[k] + 1} serves customer {problem.places[visits.site[k]].id!r}, "
-            f"who does not accept vehicle type {vehicle.id!r}."
-        )
+def _too_early(visits: Visits, r: int, early_s: float) -> str:
+    route = visits.routes[r]
+    before_shift_s = visits.flat.vehicles["earliest_s"][route["vehicle"]] - route["departure_s"]
+    early = f"{early_s / 60:,.0f} min" if early_s >= 120 else f"{early_s:.3g} s"
+    if early_s > before_shift_s:
+        return f"leaves {early} before all the orders of its first trip are released"
+    return f"leaves {early} before its depot opens or its shift starts"
+
+
+def _too_many(vehicle: VehicleType, trips: int, customers: int) -> Iterator[str]:
+    if trips > vehicle.max_trips:
+        yield f"makes {trips} trips, more than its vehicle's max_trips of {vehicle.max_trips}"
+    if vehicle.max_stops is not None and customers > vehicle.max_stops:
+        yield f"serves {customers} stops, more than its vehicle's max_stops of {vehicle.max_stops}"
+
+
+def _of_stops(visits: Visits, vehicle: VehicleType, first: int, last: int) -> Iterator[str]:
+    places = visits.flat.problem.places
+    for k in first + np.flatnonzero(visits.rows["faults"][first : last + 1]):
+        row = visits.rows[k]
+        place, faults = places[row["site"]], row["faults"]
+        if faults & NO_ROAD:
+            origin = places[row["origin"]]
+            yield f"drives from {origin.id!r} to {place.id!r}, where there is no road"
+        if faults & (BARRED | WRONG_TRIP):
+            yield from _misplaced(visits, vehicle, place)
+        if faults & SHORT_BREAK:
+            yield (
+                f"takes a break of {row['break_s'] / 60:.4g} min at {place.id!r}, "
+                f"shorter than its vehicle's {vehicle.break_s / 60:.4g} min"
+            )
+
+
+def _misplaced(visits: Visits, vehicle: VehicleType, place: Place) -> Iterator[str]:
+    """Say why a vehicle may not stop at a place, or not on this trip."""
+    if not isinstance(place, Customer):
+        if vehicle.max_trips > 1:
+            yield f"reloads at {place.id!r}, which is not among its vehicle's reload_depots"
+        return
+    vehicles = visits.flat.problem.vehicles
+    carriers = [e for e in vehicles if e.underway and place.id in (e.underway.on_board or ())]
+    if place.vehicles is not None and vehicle.id not in place.vehicles:
+        yield f"serves customer {place.id!r}, who does not accept vehicle type {vehicle.id!r}"
+    elif not carriers:
+        yield f"serves customer {place.id!r} before it has fetched the order from a depot"
+    elif carriers[0] is vehicle:
+        yield f"reloads before it serves customer {place.id!r}, whose order is on board"
+    else:
+        yield f"serves customer {place.id!r}, whose order is on board {carriers[0].id!r}"
 
 
 def _of_customers(visits: Visits) -> Iterator[str]:
-    sites, places = visits.flat.sites, visits.flat.problem.places
-    served = np.bincount(visits.site, minlength=len(sites))
-    for site in np.flatnonzero(np.isinf(sites["prize"]) & (served == 0)).tolist():
+    flat, sites = visits.flat, visits.plans.site.tolist()
+    places, visited = flat.problem.places, set(sites)
+    for site in sorted(flat.required - visited):
         yield f"Customer {places[site].id!r} is not served."
-    for site in np.flatnonzero((sites["kind"] == CUSTOMER) & (served > 1)).tolist():
-        yield f"Customer {places[site].id!r} is served {served[site]} times."
+    if len(visited) < len(sites):
+        for site, count in sorted(Counter(sites).items()):
+            if count > 1 and flat.kinds[site] == CUSTOMER:
+                yield f"Customer {places[site].id!r} is served {count} times."
 
 
-def _of_fleet(visits: Visits) -> Iterator[str]:
-    vehicles = visits.flat.problem.vehicles
-    used = np.bincount(visits.trips.vehicle[visits.driven], minlength=len(vehicles))
-    for vehicle, routes in zip(vehicles, used.tolist(), strict=True):
+def _of_fleet(visits: Visits, used: list[int]) -> Iterator[str]:
+    for vehicle, routes in zip(visits.flat.problem.vehicles, used, strict=True):
         if vehicle.count is not None and routes > vehicle.count:
             yield (
                 f"The plan uses {routes} of vehicle type {vehicle.id!r}, "

@@ -11,11 +11,12 @@ from evrp.kernel._layout import Packed
 from evrp.model import loads, rules
 from evrp.model.charging import times_for_battery
 from evrp.model.energy import Consumption, temperature_factor
+from evrp.model.goals import LIMIT_KINDS
 from evrp.model.limits import MAX_CURVE_POINTS, MAX_STOPS
 from evrp.model.places import Customer, Place, Station
 from evrp.model.problem import Problem
 from evrp.model.traffic import TOKEN_LENGTH_M
-from evrp.model.vehicles import LAST_CUSTOMER, VehicleType
+from evrp.model.vehicles import VehicleType
 
 DEPOT, CUSTOMER, STATION = range(3)
 NOT_ALLOWED, ANY_TRIP, FIRST_TRIP, LATER_TRIP = range(4)
@@ -58,7 +59,7 @@ class Flat:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        has_open_routes = any(vehicle.end == LAST_CUSTOMER for vehicle in problem.vehicles)
+        has_open_routes = rules.has_open_routes(problem)
         self.open_end = len(problem.places) if has_open_routes else -1
         self.sites, self.windows = _sites(problem, has_open_routes)
         self.vehicles = _table(_VEHICLE, [_vehicle(problem, each) for each in problem.vehicles])
@@ -66,6 +67,11 @@ class Flat:
         self.allowed = _allowed(problem, self.sites)
         self.energy_sd = problem.energy_spread_pct / 100
         self.energy_correlation = problem.energy_correlation
+        self.targets = {kind: problem.reliability.of(kind) for kind in LIMIT_KINDS}
+        self.kinds: list[int] = self.sites["kind"].tolist()
+        prize = self.sites["prize"]
+        self.required = frozenset(np.flatnonzero(np.isinf(prize)).tolist())
+        self.optional = np.flatnonzero(np.isfinite(prize) & (prize > 0))
         self._add_loads(problem)
         self._add_matrices(problem)
         self.packed = Packed(self)

@@ -6,6 +6,8 @@ from typing import Any, Literal
 
 from msgspec import Struct
 
+from evrp.evaluation.notebook import html_of
+from evrp.evaluation.records import records_of
 from evrp.model.problem import Problem
 
 # A plan has thousands of the first three, and a Struct is made ten times faster than a dataclass.
@@ -215,30 +217,13 @@ class Evaluation:
     def records(self) -> list[dict[str, Any]]:
         """Return the schedule as one flat dict for each stop, ready for a DataFrame.
 
-        Routes and stops are numbered from 1, as in reports and states.
+        Routes and stops are numbered from 1, as in reports and states. The places' notes follow
+        as text, and a rule such as a break adds its own keys where the problem has it.
         """
-        return [
-            {
-                "route": r,
-                "vehicle": route.vehicle,
-                "stop": k,
-                "id": stop.id,
-                "kind": stop.kind,
-                "arrival_s": stop.arrival_s.mean,
-                "arrival_p05_s": stop.arrival_s.p05,
-                "arrival_p95_s": stop.arrival_s.p95,
-                "start_s": stop.start_s.mean,
-                "leave_s": stop.leave_s.mean,
-                "arrival_soc_pct": stop.arrival_soc_pct.mean,
-                "leave_soc_pct": stop.leave_soc_pct.mean,
-                "charging_s": stop.charging_s,
-                "distance_m": stop.distance_m,
-                "load_kg": stop.load_kg,
-                "min_probability": stop.min_probability,
-            }
-            for r, route in enumerate(self.routes, 1)
-            for k, stop in enumerate(route.stops, 1)
-        ]
+        return records_of(self)
+
+    def _repr_html_(self) -> str:
+        return html_of(self)
 
     def __repr__(self) -> str:
         verdict = "feasible" if self.feasible else "not feasible"

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from evrp.evaluation.notebook import html_of
 from evrp.evaluation.outcome import Evaluation
 from evrp.model.plan import Plan
 
@@ -58,6 +59,10 @@ class Result:
     runtime_s: float = 0.0
     diagnosis: tuple[str, ...] = ()
     sample_evaluation: Evaluation | None = None
+
+    def _repr_html_(self) -> str:
+        footer = f"Stopped after {self.runtime_s:.1f} s ({self.stop_reason})."
+        return html_of(self.evaluation, self.diagnosis, footer)
 
     def __repr__(self) -> str:
         return f"<Result after {self.runtime_s:.1f} s ({self.stop_reason}): {self.evaluation!r}>"

@@ -1,4 +1,4 @@
-"""Samples of traffic: for searches to fit plans to, and for certificates to judge them on."""
+"""Samples of scenarios: for searches to fit plans to, and for certificates to judge them on."""
 
 from hashlib import blake2b
 from typing import Literal
@@ -16,7 +16,7 @@ MAX_SEED = 2**64
 
 
 def mean_traffic(problem: Problem) -> Sample:
-    """Return the one scenario in which every draw is 0."""
+    """Return the one scenario in which everything takes its mean."""
     return Sample(problem, "mean", 1)
 
 
@@ -68,7 +68,7 @@ def _sample(problem: Problem, kind: Literal["pooled", "fresh"], count: int, seed
     days = _split_days(problem)[kind]
     if count < len(days):
         days = np.random.default_rng(key).permutation(days)[:count]
-    return Sample(problem, "recorded", len(days), days=days)
+    return Sample(problem, "recorded", len(days), key, days)
 
 
 def _split_days(problem: Problem) -> dict[str, NDArray[np.intp]]:

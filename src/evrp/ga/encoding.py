@@ -10,12 +10,13 @@ import numpy as np
 
 from evrp.evaluation.batch import score_in_mean_traffic
 from evrp.evaluation.flat import CUSTOMER, STATION, Flat
-from evrp.evaluation.flat_plans import FlatPlans
+from evrp.evaluation.flat_plans import CHARGE_ADD, CHARGE_TO, NO_CHARGE, FlatPlans
 from evrp.ga.fleet import fill_vehicles
+from evrp.ga.rules import refuse_rules_without_genes
 from evrp.model.checks import instance, items, number, whole
 from evrp.model.errors import InputError
 from evrp.model.limits import MAX_STOPS, MAX_TIME_S
-from evrp.model.places import Customer, Station
+from evrp.model.places import Station
 from evrp.model.plan import Plan, Route, check_fits, vehicle_position
 from evrp.model.problem import Problem
 from evrp.reference import run_route
@@ -63,7 +64,7 @@ class Encoding:
     Parameters
     ----------
     problem
-        It must have no vehicle under way.
+        It must have no rule that needs a further gene, such as a reload or a break.
     charges
         The length of the charging block; by default, two for each route. It is empty where
         there is no station or no battery.
@@ -89,8 +90,7 @@ class Encoding:
     ) -> None:
         room_for = Plan([]) if room_for is None else room_for
         check_fits(problem, room_for, sketch=True)
-        if any(vehicle.underway for vehicle in problem.vehicles):
-            raise InputError("the plain GA cannot plan for vehicles under way; use the hybrid.")
+        refuse_rules_without_genes(problem)
         self.problem = problem
         self._flat = flat = Flat(problem)
         self._adds = problem.charge_by == "add" and not problem.full_recharge
@@ -115,8 +115,7 @@ class Encoding:
         A vehicle that would arrive early in mean traffic waits at its previous stop instead, if
         the leg then costs less and is still on time.
         """
-        trips = as_trips(self, [checked(self, chromosome)])
-        routes = score_in_mean_traffic(self._flat, trips).trips.routes(self._flat)
+        routes = score_in_mean_traffic(as_plans(self, [checked(self, chromosome)])).plans.routes()
         return Plan([route for route in routes if route.stops])
 
     def encode(self, plan: Plan) -> Chromosome:
@@ -141,7 +140,7 @@ class Encoding:
                 if site in unserved:
                     del unserved[site]
                     routes[r].append(site)
-                elif routes[r] and not isinstance(self.problem.places[site], Customer):
+                elif routes[r] and isinstance(self.problem.places[site], Station):
                     charges.append(Charge(routes[r][-1], site, amount_pct))
         for customer in unserved:
             min(routes, key=len).append(customer)
@@ -163,7 +162,7 @@ class Encoding:
         return amounts
 
 
-def as_trips(encoding: Encoding, population: Sequence[Chromosome]) -> FlatPlans:
+def as_plans(encoding: Encoding, population: Sequence[Chromosome]) -> FlatPlans:
     """Decode a whole population at once, but for its waits."""
     flat, size = encoding._flat, len(population)
     route_blocks, charge_blocks, departure_blocks = zip(*population, strict=True)
@@ -185,14 +184,18 @@ def as_trips(encoding: Encoding, population: Sequence[Chromosome]) -> FlatPlans:
 
     order = np.append(np.arange(len(customers)), follows).argsort(kind="stable")
     departure_s = np.fromiter(chain.from_iterable(departure_blocks), np.float64)
+    instruction = CHARGE_ADD if encoding._adds else CHARGE_TO
     return FlatPlans(
+        flat=flat,
         first_route=np.arange(size + 1) * len(encoding.vehicles),
         first_stop=first_customer + np.searchsorted(np.sort(follows), first_customer),
         vehicle=vehicle,
         departure_s=departure_s.clip(flat.vehicles["earliest_s"][vehicle], MAX_TIME_S),
         site=np.append(customers, station.astype(np.intp))[order],
         amount_pct=np.append(np.zeros(len(customers)), amount_pct)[order],
-        adds=np.full(len(order), encoding._adds),
+        instruction=np.where(order < len(customers), NO_CHARGE, instruction),
+        window=np.zeros(len(order), np.intp),
+        break_s=np.zeros(len(order)),
         leave_after_s=np.full(len(order), -np.inf),
     )
 

@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from evrp.evaluation.batch import score_in_mean_traffic, score_on_scenarios
-from evrp.evaluation.flat import Flat
 from evrp.evaluation.flat_plans import FlatPlans, Floats
-from evrp.ga.encoding import Chromosome, Encoding, as_trips
+from evrp.ga.encoding import Chromosome, Encoding, as_plans
 from evrp.ga.settings import Settings
 from evrp.kernel._sample import Sample
 
@@ -66,14 +65,12 @@ class Scorer:
 
     def __init__(
         self,
-        flat: Flat,
         encoding: Encoding,
         settings: Settings,
         sample: Sample | None,
         threads: int,
     ) -> None:
         self._encoding = encoding
-        self._flat = flat
         self._settings = settings
         self._sample = sample
         self._threads = threads
@@ -82,32 +79,32 @@ class Scorer:
         """Fill in the scores of a generation."""
         # Unchanged individuals that may yet be chosen go along, since that needs their waits.
         pending = list(dict.fromkeys(each for each in population if each.sampled is None))
-        trips = self._in_mean_traffic(pending) if pending else None
+        plans = self._in_mean_traffic(pending) if pending else None
         if self._sample is None:
             return Verdict(0.0, 0.0)
         chosen = choose(population, self._settings)
         wanted = set(chosen)
         rows = [row for row, each in enumerate(pending) if each in wanted]
-        if trips is not None and rows:
-            trips = trips if len(rows) == len(pending) else trips.take(np.array(rows))
-            for row, score in zip(rows, self._on_scenarios(trips, self._sample), strict=True):
+        if plans is not None and rows:
+            plans = plans if len(rows) == len(pending) else plans.take(rows)
+            for row, score in zip(rows, self._on_scenarios(plans, self._sample), strict=True):
                 pending[row].sampled = score
         offset = max(each.score.fitness - each.mean.fitness for each in chosen) + _DELTA
         return Verdict(offset, len(rows) / len(population))
 
     def _in_mean_traffic(self, individuals: list[Individual]) -> FlatPlans:
-        trips = as_trips(self._encoding, [each.chromosome for each in individuals])
-        found = score_in_mean_traffic(self._flat, trips, backend=self._settings.backend)
+        plans = as_plans(self._encoding, [each.chromosome for each in individuals])
+        found = score_in_mean_traffic(plans, backend=self._settings.backend)
         scores = _scores(found.cost, found.excess, self._settings.mean_penalty)
         for individual, score in zip(individuals, scores, strict=True):
             individual.mean = score
-        return found.trips
+        return found.plans
 
-    def _on_scenarios(self, trips: FlatPlans, sample: Sample) -> list[Score]:
+    def _on_scenarios(self, plans: FlatPlans, sample: Sample) -> list[Score]:
         found = score_on_scenarios(
-            self._flat, trips, sample, threads=self._threads, backend=self._settings.backend
+            plans, sample, threads=self._threads, backend=self._settings.backend
         )
-        worst = self._flat.problem.costs.over_scenarios == "worst"
+        worst = self._encoding.problem.costs.over_scenarios == "worst"
         return _scores(
             found.worst_cost if worst else found.mean_cost,
             found.excess + _PER_SHORTFALL * found.shortfall,

@@ -13,7 +13,7 @@ from evrp.evaluation.describe import describe
 from evrp.evaluation.evaluate import judge
 from evrp.evaluation.flat import Flat
 from evrp.evaluation.flat_plans import FlatPlans
-from evrp.evaluation.measure import Run
+from evrp.evaluation.measure import Measurement
 from evrp.evaluation.outcome import Evaluation
 from evrp.evaluation.result import Progress, Result, StopReason
 from evrp.evaluation.scenarios import derived_seed, fresh, mean_traffic, pooled
@@ -53,11 +53,9 @@ def run(
     encoding = Encoding(problem, charges=settings.charges, room_for=warm_start)
     size, generations = _dimensions(encoding, settings)
     _warn_of_ignored_goals(problem)
-    on_scenarios = problem.traffic.uncertain and settings.selection != "none" and scenarios != 0
+    on_scenarios = problem.uncertain and settings.selection != "none" and scenarios != 0
     sample = pooled(problem, scenarios or _SCENARIOS, seed) if on_scenarios else None
-    evolution = Evolution(
-        encoding, settings, Scorer(flat, encoding, settings, sample, threads), rng
-    )
+    evolution = Evolution(encoding, settings, Scorer(encoding, settings, sample, threads), rng)
     founder = constructed(encoding, rng) if warm_start is None else encoding.encode(warm_start)
 
     record = _Record(encoding, Individual(founder), started, callback)
@@ -172,9 +170,9 @@ def _on_own_sample(flat: Flat, plan: Plan, sample: Sample | None) -> Evaluation:
     """Judge a plan as the GA did: by its shares and the literal worst cost, with no bounds."""
     if sample is None:
         return judge(flat, plan, mean_traffic(flat.problem))
-    trips = FlatPlans.of(flat, plan)
-    ledger, spreads = Run(flat, trips, sample, pick_backend("core"), 1).spreads()
-    found = describe(Visits(flat, trips), ledger, spreads, exact=True, confidence=0.0)
+    plans = FlatPlans.of(flat, plan)
+    ledger, spreads = Measurement(plans, sample, pick_backend("core"), 1).spreads()
+    found = describe(Visits(plans), ledger, spreads, exact=True, confidence=0.0)
     worst = flat.problem.costs.over_scenarios == "worst"
     cost = float(ledger.cost.max()) if worst else found.cost
     return replace(found, cost=cost, scenarios=sample.count)

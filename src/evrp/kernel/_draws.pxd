@@ -1,13 +1,15 @@
-# Standard normal draws that depend only on a seed, an arc, an interval and a scenario.
+# What chance decides in each scenario. A draw depends only on the seed, the scenario and what it
+# is for, so every plan meets the same days.
 
-from libc.math cimport exp, fabs, log
-from libc.stdint cimport int64_t, uint64_t
+from libc.math cimport log1p, sqrt
+from libc.stdint cimport uint64_t
 
 from evrp.kernel._sample cimport RECORDED, Draws
+from evrp.kernel._streams cimport Stream, padded
 
 
-cdef enum:
-    LAYERS = 256
+cdef enum Source:             # the top byte of a quantity's number
+    SPEED, SCENARIO_BITS, POOL, DAY_SPEED, SERVICE, OWN_ENERGY, DAY_ENERGY, BUSY_WAIT
 
 
 cdef struct Cell:
@@ -18,7 +20,7 @@ cdef struct Cell:
 
 
 cdef struct Row:
-    # One cell's draws from a pool or a record: z = day[scenario] + weight * values[scenario].
+    # One cell's draws: z = day[scenario] + weight * values[scenario].
     const double* values
     double weight
 
@@ -31,57 +33,15 @@ cdef inline uint64_t random_bits(uint64_t key, uint64_t counter) noexcept nogil:
     return bits ^ (bits >> 31)
 
 
-cdef inline double uniform(uint64_t bits) noexcept nogil:
-    """Return a number above 0 and up to 1."""
-    return <int64_t>((bits >> 11) + 1) * (1.0 / 9007199254740992.0)
+cdef inline uint64_t quantity_of(Source source, uint64_t index) noexcept nogil:
+    return <uint64_t>source << 56 | index
 
 
-cdef inline double point_in_layer(const double* layers, uint64_t bits) noexcept nogil:
-    """The low bits pick a layer of the ziggurat, and the high bits a point across it."""
-    return (<int64_t>bits >> 11) * (1.0 / 4503599627370496.0) * layers[bits % LAYERS]
-
-
-cdef inline double normal(const double* layers, uint64_t key, uint64_t counter) noexcept nogil:
-    """Draw by Marsaglia and Tsang's ziggurat; `layers` holds its half-widths, widest first."""
-    cdef uint64_t bits = random_bits(key, counter)
-    cdef double x = point_in_layer(layers, bits)
-    if fabs(x) < layers[bits % LAYERS + 1]:
-        return x
-    return normal_at_edge(layers, bits)
-
-
-cdef inline double normal_at_edge(const double* layers, uint64_t bits) noexcept nogil:
-    """Finish the one draw in seventy that is not plainly under the bell curve."""
-    cdef double x, outer, inner, floor, ceiling
-    while True:
-        x = point_in_layer(layers, bits)
-        outer, inner = layers[bits % LAYERS], layers[bits % LAYERS + 1]
-        if fabs(x) < inner:
-            return x
-        if bits % LAYERS == 0:
-            return normal_beyond(inner, bits) * (1.0 if x > 0 else -1.0)
-        floor, ceiling = exp(-0.5 * outer * outer), exp(-0.5 * inner * inner)
-        if floor + uniform(random_bits(bits, 1)) * (ceiling - floor) < exp(-0.5 * x * x):
-            return x
-        bits = random_bits(bits, 0)
-
-
-cdef inline double normal_beyond(double edge, uint64_t key) noexcept nogil:
-    cdef uint64_t counter = 0
-    cdef double past
-    while True:
-        past = -log(uniform(random_bits(key, counter))) / edge
-        if past * past < -2.0 * log(uniform(random_bits(key, counter + 1))):
-            return edge + past
-        counter += 2
-
-
-cdef inline uint64_t key_of(const Draws* draws, Cell cell) noexcept nogil:
-    return random_bits(draws.seed, <uint64_t>cell.arc * cell.n_intervals + cell.interval)
-
-
-cdef inline double fresh_z(const Draws* draws, uint64_t key, Py_ssize_t scenario) noexcept nogil:
-    return draws.day[scenario] + draws.own_weight * normal(draws.layers, key, scenario)
+cdef inline Stream stream_of(
+    const Draws* draws, uint64_t quantity, Py_ssize_t first, Py_ssize_t count
+) noexcept nogil:
+    cdef uint64_t key = random_bits(draws.seed, quantity)
+    return Stream(draws.low_bits + first, draws.high_bits + first, key, count)
 
 
 cdef inline Row row_of(const Draws* draws, Cell cell) noexcept nogil:
@@ -90,13 +50,65 @@ cdef inline Row row_of(const Draws* draws, Cell cell) noexcept nogil:
         return Row(draws.values + row % draws.n_rows * draws.count, 1.0)
     # Windows overlap, so they would all share the pool's sampling error, and it would add up
     # along a route. A random sign makes it cancel.
-    cdef uint64_t key = key_of(draws, cell)
+    cdef uint64_t number = <uint64_t>cell.arc * cell.n_intervals + cell.interval
+    cdef uint64_t key = random_bits(draws.seed, quantity_of(SPEED, number))
     cdef double sign = 1.0 - 2.0 * <int>(key >> 63)
     return Row(draws.values + (key & (draws.n_rows - 1)), sign * draws.own_weight)
 
 
-cdef inline double z_of(const Draws* draws, Cell cell, Py_ssize_t scenario) noexcept nogil:
-    if draws.values == NULL:
-        return fresh_z(draws, key_of(draws, cell), scenario)
+cdef inline double z_from_rows(const Draws* draws, Cell cell, Py_ssize_t scenario) noexcept nogil:
     cdef Row row = row_of(draws, cell)
     return draws.day[scenario] + row.weight * row.values[scenario]
+
+
+# Each of the following fills `out` for `count` scenarios from `first`, and may write on to the
+# end of the batch.
+
+cdef inline void draw_own_z(
+    const Draws* draws, Py_ssize_t arc, int* intervals,
+    Py_ssize_t first, Py_ssize_t count, double* out,
+) noexcept nogil:
+    """Draw the part of z that is an arc's own, in the interval in which each scenario drives it."""
+    cdef Stream stream = stream_of(draws, quantity_of(SPEED, arc), first, count)
+    cdef Py_ssize_t i
+    for i in range(count, padded(count)):
+        intervals[i] = 0
+    draws.variates.normal(&stream, intervals, out)
+
+
+cdef inline void draw_service_s(
+    const Draws* draws, int site, double mean_s, double sd_s,
+    Py_ssize_t first, Py_ssize_t count, double* out,
+) noexcept nogil:
+    cdef Stream stream = stream_of(draws, quantity_of(SERVICE, site), first, count)
+    draws.variates.lognormal(&stream, mean_s, sqrt(log_variance(sd_s / mean_s)), out)
+
+
+cdef inline void draw_busy_wait_s(
+    const Draws* draws, int origin, int station, double chance, double mean_s,
+    Py_ssize_t first, Py_ssize_t count, double* out,
+) noexcept nogil:
+    """The site that a vehicle comes from tells one visit to a station from another."""
+    cdef uint64_t visit = <uint64_t>origin << 24 | <uint64_t>station
+    cdef Stream stream = stream_of(draws, quantity_of(BUSY_WAIT, visit), first, count)
+    draws.variates.wait(&stream, chance, mean_s, out)
+
+
+cdef inline void draw_energy_factors(
+    const Draws* draws, Py_ssize_t key, double sd, double correlation,
+    Py_ssize_t first, Py_ssize_t count, double* scratch, double* out,
+) noexcept nogil:
+    """Multiply the fleet's factor for the day by that of the vehicle with this key."""
+    cdef Stream own = stream_of(draws, quantity_of(OWN_ENERGY, key), first, count)
+    cdef Stream common = stream_of(draws, quantity_of(DAY_ENERGY, 0), first, count)
+    cdef double variance = log_variance(sd)
+    cdef Py_ssize_t i
+    draws.variates.lognormal(&own, 1.0, sqrt(variance * (1 - correlation)), out)
+    draws.variates.lognormal(&common, 1.0, sqrt(variance * correlation), scratch)
+    for i in range(count):
+        out[i] *= scratch[i]
+
+
+cdef inline double log_variance(double relative_sd) noexcept nogil:
+    """Return the variance of the logarithm of a lognormal quantity."""
+    return log1p(relative_sd * relative_sd)

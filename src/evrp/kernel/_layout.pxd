@@ -114,6 +114,7 @@ cdef struct Model:
     const Window* windows
     int n_sites
     int n_vehicles
+    int open_end              # the site at which open routes end, else -1
     Py_ssize_t n_locations
 
     # Loads. Dimension 0 is kilograms.
@@ -150,6 +151,7 @@ cdef struct Model:
     Weights weights
     bint full_recharge
     bint charge_adds
+    bint bounds_end           # a service that overruns its mean can then miss the close
 
 
 cdef const void* address(values) except? NULL

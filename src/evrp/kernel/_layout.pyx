@@ -2,13 +2,18 @@
 
 from evrp.model.traffic import skew_coefficients
 
+from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
+
 
 cdef const void* address(values) except? NULL:
     """Return where a contiguous array starts, or NULL if it is missing or empty."""
-    if values is None or values.size == 0:
+    if values is None:
         return NULL
-    cdef const uint8_t[::1] raw = values.reshape(-1).view("u1")
-    return &raw[0]
+    cdef Py_buffer view
+    PyObject_GetBuffer(values, &view, PyBUF_SIMPLE)
+    cdef const void* start = view.buf if view.len else NULL
+    PyBuffer_Release(&view)
+    return start
 
 
 cdef class Packed:
@@ -28,12 +33,14 @@ cdef class Packed:
         model.windows = <const Window*>address(flat.windows)
         model.n_sites = len(flat.sites)
         model.n_vehicles = len(flat.vehicles)
+        model.open_end = flat.open_end
         model.energy_sd = flat.energy_sd
         model.energy_correlation = flat.energy_correlation
         model.weights = vars(problem.costs)
         model.weights.balance /= 3600.0 * 3600.0
         model.full_recharge = problem.full_recharge
         model.charge_adds = problem.charge_by == "add"
+        model.bounds_end = problem.window_bounds == "end"
         point_at_loads(model, flat)
         point_at_roads(model, flat)
         point_at_traffic(model, flat, problem.traffic)

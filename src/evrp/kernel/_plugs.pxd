@@ -2,8 +2,8 @@
 
 from libc.stdlib cimport qsort
 
-from evrp.kernel._lanes cimport tolerance
 from evrp.kernel._physics cimport greater, lesser
+from evrp.kernel._routes cimport tolerance
 
 
 cdef struct Stay:

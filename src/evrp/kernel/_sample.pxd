@@ -1,9 +1,10 @@
 # One route as the kernel runs it, and what comes back. The search reaches the build of the
 # kernel that suits the CPU through a RouteRunner pointer.
 
-from libc.stdint cimport uint64_t
+from libc.stdint cimport uint32_t, uint64_t
 
 from evrp.kernel._layout cimport Model
+from evrp.kernel._streams cimport Variates
 
 
 cdef enum:
@@ -28,22 +29,24 @@ cdef struct FlatRoute:
     int vehicle
 
 
-cdef enum:
-    MEAN = 0                  # one scenario, in which every draw is 0
+cdef enum:                    # how speeds are drawn
+    MEAN = 0                  # one scenario, in which everything takes its mean
     POOLED = 1                # an arc and interval's draws are a window into `values`
     RECORDED = 2              # `values` is [profile, interval, scenario]
-    FRESH = 3                 # every draw is worked out from its own counter
+    FRESH = 3                 # every draw is worked out from its scenario's own random bits
 
 
 cdef struct Draws:
     int count                 # of scenarios
     uint64_t seed
     int kind
-    const double* values
+    const double* values      # NULL if speeds are drawn as they are needed
     Py_ssize_t n_rows         # the windows or rows that `values` holds
     const double* day         # for each scenario, the part of z that all arcs share
     double own_weight         # of an arc's own draw
-    const double* layers      # of the ziggurat
+    const uint32_t* low_bits  # these two hold 64 random bits for each scenario
+    const uint32_t* high_bits
+    const Variates* variates
 
 
 cdef struct Held:
@@ -71,8 +74,13 @@ ctypedef void (*RouteRunner)(
 
 cdef class Sample:
     cdef Draws draws
-    cdef object arrays
+    cdef dict arrays
+    cdef Py_ssize_t n_locations
+    cdef bint has_open_end
     cdef readonly object problem
 
-    cdef int draw_ahead(self, double correlation) except -1
+    cdef int give_bits(self, Py_ssize_t count) except -1
+    cdef object normals(self, uint64_t quantity, Py_ssize_t count, double scale)
+    cdef int draw_speeds(self, traffic) except -1
     cdef int replay(self, days) except -1
+    cdef Py_ssize_t checked(self, Py_ssize_t scenario) except -1

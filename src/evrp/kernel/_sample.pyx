@@ -1,105 +1,169 @@
-"""A sample of traffic scenarios, as the kernel and the reference both read it."""
+"""A sample of scenarios, as the kernel and the reference both read it."""
+
+from functools import partial
 
 import numpy as np
 
+from evrp.kernel.builds import best_build
 from evrp.model.checks import choice, whole
 from evrp.model.limits import MAX_SCENARIOS
-from evrp.reference import profile_of
+from evrp.model.rules import has_open_routes, service_sd_s
+from evrp.model.traffic import skewed
+from evrp.reference import Scenario, mean_day, profile_of
 
-from libc.math cimport exp, log, sqrt
+from cpython.pycapsule cimport PyCapsule_GetPointer
 
-from evrp.kernel._draws cimport LAYERS, Cell, normal, random_bits, z_of
+from evrp.kernel._draws cimport (
+    DAY_SPEED, POOL, SCENARIO_BITS, Cell, draw_busy_wait_s, draw_energy_factors, draw_own_z,
+    draw_service_s, quantity_of, random_bits, stream_of, z_from_rows,
+)
 from evrp.kernel._layout cimport address
+from evrp.kernel._streams cimport BATCH, Stream, padded
 
 cdef dict KINDS = {"mean": MEAN, "pooled": POOLED, "recorded": RECORDED, "fresh": FRESH}
 cdef Py_ssize_t WINDOWS = 1 << 15
-cdef uint64_t POOL_STREAM = 1ULL << 62  # past the counter of any arc and interval
-cdef uint64_t DAY_STREAM = POOL_STREAM + 1
 
-cdef double[LAYERS + 1] ZIGGURAT
-
-
-cdef void stack_layers(double* widths) noexcept:
-    """Cover the bell curve with layers of equal area. The lowest includes the tail."""
-    cdef double tail_from = 3.6541528853610088, area = 0.004928673233974658
-    cdef int k
-    widths[0] = area / exp(-0.5 * tail_from * tail_from)
-    widths[1] = tail_from
-    for k in range(1, LAYERS - 1):
-        widths[k + 1] = sqrt(-2.0 * log(area / widths[k] + exp(-0.5 * widths[k] * widths[k])))
-    widths[LAYERS] = 0.0
-
-
-stack_layers(ZIGGURAT)
-
-
-cdef object normals(uint64_t key, Py_ssize_t count, double scale):
-    values = np.zeros(count)
-    cdef double[::1] view = values
-    cdef Py_ssize_t i
-    if scale:
-        for i in range(count):
-            view[i] = scale * normal(ZIGGURAT, key, i)
-    return values
+# Builds round differently, so every reader of a sample gets its draws from the same one.
+cdef const Variates* VARIATES = <const Variates*>PyCapsule_GetPointer(
+    best_build("evrp.kernel._variates").variates, b"evrp.Variates"
+)
 
 
 cdef class Sample:
-    """Traffic scenarios for one problem. `evrp.evaluation.scenarios` makes them.
+    """Scenarios for one problem. `evrp.evaluation.scenarios` makes them.
 
-    `seed` is a 64-bit key. A recorded sample replays the traffic's recorded `days` instead.
+    `seed` is a 64-bit key. A recorded sample takes its speeds from the traffic's recorded `days`.
     """
 
     def __cinit__(self, problem, kind, count, seed=0, days=None):
-        self.problem = problem
+        self.problem, self.arrays = problem, {}
         self.draws.kind = KINDS[choice("kind of sample", kind, KINDS)]
         self.draws.count = whole("scenarios", count, 1, MAX_SCENARIOS)
-        self.draws.seed = seed
-        self.draws.layers = ZIGGURAT
+        self.draws.seed, self.draws.variates = seed, VARIATES
+        self.draws.n_rows, self.draws.own_weight = 1, 1.0
+        if self.draws.kind != MEAN:
+            self.n_locations = max(problem.locations) + 1
+            self.has_open_end = has_open_routes(problem)
+            self.give_bits(self.draws.count + WINDOWS * (self.draws.kind == POOLED))
         if self.draws.kind == RECORDED:
             self.replay(days)
+        elif self.draws.kind != MEAN and problem.traffic.uncertain:
+            self.draw_speeds(problem.traffic)
         else:
-            self.draw_ahead(problem.traffic.correlation)
+            self.arrays["values"] = self.arrays["day"] = np.zeros(self.draws.count)
         self.draws.values = <const double*>address(self.arrays["values"])
         self.draws.day = <const double*>address(self.arrays["day"])
 
-    cdef int draw_ahead(self, double correlation) except -1:
+    cdef int give_bits(self, Py_ssize_t count) except -1:
+        self.arrays["bits"] = np.empty((2, count + BATCH), np.uint32)
+        cdef uint32_t[:, ::1] halves = self.arrays["bits"]
+        cdef uint64_t bits, key = random_bits(self.draws.seed, quantity_of(SCENARIO_BITS, 0))
+        cdef Py_ssize_t i
+        for i in range(halves.shape[1]):
+            bits = random_bits(key, i)
+            halves[0, i], halves[1, i] = <uint32_t>bits, <uint32_t>(bits >> 32)
+        self.draws.low_bits, self.draws.high_bits = &halves[0, 0], &halves[1, 0]
+        return 0
+
+    cdef object normals(self, uint64_t quantity, Py_ssize_t count, double scale):
+        cdef Stream stream = stream_of(&self.draws, quantity, 0, count)
+        values, parts = np.zeros(padded(count)), np.zeros(padded(count), np.intc)
+        if scale:
+            VARIATES.normal(&stream, <const int*>address(parts), <double*>address(values))
+            values *= scale
+        return values
+
+    cdef int draw_speeds(self, traffic) except -1:
         cdef Draws* draws = &self.draws
-        cdef double scale = draws.kind != MEAN
-        day = normals(random_bits(draws.seed, DAY_STREAM), draws.count, scale * sqrt(correlation))
-        draws.own_weight = sqrt(1.0 - correlation)
-        draws.n_rows = WINDOWS if draws.kind == POOLED else 1
-        pool = None
-        if draws.kind != FRESH:
-            pool = normals(random_bits(draws.seed, POOL_STREAM), draws.n_rows + draws.count, scale)
-        self.arrays = {"values": pool, "day": day}
+        draws.own_weight = (1.0 - traffic.correlation) ** 0.5
+        day = self.normals(quantity_of(DAY_SPEED, 0), draws.count, traffic.correlation**0.5)
+        self.arrays.update(day=day, values=None)
+        if draws.kind == POOLED:
+            draws.n_rows = WINDOWS
+            self.arrays["values"] = self.normals(quantity_of(POOL, 0), WINDOWS + draws.count, 1.0)
         return 0
 
     cdef int replay(self, days) except -1:
         rows = self.problem.traffic.recorded_z[days].reshape(self.draws.count, -1).T.copy()
         self.draws.n_rows = len(rows)
-        self.arrays = {"values": rows, "day": np.zeros(self.draws.count), "days": days}
+        self.arrays.update(values=rows, day=np.zeros(self.draws.count), days=days)
         return 0
+
+    cdef Py_ssize_t checked(self, Py_ssize_t scenario) except -1:
+        if not 0 <= scenario < self.draws.count:
+            raise IndexError(f"the sample has no scenario {scenario}")
+        return scenario
 
     @property
     def count(self):
-        """The number of scenarios; 1 for mean traffic."""
+        """The number of scenarios; 1 for the mean day."""
         return self.draws.count
 
     @property
     def kind(self):
-        """How the draws are made: ``"mean"``, ``"pooled"``, ``"recorded"`` or ``"fresh"``."""
+        """How speeds are drawn: ``"mean"``, ``"pooled"``, ``"recorded"`` or ``"fresh"``."""
         return list(KINDS)[self.draws.kind]
 
+    def scenario(self, index):
+        """Return one scenario, as `evrp.reference` takes it."""
+        self.checked(index)
+        if self.draws.kind == MEAN:
+            return mean_day
+        readers = self.z, self.energy_factor, self.service_s, self.busy_wait_s
+        return Scenario(*[partial(reader, scenario=index) for reader in readers])
+
     def z(self, Py_ssize_t arc, int interval, Py_ssize_t scenario):
-        """Return the draw for an arc, ``origin * n_locations + target``, correlation included."""
+        """Return the draw for an arc, ``origin * n_locations + target``, correlated and skewed."""
         if self.draws.kind == MEAN:
             return 0.0
-        cdef Cell cell = Cell(arc, 0, interval, self.problem.traffic.mean_mps.shape[1])
-        if arc < 0 or not (0 <= interval < cell.n_intervals and 0 <= scenario < self.draws.count):
-            raise IndexError(f"no draw for arc {arc}, interval {interval}, scenario {scenario}")
+        traffic = self.problem.traffic
+        cdef Py_ssize_t origin = arc // self.n_locations, first = self.checked(scenario)
+        cdef Cell cell = Cell(arc + origin * self.has_open_end, 0, interval, 0)
+        cdef int[BATCH] intervals
+        cdef double[BATCH] drawn
+        cell.n_intervals, intervals[0] = traffic.mean_mps.shape[1], interval
+        if arc < 0 or not 0 <= interval < cell.n_intervals:
+            raise IndexError(f"no draw for arc {arc} in interval {interval}")
         if self.draws.kind == RECORDED:
-            cell.profile = profile_of(self.problem, *divmod(arc, len(self.problem.distance_m)))
-        return z_of(&self.draws, cell, scenario)
+            cell.profile = profile_of(self.problem, origin, arc % self.n_locations)
+        if self.draws.values == NULL:
+            draw_own_z(&self.draws, cell.arc, intervals, first, 1, drawn)
+            z = self.draws.day[first] + self.draws.own_weight * drawn[0]
+        else:
+            z = z_from_rows(&self.draws, cell, first)
+        return skewed(z, traffic.skew) if traffic.skew else z
+
+    def energy_factor(self, Py_ssize_t key, Py_ssize_t scenario):
+        """Return what scales the energy use of a vehicle; see `reference.energy_key`."""
+        cdef double sd = self.problem.energy_spread_pct / 100
+        cdef double[BATCH] scratch
+        cdef double[BATCH] drawn
+        if self.draws.kind == MEAN or sd == 0:
+            return 1.0
+        common, first = self.problem.energy_correlation, self.checked(scenario)
+        draw_energy_factors(&self.draws, key, sd, common, first, 1, scratch, drawn)
+        return drawn[0]
+
+    def service_s(self, int site, Py_ssize_t scenario):
+        """Return how long the service takes at the place in this position."""
+        place = self.problem.places[site]
+        cdef double sd_s = service_sd_s(self.problem, place)
+        cdef double[BATCH] drawn
+        if self.draws.kind == MEAN or sd_s == 0:
+            return getattr(place, "service_s", 0.0)
+        draw_service_s(&self.draws, site, place.service_s, sd_s, self.checked(scenario), 1, drawn)
+        return drawn[0]
+
+    def busy_wait_s(self, int origin, int station, Py_ssize_t scenario):
+        """Return the wait for other people's cars, given the positions of two places."""
+        place = self.problem.places[station]
+        cdef double chance = place.busy_probability, mean_s = place.busy_wait_s
+        cdef double[BATCH] drawn
+        if self.draws.kind == MEAN or chance == 0:
+            return chance * mean_s
+        first = self.checked(scenario)
+        draw_busy_wait_s(&self.draws, origin, station, chance, mean_s, first, 1, drawn)
+        return drawn[0]
 
     def __reduce__(self):
         days = self.arrays.get("days")

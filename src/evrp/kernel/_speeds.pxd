@@ -3,18 +3,19 @@
 # The scenarios of a block leave a stop within a few intervals of each other. Going over those
 # intervals and selecting vectorises; looking up each scenario's own interval does not.
 
+from libc.float cimport DBL_EPSILON
 from libc.math cimport fmod
-from libc.stdint cimport uint64_t
+from libc.string cimport memset
 
-from evrp.kernel._bits cimport Extent, by_sign, extent_of, is_negative
-from evrp.kernel._draws cimport Cell, Row, fresh_z, key_of, row_of, z_of
+from evrp.kernel._bits cimport Extent, by_sign, extent_of
+from evrp.kernel._draws cimport Cell, Row, draw_own_z, row_of, z_from_rows
 from evrp.kernel._layout cimport Model
-from evrp.kernel._physics cimport clamp, profile_of
-from evrp.kernel._sample cimport FRESH, Draws
+from evrp.kernel._physics cimport clamp, profile_of, skewed
+from evrp.kernel._sample cimport MEAN, Draws
 
 
 cdef enum:
-    BLOCK = 256               # scenarios that are run side by side
+    BLOCK = 256               # scenarios that are run side by side; a multiple of BATCH
     WIDEST_SPAN = 24          # intervals; beyond that, looking up is quicker than selecting
     DAY_S = 86400
     FAR_S = 2000000000        # up to here, the number of an interval fits an int
@@ -80,68 +81,83 @@ cdef inline Span span_of(const Scenarios* block, const double* clock_s) noexcept
     return Span(<int>(clocks.low / interval_s), <int>(clocks.high / interval_s))
 
 
-cdef inline void select_from_rows(
-    const Scenarios* block, Py_ssize_t arc, Span span, const double* clock_s, double* speed_mps
+cdef inline void select_speeds(
+    const Scenarios* block,
+    Py_ssize_t arc,
+    Span span,
+    const double* clock_s,
+    const double* drawn,
+    double* speed_mps,
 ) noexcept nogil:
+    """Take each scenario's own part of z from `drawn`, or else from the sample's rows."""
     cdef const double* day = block.draws.day + block.first
-    cdef const double* own
+    cdef Row row = Row(drawn, block.draws.own_weight)
+    cdef bint bends = is_bent(block)
     cdef Period period
-    cdef Row row
     cdef double z, speed
-    cdef Py_ssize_t i
+    cdef double c0 = block.model.skew[0], c1 = block.model.skew[1]
+    cdef double c2 = block.model.skew[2], c3 = block.model.skew[3]
+    cdef Py_ssize_t i, count = block.count
     cdef int slot
     for slot in range(span.first, span.last + 1):
         period = period_of(block.model, arc, slot)
-        row = row_of(block.draws, period.cell)
-        own = row.values + block.first
-        for i in range(block.count):
-            z = day[i] + row.weight * own[i]
+        if drawn == NULL:
+            row = row_of(block.draws, period.cell)
+            row.values += block.first
+        for i in range(count):
+            z = day[i] + row.weight * row.values[i]
+            if bends:
+                z = c0 + z * (c1 + z * (c2 + z * c3))
             speed = mean_at(&period, clock_s[i]) + sd_at(&period, clock_s[i]) * z
             if slot > span.first:
                 speed = by_sign(clock_s[i] - period.begins_s, speed_mps[i], speed)
             speed_mps[i] = speed
 
 
-cdef inline void select_and_draw(
-    const Scenarios* block, Py_ssize_t arc, Span span, const double* clock_s, double* speed_mps
+cdef inline bint is_bent(const Scenarios* block) noexcept nogil:
+    return block.model.is_skewed and block.draws.kind != MEAN
+
+
+cdef inline void find_intervals(
+    const Scenarios* block, Span span, const double* clock_s, int* intervals
 ) noexcept nogil:
-    """Fresh draws are dear, so find each scenario's interval first and draw only for that."""
-    cdef Period[WIDEST_SPAN] periods
-    cdef uint64_t[WIDEST_SPAN] keys
-    cdef uint64_t[BLOCK] passed
-    cdef const Period* period
-    cdef double begins_s, z
-    cdef Py_ssize_t i, k
-    for i in range(block.count):
-        passed[i] = 0
-    for k in range(span.last - span.first + 1):
-        periods[k] = period_of(block.model, arc, span.first + <int>k)
-        keys[k] = key_of(block.draws, periods[k].cell)
-    for k in range(1, span.last - span.first + 1):
-        begins_s = periods[k].begins_s
-        for i in range(block.count):
-            passed[i] += 1 - is_negative(clock_s[i] - begins_s)
-    for i in range(block.count):
-        k = <Py_ssize_t>passed[i]
-        period = &periods[k]
-        z = fresh_z(block.draws, keys[k], block.first + i)
-        speed_mps[i] = mean_at(period, clock_s[i]) + sd_at(period, clock_s[i]) * z
+    """Fill in each clock's interval of the day. The span must be shorter than a day."""
+    cdef int slot, n_intervals = block.model.n_intervals
+    cdef int midnight = span.first - span.first % n_intervals
+    # Rounded up, so that a clock on the very start of an interval falls inside it.
+    cdef double per_s = (1.0 + 4 * DBL_EPSILON) / block.model.interval_s
+    cdef Py_ssize_t i, count = block.count
+    if n_intervals == 1:
+        memset(intervals, 0, count * sizeof(int))
+        return
+    for i in range(count):
+        slot = <int>(clock_s[i] * per_s) - midnight
+        intervals[i] = slot if slot < n_intervals else slot - n_intervals
 
 
-cdef inline void look_up(
+cdef inline void look_up_speeds(
     const Scenarios* block, Py_ssize_t arc, const double* clock_s, double* speed_mps
 ) noexcept nogil:
     cdef const Model* model = block.model
+    cdef double[BLOCK] time_s
+    cdef double[BLOCK] drawn
+    cdef int[BLOCK] intervals
     cdef Period period
-    cdef double time_s, z
-    cdef int interval
+    cdef double z
     cdef Py_ssize_t i
     for i in range(block.count):
-        time_s = clock_s[i] if clock_s[i] < DAY_S else fmod(clock_s[i], DAY_S)
-        interval = <int>clamp(time_s / model.interval_s, 0, model.n_intervals - 1)
-        period = period_of(model, arc, interval)
-        z = z_of(block.draws, period.cell, block.first + i)
-        speed_mps[i] = mean_at(&period, time_s) + sd_at(&period, time_s) * z
+        time_s[i] = clock_s[i] if clock_s[i] < DAY_S else fmod(clock_s[i], DAY_S)
+        intervals[i] = <int>clamp(time_s[i] / model.interval_s, 0, model.n_intervals - 1)
+    if block.draws.values == NULL:
+        draw_own_z(block.draws, arc, intervals, block.first, block.count, drawn)
+    for i in range(block.count):
+        period = period_of(model, arc, intervals[i])
+        if block.draws.values == NULL:
+            z = block.draws.day[block.first + i] + block.draws.own_weight * drawn[i]
+        else:
+            z = z_from_rows(block.draws, period.cell, block.first + i)
+        z = skewed(model, z) if is_bent(block) else z
+        speed_mps[i] = mean_at(&period, time_s[i]) + sd_at(&period, time_s[i]) * z
 
 
 cdef inline void find_speeds(
@@ -149,9 +165,13 @@ cdef inline void find_speeds(
 ) noexcept nogil:
     """Fill in ``mean(t) + sd(t) * z``, before the arc's factor and the floor."""
     cdef Span span = span_of(block, clock_s)
-    if span.last - span.first >= WIDEST_SPAN:
-        look_up(block, arc, clock_s, speed_mps)
-    elif block.draws.kind == FRESH:
-        select_and_draw(block, arc, span, clock_s, speed_mps)
-    else:
-        select_from_rows(block, arc, span, clock_s, speed_mps)
+    cdef double[BLOCK] drawn
+    cdef int[BLOCK] intervals
+    cdef bint is_fresh = block.draws.values == NULL
+    if span.last - span.first >= min(<int>WIDEST_SPAN, block.model.n_intervals):
+        look_up_speeds(block, arc, clock_s, speed_mps)
+        return
+    if is_fresh:
+        find_intervals(block, span, clock_s, intervals)
+        draw_own_z(block.draws, arc, intervals, block.first, block.count, drawn)
+    select_speeds(block, arc, span, clock_s, &drawn[0] if is_fresh else NULL, speed_mps)

@@ -5,6 +5,7 @@ from typing import Literal
 
 from evrp.model.checks import Fields, choice, instance, number
 
+LIMIT_KINDS = "window", "soc", "duration", "plug", "break", "route"
 WORST_QUANTILE = 0.97
 """The quantile that stands for the worst scenario: about the worst of 30."""
 
@@ -81,7 +82,7 @@ class Reliability:
 
     def of(self, kind: str) -> float:
         """Return the target for a kind of limit: window, soc, duration, plug, break or route."""
-        choice("kind of limit", kind, ("window", "soc", "duration", "plug", "break", "route"))
+        choice("kind of limit", kind, LIMIT_KINDS)
         return getattr(self, "duration" if kind == "break" else kind, None) or self.target
 
     @property

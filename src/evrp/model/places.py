@@ -40,7 +40,7 @@ class Place:
     location: int | None = None
     opens_s: float = 0.0
     closes_s: float = math.inf
-    notes: Mapping[str, str] | None = field(default=None, hash=False)
+    notes: Mapping[str, str] | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         kind = type(self).__name__.lower()

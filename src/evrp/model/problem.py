@@ -75,7 +75,7 @@ class Problem:
     temperature_c: float | None = None
     cold_pct_per_c: float = COLD_PCT_PER_C
     service_spread_pct: float = 0.0
-    safety_budget_pct: float = 0.0
+    safety_budget_pct: float = field(default=0.0, compare=False)
     assumptions: Sequence[str] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:

@@ -27,6 +27,11 @@ def end_place(problem: Problem, vehicle: VehicleType) -> Place | None:
     return problem.place(vehicle.end) if vehicle.end else home_depot(problem, vehicle)
 
 
+def has_open_routes(problem: Problem) -> bool:
+    """Return whether any type's routes end at their last stop."""
+    return any(vehicle.end == LAST_CUSTOMER for vehicle in problem.vehicles)
+
+
 def reload_depots(problem: Problem, vehicle: VehicleType) -> tuple[Place, ...]:
     """Return the depots at which a type may reload; none if it makes a single trip."""
     if vehicle.max_trips == 1:
@@ -44,6 +49,25 @@ def trips_of(problem: Problem, stops: Iterable[Stop]) -> list[list[Stop]]:
             trips.append([])
         trips[-1].append(stop)
     return trips
+
+
+def earliest_departure_s(problem: Problem, vehicle: VehicleType, stops: Iterable[Stop]) -> float:
+    """Return when a route may leave: its vehicle is free, and its first trip's goods are ready."""
+    if underway := vehicle.underway:
+        earliest_s, on_board = underway.time_s, underway.on_board or ()
+    else:
+        earliest_s, on_board = max(home_depot(problem, vehicle).opens_s, vehicle.shift_start_s), ()
+    for stop in stops:
+        place = problem.place(stop.id)
+        if isinstance(place, Depot):
+            break
+        if (
+            isinstance(place, Customer)
+            and place.release_s > earliest_s
+            and place.id not in on_board
+        ):
+            earliest_s = place.release_s
+    return earliest_s
 
 
 def windows_of(place: Place) -> tuple[tuple[float, float], ...]:

@@ -1,4 +1,4 @@
-# Whether the CPU has AVX2 and FMA, and the operating system saves their registers.
+"""Which vector instructions the CPU has, and the operating system saves the registers of."""
 
 cdef extern from *:
     """
@@ -26,16 +26,26 @@ cdef extern from *:
     unsigned saved_state "evrp_saved_state"() noexcept
 
 
-cdef inline bint has_avx2() noexcept:
+def instruction_sets():
+    """Return the suffixes of the builds that can run here, the widest last."""
     cdef unsigned fma_xsave_avx = 1 << 12 | 1 << 27 | 1 << 28
     cdef unsigned avx2_bmi = 1 << 3 | 1 << 5 | 1 << 8  # MSVC's /arch:AVX2 also uses BMI
-    cdef unsigned sse_avx_state = 0b110
+    cdef unsigned avx512_f_dq_cd_bw_vl = 1 << 16 | 1 << 17 | 1 << 28 | 1 << 30 | 1U << 31
+    cdef unsigned avx_state = 0b110, avx512_state = 0b11100110
     cdef unsigned[4] registers
     cpuid(0, registers)
     if registers[0] < 7:
-        return False
+        return ()
     cpuid(1, registers)
-    if registers[2] & fma_xsave_avx != fma_xsave_avx:
-        return False
+    if not has_all(registers[2], fma_xsave_avx):
+        return ()
     cpuid(7, registers)
-    return registers[1] & avx2_bmi == avx2_bmi and saved_state() & sse_avx_state == sse_avx_state
+    if not (has_all(registers[1], avx2_bmi) and has_all(saved_state(), avx_state)):
+        return ()
+    if has_all(registers[1], avx512_f_dq_cd_bw_vl) and has_all(saved_state(), avx512_state):
+        return "avx2", "avx512"
+    return ("avx2",)
+
+
+cdef bint has_all(unsigned bits, unsigned wanted) noexcept:
+    return bits & wanted == wanted

@@ -1,0 +1,3 @@
+"""The kernel again, compiled for CPUs with AVX-512."""
+
+include "_core.pyx"
