@@ -11,7 +11,7 @@ const STREETS_WIDEN_FROM_ZOOM = 13;
 const NAMES_FROM_ZOOM = 15.5;
 const NAME_SPACING_PX = 90;
 const MOST_NUMBERED_STOPS = 150;
-const FADED = "#aab2bd";
+const FLAG_SIZE_PX = 22;
 const OSM_CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
 
 class RouteMap {
@@ -25,12 +25,16 @@ class RouteMap {
     });
     this.routes = new Map(plan.routes.map((route) => [route.number, this.routeLayers(route, onPick)]));
     this.pins = L.layerGroup().addTo(this.map);
+    this.flags = L.layerGroup().addTo(this.map);
+    this.flagged = [];
+    this.halo = L.polyline([], { weight: 7, opacity: 0.7, interactive: false });
     this.whole = L.latLngBounds(this.decode(plan.frame));
     this.fit([]);
     this.drawLandmarks();
     if (plan.streets.length) this.drawStreets();
     if (plan.on_roads) this.map.attributionControl.addAttribution(OSM_CREDIT);
     L.control.scale({ imperial: false }).addTo(this.map);
+    this.map.on("zoomend", () => this.drawFlags());
     // The wheel scrolls the page until the reader turns to the map.
     this.map.on("mousedown focus", () => this.map.scrollWheelZoom.enable());
     this.map.on("mouseout", () => this.map.scrollWheelZoom.disable());
@@ -55,26 +59,48 @@ class RouteMap {
       const dot = L.circleMarker(at, { fillOpacity: 1 }).bindPopup(() => stopCard(route.number, row));
       return { at, row, dot, number: k + 1, missed: row.classList.contains("late") };
     });
-    return { ...route, line, stops, onPick: () => onPick(route.number) };
+    const away = (stop) => this.map.distance(line.getLatLngs()[0], stop.at);
+    const farthestFirst = [...stops].sort((a, b) => away(b) - away(a));
+    return { ...route, ownColour: route.colour, line, stops, farthestFirst, pick: () => onPick(route.number) };
   }
 
   // Draw the `shown` routes, the `picked` ones on top with their stops numbered, and ring `found` rows.
   show(shown, picked, found) {
-    const isStrong = (route) => !picked.length || picked.includes(route.number);
-    const routes = shown.map((number) => this.routes.get(number)).sort((a, b) => isStrong(a) - isStrong(b));
-    const strong = routes.filter(isStrong);
+    const routes = shown.map((number) => this.routes.get(number));
+    const strong = picked.length ? picked.map((number) => this.routes.get(number)) : routes;
     const count = strong.reduce((sum, route) => sum + route.stops.length, 0);
     const numbered = (picked.length || strong.length === 1) && count <= MOST_NUMBERED_STOPS;
     const weight = count > MOST_NUMBERED_STOPS ? 2 : 3;
+    this.tellApart(strong);
     this.pins.clearLayers();
-    for (const route of routes) {
-      const style = isStrong(route) ? { color: route.colour, weight, opacity: 0.9 } : { color: FADED, weight: 1.5, opacity: 0.6 };
-      this.pins.addLayer(route.line.setStyle(style));
+    for (const route of routes.filter((each) => !strong.includes(each))) {
+      this.pins.addLayer(route.line.setStyle({ color: route.colour, weight: 1.5, opacity: 0.12 }));
     }
+    for (const route of strong) this.pins.addLayer(route.line.setStyle({ color: route.colour, weight, opacity: 0.9 }));
     for (const route of strong) {
       for (const stop of route.stops) this.drawStop(route, stop, numbered, weight + 1.5, found.has(stop.row));
-      if (!numbered) this.drawFlag(route);
     }
+    this.flagged = numbered ? [] : strong;
+    this.drawFlags();
+  }
+
+  // Colours repeat in a large plan, so where two of these routes share one, the second takes a spare.
+  tellApart(routes) {
+    for (const route of this.routes.values()) route.colour = route.ownColour;
+    const spare = new Set(this.plan.routes.map((route) => route.colour));
+    const repeats = routes.filter((route) => !spare.delete(route.colour));
+    [...spare].slice(0, repeats.length).forEach((colour, k) => (repeats[k].colour = colour));
+  }
+
+  colourOf(number) {
+    return this.routes.get(number).colour;
+  }
+
+  // Thicken this route, or none.
+  pointAt(number) {
+    const route = this.routes.get(number);
+    this.halo.remove();
+    if (route) this.halo.setLatLngs(route.line.getLatLngs()).setStyle({ color: route.colour }).addTo(this.map);
   }
 
   drawStop(route, stop, numbered, radius, found) {
@@ -88,14 +114,18 @@ class RouteMap {
     }
   }
 
-  // Colours repeat, so each route carries its number, where it is farthest from its start.
-  drawFlag(route) {
-    const start = route.line.getLatLngs()[0];
-    const away = (stop) => this.map.distance(start, stop.at);
-    const [farthest] = [...route.stops].sort((a, b) => away(b) - away(a));
-    if (!farthest) return;
-    const flag = pin(farthest.at, "flag", 22, route.number, route.colour, [-3, 25]);
-    this.pins.addLayer(flag.on("click", route.onPick));
+  // Each route carries its number at the farthest of its stops that has room for it.
+  drawFlags() {
+    const taken = [];
+    const isFree = (at) => taken.every((other) => other.distanceTo(at) > 1.4 * FLAG_SIZE_PX);
+    this.flags.clearLayers();
+    for (const route of this.flagged) {
+      const stop = route.farthestFirst.find((each) => isFree(this.map.project(each.at)));
+      if (!stop) continue;
+      taken.push(this.map.project(stop.at));
+      const flag = pin(stop.at, "flag", FLAG_SIZE_PX, route.number, route.colour, [-3, FLAG_SIZE_PX + 3]);
+      this.flags.addLayer(flag.on("click", route.pick));
+    }
   }
 
   drawLandmarks() {
@@ -155,8 +185,7 @@ class RouteMap {
   // Load tiles from this address, or with none stop loading them.
   useTiles(address) {
     this.tiles?.remove();
-    this.tiles = address && L.tileLayer(address, { maxZoom: 19, attribution: OSM_CREDIT }).addTo(this.map);
-    this.tiles ||= undefined;
+    this.tiles = address ? L.tileLayer(address, { maxZoom: 19, attribution: OSM_CREDIT }).addTo(this.map) : undefined;
     this.map.fire("moveend");
   }
 }

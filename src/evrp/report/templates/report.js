@@ -10,6 +10,8 @@ function makeMap(onPick) {
   if (!one("#map-data")) return undefined;
   one("#atlas").hidden = false;
   const map = new RouteMap(JSON.parse(one("#map-data").textContent), onPick);
+  one("#picker").addEventListener("mouseover", (event) => map.pointAt(Number(event.target.closest("li")?.dataset.route)));
+  for (const ending of ["mouseleave", "input"]) one("#picker").addEventListener(ending, () => map.pointAt());
   one("#tiles")?.addEventListener("change", () => {
     const wanted = one("#tiles [type=checkbox]").checked;
     one("#tiles div").hidden = !wanted;
@@ -43,8 +45,10 @@ function exploreRoutes() {
     const listed = new Set(numbers(shown));
     for (const line of all("#routes [data-route]")) line.hidden = !listed.has(Number(line.dataset.route));
     listFound([...found], shown.length, routes.length);
-    map?.show(numbers(shown), numbers(picked), found);
-    map?.fit(numbers(picked.length ? picked : shown.length < routes.length ? shown : []));
+    if (!map) return;
+    map.fit(numbers(picked.length ? picked : shown.length < routes.length ? shown : []));
+    map.show(numbers(shown), numbers(picked), found);
+    for (const route of routes) route.box.closest("li").style.setProperty("--route", map.colourOf(route.number));
   }
 
   for (const control of all("#find, #trait, #picker")) control.addEventListener("input", update);
