@@ -11,7 +11,8 @@ from evrp.evaluation.premises import premises
 def test_what_has_no_spread_is_said_to_be_certain():
     assert premises(cases.problem()) == (
         "Assumed to vary: speeds by 10%, each road on its own.",
-        "Taken as certain: energy use, service times, no other cars at the stations.",
+        "Taken as certain: energy use, service times, no other cars at the stations, "
+        "charging speeds, the orders.",
     )
 
 
@@ -28,6 +29,7 @@ def test_each_spread_is_given_with_its_size():
     assert premises(problem) == (
         "Assumed to vary: speeds by 15%, with a correlation of 0.5 between roads; "
         "energy use by 9%; service times by 30% to 80%; waits at stations, busy on 25% of visits.",
+        "Taken as certain: charging speeds, the orders.",
         "Energy use is that of a day at -5 C.",
     )
 
@@ -39,7 +41,7 @@ def test_recorded_days_are_counted():
 
 def test_nothing_is_said_of_energy_without_a_battery():
     problem = cases.problem(sd_mps=0, vehicles=[evrp.VehicleType()], energy_spread_pct=9)
-    assert premises(problem) == ("Taken as certain: speeds, service times.",)
+    assert premises(problem) == ("Taken as certain: speeds, service times, the orders.",)
 
 
 @pytest.mark.parametrize(

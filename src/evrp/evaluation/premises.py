@@ -13,7 +13,7 @@ def premises(problem: Problem) -> tuple[str, ...]:
     certain = [name for name, spread in sources.items() if not spread]
     sentences = (
         f"Assumed to vary: {'; '.join(varying)}." if varying else "",
-        f"Taken as certain: {', '.join(certain)}." if certain else "",
+        f"Taken as certain: {', '.join(certain)}.",
         _weather(problem),
         _distances(problem),
     )
@@ -38,6 +38,8 @@ def _sources(problem: Problem) -> Iterator[tuple[str, str]]:
             yield "waits at stations,", f"busy on {_percentages(busy_pct)} of visits"
         else:
             yield "no other cars at the stations", ""
+        yield "charging speeds", ""
+    yield "the orders", ""
 
 
 def _speeds(traffic: Traffic) -> str:
