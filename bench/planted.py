@@ -11,7 +11,6 @@ with another vehicle type, none of which may make it dearer.
 """
 
 from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 from time import process_time
@@ -20,6 +19,7 @@ import numpy as np
 from common import parser_for, print_table
 from planting import FAMILIES, GROUPS, plant, shortfall
 from planting.relations import RELATIONS
+from workers import add_workers, each_of
 
 import evrp
 
@@ -88,7 +88,7 @@ def report(runs):
 
 
 def main():
-    parser = parser_for(__doc__, data=False)
+    parser = add_workers(parser_for(__doc__, data=False))
     choices = f"any of {', '.join([*GROUPS, *FAMILIES])}, separated by commas"
     parser.add_argument("--families", type=names, default=tuple(FAMILIES), help=choices)
     parser.add_argument("--among", type=names, default=tuple(FAMILIES), help="the same, or ''")
@@ -97,15 +97,10 @@ def main():
     parser.add_argument("--iterations", type=int, default=500)
     parser.add_argument("--relations", action="store_true")
     parser.add_argument("--save", type=Path, help="a folder for the problems that fall short")
-    parser.add_argument("--workers", type=int, default=1)
     args = parser.parse_args()
     turns = (divmod(k, len(args.families)) for k in range(args.problems))
     cases = [(args.families[k], args.seed + turn) for turn, k in turns]
-    if args.workers == 1:
-        report([run(case, args) for case in cases])
-    else:
-        with ProcessPoolExecutor(args.workers) as pool:
-            report(list(pool.map(partial(run, args=args), cases)))
+    report(each_of(run, cases, args))
 
 
 if __name__ == "__main__":
