@@ -4,7 +4,7 @@
 
 The search prices routes by propagating means and variances, and then corrects them by checks on
 scenarios. Here those checks are also switched off. Every plan is replayed on new days by code that
-shares none with the solver. Times are CPU seconds, with one certificate or more.
+shares none with the solver. Times are CPU seconds; only plans from scenarios get a certificate.
 """
 
 from functools import partial
@@ -20,10 +20,11 @@ from replay import replay
 from workers import add_workers, each_of
 
 import evrp
+from evrp.evaluation.scenarios import mean_traffic
+from evrp.hybrid import engine, state
 from evrp.hybrid.margins import Margins
 
 TARGETS = (0.8, 0.95, 0.99)
-WAYS = {"normal propagation": False, "scenarios": True}
 
 
 class Run(NamedTuple):
@@ -32,13 +33,31 @@ class Run(NamedTuple):
     tightest: float
 
 
+class Unchecked(Margins):
+    """The same aims, with the mean day in place of both samples."""
+
+    def __init__(self, data, *settings):
+        super().__init__(data, *settings)
+        self.search = self.validation = mean_traffic(data.flat.problem)
+
+    def risk(self, kind, *, noise_of=0):
+        return super().risk(kind)
+
+
+def by_propagation(problem, **options):
+    with patch.object(state, "Margins", Unchecked):
+        return engine.search(problem, certify=False, **options)
+
+
+WAYS = {"normal propagation": by_propagation, "scenarios": evrp.solve}
+
+
 def run(case, args):
     sources, target, way, seed = case
     generate = partial(evrp.generate, args.customers, correlation=args.correlation)
     problem = SOURCES[sources](generate(seed=seed, reliability=target))
     started = process_time()
-    with patch.object(Margins, "checks_samples", WAYS[way]):
-        plan = evrp.solve(problem, iterations=args.iterations, seed=seed, threads=1).plan
+    plan = WAYS[way](problem, iterations=args.iterations, seed=seed, threads=1).plan
     seconds = process_time() - started
     seen = replay(problem, plan, args.days, seed)
     return Run(seen.cost.mean(), seconds, seen.tightest if not plan.unassigned else 0.0)
