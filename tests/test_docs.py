@@ -1,16 +1,30 @@
 """The manual's examples run as they are printed, and its links lead somewhere."""
 
 import re
+import shutil
 from pathlib import Path
 
 import pytest
+from tiny_map import write_orders
 
 from evrp.io.demo import write_demo
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-OPTIONAL = {"dask", "distributed", "jinja2", "matplotlib", "openpyxl", "pandas", "pyvrp"}
+ROADS = ROOT / "docs" / "roads.md"
+OPTIONAL = {
+    "dask",
+    "distributed",
+    "jinja2",
+    "matplotlib",
+    "pandas",
+    "python_calamine",
+    "pyvrp",
+    "xstatic",
+}
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+pytestmark = pytest.mark.filterwarnings("ignore::evrp.model.errors.InputWarning")
 
 
 def examples(page):
@@ -21,11 +35,8 @@ def examples(page):
     return ["\n" * text.count("\n", 0, block.start(2)) + block[2] for block in blocks]
 
 
-@pytest.mark.filterwarnings("ignore::evrp.model.errors.InputWarning")
-@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
-def test_examples_run_in_order_beside_the_demo_files(page, tmp_path, monkeypatch):
-    write_demo(tmp_path)
-    monkeypatch.chdir(tmp_path)
+def run_examples(page, folder, monkeypatch):
+    monkeypatch.chdir(folder)
     monkeypatch.setenv("MPLBACKEND", "agg")
     namespace = {"__name__": "__main__"}
     try:
@@ -36,6 +47,20 @@ def test_examples_run_in_order_beside_the_demo_files(page, tmp_path, monkeypatch
         if missing in OPTIONAL:
             pytest.importorskip(missing)
         raise
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if examples(page) and page != ROADS], ids=lambda page: page.name
+)
+def test_examples_run_in_order_beside_the_demo_files(page, tmp_path, monkeypatch):
+    write_demo(tmp_path)
+    run_examples(page, tmp_path, monkeypatch)
+
+
+def test_examples_about_roads_run_beside_a_map(map_file, tmp_path, monkeypatch):
+    shutil.copy(map_file, tmp_path / "region.osm.pbf")
+    write_orders(tmp_path / "orders.csv")
+    run_examples(ROADS, tmp_path, monkeypatch)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

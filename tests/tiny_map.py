@@ -58,3 +58,13 @@ def write_map(path, ways=WAYS):
         for item in osmium.FileProcessor(source):
             writer.add(item)
     return path
+
+
+def write_orders(path, **more):
+    """Write a depot, an order on each side of the lake, and any others given as (north, east)."""
+    orders = {"west": (1, 0), "south": (0, 1.5), "east": (1, 2), **more}
+    rows = [("depot", "depot", *lat_lon(2, 1))]
+    rows += [(name, "customer", *lat_lon(*position)) for name, position in orders.items()]
+    lines = [",".join(map(str, row)) for row in [("id", "type", "lat", "lon"), *rows]]
+    path.write_text("\n".join(lines), encoding="utf-8")
+    return path

@@ -133,7 +133,7 @@ class Router(ABC):
         except (LookupError, TypeError, ValueError, OverflowError):
             raise InputError(
                 f"{self.name}: the answer is not an OSRM {expected}. "
-                "Check the address, and that the server runs OSRM 5.20 or later."
+                "Check the address, and that the server runs OSRM 5.22 or later."
             ) from None
 
     def __getstate__(self) -> dict[str, Any]:
