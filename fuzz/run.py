@@ -12,10 +12,10 @@ from pathlib import Path
 
 import atheris
 
-with atheris.instrument_imports(include=["evrp", "vrplib"]):
+with atheris.instrument_imports(include=["evrp"]):
     from targets import Targets, mutate
 
-    from evrp.io.benchmarks import futalef, schneider, vrplib_text, vrprep  # noqa: F401
+    from evrp.io.benchmarks import futalef, schneider, solomon, vrplib, vrprep  # noqa: F401
     from evrp.io.documents import problem_toml  # noqa: F401
     from evrp.io.tables import stops_table  # noqa: F401
 

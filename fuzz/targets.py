@@ -5,10 +5,14 @@ import re
 import warnings
 import zipfile
 from datetime import time
+from functools import partial
 from pathlib import Path
 
 import evrp
+from evrp.fitting.fit import fit_log
 from evrp.io.demo import write_demo
+from evrp.io.log.reading import read_log
+from evrp.io.tables.reading import Reading
 from evrp.io.trip_log import fit_traffic
 
 SAMPLES = Path(__file__).parents[1] / "tests" / "samples"
@@ -36,6 +40,52 @@ _TRIPS = b"start,end,distance_km\n" + b"".join(
     b"2024-03-04 %02d:00,2024-03-04 %02d:%d,%d\n" % (k % 24, k % 24, 10 + k % 17, 4 + k % 5)
     for k in range(60)
 )
+_EXPORT = (
+    b"Order No,Coordinates,Delivery Slot,Total Weight (kg),Status,Created at,Phone\n"
+    b'#1,"48.2,1.6",09:00-12:00,4,Open,2030-05-01T07:00:00Z,0261910010\n'
+    b'#2,"48.15,1.4",2030-05-02T08:00Z/2030-05-02T10:00Z,2.5,Open,2030-05-01T08:00:00Z,\n'
+)
+_CHARGERS = (
+    b"ID,Latitude,Longitude,EV Level2 EVSE Num,EV DC Fast Count,Status Code,EV Pricing\n"
+    b"1,48.1,1.6,2,,E,$0.48/kWh\n2,48.12,1.55,,4,E,Free\n"
+)
+_LOG = (
+    b"date,vehicle,start,distance_km,duration_min,kwh,temperature_c,service_min,wait_min\n"
+    + b"".join(
+        b"2024-03-%02d,van,%d:00,%d,%d,1.%d,%d,%d,0\n"
+        % (1 + k // 4, 8 + k % 4, 4 + k % 5, 10 + k % 7, k % 9, k // 4, 2 + k % 6)
+        for k in range(48)
+    )
+)
+_SETTINGS = (
+    b"[traffic]\nmean_kmh=[[30,20]]\nsd_kmh=[[3,2]]\nskew=0.5\n[energy]\nspread_pct=12\n"
+    b"[energy.by_temperature]\ncold_pct_per_c=2\n[service]\nmean_min=5\n"
+)
+_SOLUTION = b"Route #1: 2 0 4\nRoute #2: 3\nRoute #3:\nCost 12.5\n"
+_STATE = (
+    b'{"time_s": "10:30", "energy_factor": 1.1, "reopened_stations": ["hub"], "vehicles": '
+    b'[{"route": 1, "lat": 48.1, "lon": 1.5, "driven_s": 900, "break_taken": true}], "added": '
+    b'[{"id": "new", "lat": 48.2, "lon": 1.6, "service_min": 5, "window_end": "15:00", '
+    b'"name": "Shop"}]}'
+)
+_PLAN_WITH_LOG = (
+    b'{"routes": [], "log": {"time_s": 9, "done": ["a"], "added": [{"id": "b", "x_m": 1, '
+    b'"y_m": 2}], "routes": [{"status": "driving", "passed": [{"id": "a"}], "lat": 1, "lon": 2}]}}'
+)
+_OPTIONS = b"depot 48.1,1.5\nend 48.3,1.2\ncolumn Phone=note\ntimezone Europe/Paris\n"
+_MATRIX = (
+    b"DIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: UPPER_DIAG_ROW\n"
+    b"EDGE_WEIGHT_SECTION\n0 4 6 0\n3 0\nDEMAND_SECTION\n1 0\n2 1\n3 1\n"
+)
+_AS_AN_OPTION = {
+    "speeds": "speeds",
+    "matrix": "durations_s",
+    "osrm": "osrm",
+    "chargers": "stations",
+    "settings": "settings",
+}
+_EXPORT_OPTIONS = {"depot": "48.1,1.5", "timezone": "Europe/Paris"}
+_WRITTEN = {evrp.Problem: "problem", evrp.Plan: "plan", evrp.State: "state"}
 _SHEET = "xl/worksheets/sheet1.xml"
 
 
@@ -44,7 +94,8 @@ class Targets:
 
     NAMES = (
         *("futalef", "vrprep", "schneider", "solomon", "vrplib", "problem", "plan", "state"),
-        *("toml", "stops", "xlsx", "speeds", "matrix", "osrm", "trips"),
+        *("toml", "stops", "xlsx", "speeds", "matrix", "osrm", "trips", "log", "settings"),
+        *("akbay", "cec2020", "mixed-fleet", "solution", "export", "chargers", "options"),
     )
 
     def __init__(self, folder):
@@ -53,7 +104,11 @@ class Targets:
         self._three_stops = folder / "three.csv"
         self._three_stops.write_bytes(_STOPS)
         self._workbook = None
+        self._mixed_fleet = evrp.read(SAMPLES / "mixed-fleet.vrp")
         write_demo(folder)
+        (folder / "export.csv").write_bytes(_EXPORT)
+        for table in SAMPLES.glob("*-v2.csv"):
+            (folder / table.name).write_bytes(table.read_bytes())
 
     def seeds(self, name):
         """Return inputs that the parser accepts."""
@@ -61,18 +116,26 @@ class Targets:
             (self._folder / each).read_bytes()
             for each in ("problem.toml", "stops.csv", "speeds.csv")
         )
+        later = (SAMPLES / "problem-v2.toml").read_bytes().replace(b"Africa/Johannesburg", b"Egypt")
         own = {
-            "toml": [toml, re.sub(rb"(?m)^# (\[curves|soc_pct|time_min)", rb"\1", toml)],
+            "toml": [toml, re.sub(rb"(?m)^# (\[curves|soc_pct|time_min)", rb"\1", toml), later],
             "stops": [stops, _MESSY_STOPS],
             "speeds": [speeds, _DAYS],
             "matrix": [_LABELLED, _BARE],
             "osrm": [_OSRM],
             "trips": [_TRIPS],
+            "log": [_LOG],
+            "settings": [_SETTINGS],
+            "solution": [_SOLUTION],
+            "export": [_EXPORT],
+            "chargers": [_CHARGERS],
+            "options": [_OPTIONS],
         }
         if name == "xlsx":
             return [self._workbook_parts()[_SHEET]]
         samples = [path for path in sorted(SAMPLES.glob(f"{name}*")) if path.suffix != ".toml"]
-        return own.get(name) or [path.read_bytes() for path in samples]
+        more = {"state": [_STATE], "plan": [_PLAN_WITH_LOG], "vrplib": [_MATRIX]}.get(name, [])
+        return own.get(name) or [*(path.read_bytes() for path in samples), *more]
 
     def accepts(self, name, data):
         """Read `data`. Anything but an InputError, or a value that survives JSON, is a fault."""
@@ -86,19 +149,31 @@ class Targets:
                 value = self._read(name)
             except evrp.InputError:
                 return False
-            if not isinstance(value, evrp.Traffic):
+            if kind := _WRITTEN.get(type(value)):
                 evrp.write(value, self._file)
-                assert self._read(name if name in ("plan", "state") else "problem") == value
+                assert self._read(kind) == value
         return True
 
     def _read(self, name):
-        readers = {"plan": evrp.read_plan, "state": evrp.read_state}
-        options = {"speeds": "speeds", "matrix": "durations_s", "osrm": "osrm"}
-        if name == "trips":
-            return fit_traffic(self._file)
-        if name in options:
-            return evrp.read(self._three_stops, reliability=0.5, **{options[name]: self._file})
-        return readers.get(name, evrp.read)(self._file)
+        file = self._file
+        if name in _AS_AN_OPTION:
+            return evrp.read(self._three_stops, reliability=0.5, **{_AS_AN_OPTION[name]: file})
+        readers = {
+            "plan": evrp.read_plan,
+            "state": evrp.read_state,
+            "trips": fit_traffic,
+            "log": lambda file: fit_log(read_log([file], Reading())),
+            "solution": partial(evrp.read_plan, problem=self._mixed_fleet),
+            "export": partial(evrp.read, **_EXPORT_OPTIONS),
+            "options": self._read_with_options,
+        }
+        return readers.get(name, evrp.read)(file)
+
+    def _read_with_options(self, file):
+        """Read the export with the options that are parsed from text, given one a line."""
+        given = dict(line.partition(" ")[::2] for line in file.read_text("latin-1").split("\n"))
+        options = {key: given.get(key) for key in ("depot", "end", "column", "timezone")}
+        return evrp.read(self._folder / "export.csv", **options)
 
     def _workbook_parts(self):
         if self._workbook is None:
@@ -108,6 +183,10 @@ class Targets:
             book.active.append(["id", "type", "x", "y", "window_end"])
             book.active.append(["d", "depot", 0, 0])
             book.active.append([7, "customer", 1500.5, 2000, time(9, 30)])
+            book.active.append([8, "customer", 900, 2000])
+            book.active.append([9, "customer", 100, 100])
+            book.active.merge_cells("E3:E4")
+            book.active.row_dimensions[5].hidden = True
             book.save(saved)
             with zipfile.ZipFile(saved) as archive:
                 self._workbook = {part: archive.read(part) for part in archive.namelist()}

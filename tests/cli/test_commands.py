@@ -6,6 +6,7 @@ import pytest
 
 import evrp
 from evrp import solving
+from evrp.cli.flags import READ_OPTIONS
 
 
 def load(name):
@@ -134,6 +135,53 @@ def test_a_table_takes_its_flags_and_its_assumptions_go_to_standard_error(run):
     problem = evrp.read("a.json")
     assert (problem.vehicles[0].battery_kwh, problem.vehicles[0].payload_kg) == (60, 800)
     assert (problem.customers[0].id, problem.distance_m[0, 1]) == ("Łódź", 6000)
+
+
+ORDERS = "Ref,lat,lon,Gross,crates\na,-33.95,18.45,300,2\nb,-33.92,18.5,300,2\n"
+
+
+@pytest.mark.parametrize(
+    "depot", ["--depot -33.9,18.4", "--depot=-33.9,18.4", "--depot -33.9, 18.4"]
+)
+def test_an_export_takes_its_depot_and_columns_from_flags(run, depot):
+    Path("a.csv").write_text(ORDERS)
+    line = f"convert a.csv {depot} --column Ref=id --column Gross=demand --capacity crates=3"
+    assert run(f"{line} --end -34,18.5 --temperature-c -5 --out a.json").status == 0
+    problem = evrp.read("a.json")
+    assert [(each.lat, each.lon) for each in problem.depots] == [(-33.9, 18.4), (-34, 18.5)]
+    assert (problem.place("a").demand_kg, problem.vehicles[0].capacities) == (300, {"crates": 3})
+    assert problem.temperature_c == -5
+
+
+def test_every_flag_for_a_problem_is_an_option_of_the_library():
+    options = {**evrp.read.__kwdefaults__, **evrp.io.from_tables.__kwdefaults__}
+    assert set(READ_OPTIONS) <= options.keys()
+
+
+def test_the_reading_block_is_shown_once_and_kept_in_the_plan(run):
+    Path("a.csv").write_text("id,lat,lon,volume_m3\na,48.2,1.5,2\n")
+    status, out, err = run("solve a.csv --depot 48.1,1.5 --iterations 1 --out plan.json")
+    assert status == 0
+    for words, stream in ("no battery", out), ("not checked", err):
+        assert (
+            " ".join((out + err).split()).count(words) == " ".join(stream.split()).count(words) == 1
+        )
+        assert words in " ".join(load("plan.json")["summary"]["assumptions"])
+
+
+@pytest.mark.parametrize(
+    "name", ["solomon.txt", "problem-v1.json", "day/problem.toml", "day/stops.csv"]
+)
+def test_the_safety_budget_and_the_spreads_apply_to_any_format(run, name):
+    assert run(f"convert {name} --safety-budget-pct 3 --service-spread-pct 7 --out a.json")[0] == 0
+    assert (load("a.json")["safety_budget_pct"], load("a.json")["service_spread_pct"]) == (3, 7)
+
+
+def test_each_driver_gets_a_sheet_and_a_route(run):
+    pytest.importorskip("jinja2")
+    run("solve day/problem.toml --iterations 2 --out plan.gpx --sheets drivers")
+    assert "<gpx" in Path("plan.gpx").read_text(encoding="utf-8")
+    assert {"route-1.html", "route-1.gpx"} <= {path.name for path in Path("drivers").iterdir()}
 
 
 def test_out_goes_by_extension(run):

@@ -1,3 +1,5 @@
+import errno
+import io
 import os
 import signal
 import subprocess
@@ -70,6 +72,12 @@ def in_a_process(line, **options):
         ("solve problem-v1.json --out day/../problem-v1.json", "overwrite the input"),
         ("solve day/problem.toml --out day/speeds.csv", "overwrite the input"),
         ("solve solomon.txt --warm-start routes.json --out routes.json", "overwrite the input"),
+        ("solve solomon.txt --sheets routes.json", "this is a file"),
+        ("solve solomon.txt --sheets " + "x" * 300, "cannot write it"),
+        ("solve solomon.txt --osrm routes.json", "(--osrm) is not an option"),
+        ("solve day/stops.csv --map a.osm.pbf --osrm routes.json", "give only one"),
+        ("solve day/stops.csv --map https://localhost/a.osm.pbf", "never downloaded"),
+        ("solve solomon.txt --safety-budget-pct 200", "safety_budget_pct must be from 0 to 100"),
         ("demo day --out day/stops.csv", "overwrite the input"),
     ],
     ids=lambda value: value[:40],
@@ -177,6 +185,15 @@ def test_a_closed_pipe_changes_neither_the_plan_nor_the_status():
     os.close(writer)
     assert (done.returncode, done.stderr) == (0, b"")
     assert len(evrp.read_plan("plan.json").routes) == 2
+
+
+def test_a_closed_pipe_on_windows_is_no_error_either(run, monkeypatch):
+    class ClosedPipe(io.StringIO):
+        write = raising(OSError(errno.EINVAL, "Invalid argument"))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", ClosedPipe())
+        assert run(EVALUATE) == (0, "", "")
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")

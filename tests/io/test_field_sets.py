@@ -187,6 +187,7 @@ def test_a_solution_comes_out_as_it_went_in(tmp_path, name, routes, cost):
         ("variants/hfvrp/X115-HVRP.vrp", None, 100),
         ("variants/mdvrptw/PR11A.vrp", None, 1e-3),
         ("variants/pcvrptw/R1_10_2.vrp", "dimacs", 0.1),
+        ("variants/mtvrptwr/R201R0.25.vrp", "dimacs", 0.1),
         ("variants/ortec/ORTEC-VRPTW-ASYM-cc05bba4-d1-n200-k15.txt", None, 1),
         ("solomon/RC208.txt", "dimacs", 1),
         ("solomon/C1_10_1.vrp", "dimacs", 1),
@@ -199,3 +200,12 @@ def test_published_solutions_cost_what_their_files_say(shared, name, rounding, s
     written = solution.read_text().partition("Cost")[2].lstrip(":").split()[0]
     assert evaluation.feasible
     assert math.isclose(evaluation.cost, scale * float(written), rel_tol=1e-6)
+
+
+def test_a_solution_warns_of_the_charges_that_it_cannot_hold(tmp_path):
+    problem = evrp.read(SAMPLES / "schneider.txt")
+    plan = evrp.Plan([evrp.Route([evrp.Stop("S7", charge_to_pct=90)])])
+    with pytest.warns(evrp.InputWarning, match="only the order of the stops"):
+        evrp.write(
+            evrp.Result(plan=plan, evaluation=evrp.evaluate(problem, plan)), tmp_path / "a.sol"
+        )

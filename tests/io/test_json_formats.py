@@ -222,6 +222,16 @@ def test_a_problem_comes_back_exactly_from_json_without_infinities(tmp_path, mak
     assert evrp.read(tmp_path / "problem.json") == make()
 
 
+def test_a_result_of_a_working_day_reads_back_as_its_plan(tmp_path):
+    problem, plan = working_day()
+    evaluation = evrp.evaluate(problem, plan, scenarios=1000)
+    evrp.write(evrp.Result(plan=plan, evaluation=evaluation), tmp_path / "plan.json")
+    stops = strict_json(tmp_path / "plan.json")["routes"][0]["stops"]
+    assert [stop["evaluation"]["kind"] for stop in stops] == ["customer", "reload", "customer"]
+    assert stops[0]["evaluation"]["loads"] == {"kg": 20, "volume_m3": 1, "crates": 2}
+    assert evrp.read_plan(tmp_path / "plan.json").routes[0].stops == plan.routes[0].stops
+
+
 def test_problem_version_1_opens_whole():
     assert evrp.read(SAMPLES / "problem-v1.json") == whole_problem()
 
@@ -320,6 +330,8 @@ def test_a_faulty_problem_is_refused_with_its_place(tmp_path, old, new, message)
 def test_a_count_may_be_written_with_a_point(tmp_path):
     text = (SAMPLES / "problem-v1.json").read_text(encoding="utf-8")
     assert evrp.read(written(tmp_path, text.replace('": 2,', '": 2.0,'))) == whole_problem()
+    plan = evrp.read_plan(written(tmp_path, {"routes": [{"stops": [{"id": "a", "window": 2.0}]}]}))
+    assert plan.routes[0].stops[0].window == 2
 
 
 def test_a_plan_given_for_a_problem_is_called_so(tmp_path):

@@ -74,7 +74,7 @@ def test_what_has_no_counterpart_is_refused_by_name():
     group = built.add_client_group()
     for location in built.locations[1:3]:
         built.add_client(location, delivery=1, required=False, group=group)
-    with pytest.raises(evrp.InputError, match="groups that differ .*, initial loads, a maximum"):
+    with pytest.raises(evrp.InputError, match=r"groups that differ .*, initial loads, a maximum"):
         electric(built, battery_kwh=100)
 
 

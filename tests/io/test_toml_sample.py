@@ -1,6 +1,10 @@
 from pathlib import Path
 
+import pytest
+
 import evrp
+
+pytestmark = pytest.mark.filterwarnings("ignore::evrp.model.errors.InputWarning")
 
 HOUR_S = 3600
 
@@ -55,3 +59,40 @@ def test_toml_version_1_opens_whole():
         full_recharge=True,
         safety_budget_pct=0.2,
     )
+
+
+def test_toml_version_2_opens_whole():
+    problem = evrp.read(Path(__file__).parents[1] / "samples" / "problem-v2.toml")
+    assert problem.vehicles == (
+        evrp.VehicleType(
+            "van",
+            count=2,
+            depot="depot",
+            payload_kg=800,
+            battery_kwh=60,
+            consumption=evrp.Consumption.from_rates(0.25),
+            shift_start_s=7 * HOUR_S,
+            volume_m3=8,
+            capacities={"crates": 30},
+            max_trips=3,
+            reload_s=1200,
+            reload_depots=["depot"],
+            end="last",
+            break_s=2700,
+            break_earliest_s=11.5 * HOUR_S,
+            break_latest_s=13 * HOUR_S,
+            max_driving_s=4.5 * HOUR_S,
+            max_stops=25,
+            overtime_after_s=8 * HOUR_S,
+            overtime_per_s=0.01,
+            min_charge_pct=10,
+        ),
+    )
+    [depot], [shop], [hub] = problem.depots, problem.customers, problem.stations
+    assert (depot.lat, depot.lon, hub.id) == (-33.9, 18.4, "hub")
+    assert (shop.demand_kg, shop.volume_m3, shop.loads) == (20, 0.5, {"crates": 4})
+    assert (shop.opens_s, shop.closes_s) == (9 * HOUR_S, 12 * HOUR_S)
+    assert (problem.energy_spread_pct, problem.energy_correlation) == (12, 0.3)
+    assert (problem.temperature_c, problem.cold_pct_per_c) == (4, 1.5)
+    assert (problem.service_spread_pct, problem.safety_budget_pct) == (60, 0.5)
+    assert (problem.costs.balance, problem.traffic.skew) == (2, 0.5)

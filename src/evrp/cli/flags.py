@@ -142,5 +142,6 @@ FIT = {
     "--distance-unit": {"choices": ["m", "km", "mi"], "help": "if the header does not say"},
     "--battery-kwh": _flag("KWH", _number, "for a log of states of charge, not kWh"),
     "--column": _ORDERS["--column"],
+    "--timezone": _ORDERS["--timezone"],
     **_ENCODING,
 }

@@ -25,7 +25,7 @@ def _outputs(args: Namespace) -> dict[str, Path]:
 
 
 def _is_report(path: Path) -> bool:
-    return path.suffix.lower() in (".csv", ".geojson", ".gpx", ".html", ".htm")
+    return path.suffix.lower() in saving.SUFFIXES
 
 
 def _check_ending(flag: str, path: Path, args: Namespace) -> None:

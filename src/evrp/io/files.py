@@ -13,8 +13,6 @@ from evrp.model.errors import InputError, InputWarning
 from evrp.model.limits import MAX_FILE_BYTES
 from evrp.paths import FilePath as FilePath
 from evrp.paths import as_path as as_path
-from evrp.paths import check_writable as check_writable
-from evrp.paths import write_atomically as write_atomically
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -33,12 +33,12 @@ def write(value: Problem | Plan | Result | State | Simulation, path: FilePath) -
             f"not a {type(value).__name__}."
         )
     suffix = as_path(path).suffix.lower()
-    if suffix in ("", ".json") or suffix not in (*result_suffixes(), *_NOT_WRITTEN):
+    if suffix in ("", ".json") or suffix not in (*_result_suffixes(), *_NOT_WRITTEN):
         write_atomically(path, _as_json(value))
     elif not isinstance(value, Result):
         raise InputError(f"{path}: a {type(value).__name__} is written as JSON. Name it .json.")
     elif suffix in _NOT_WRITTEN:
-        raise InputError(f"{path}: the name must end in one of {', '.join(result_suffixes())}.")
+        raise InputError(f"{path}: the name must end in one of {', '.join(_result_suffixes())}.")
     elif (problem := value.evaluation.problem) is None:
         raise InputError(f"{path}: this result lacks its problem. Evaluate its plan again.")
     elif suffix == ".sol":
@@ -51,9 +51,11 @@ def write(value: Problem | Plan | Result | State | Simulation, path: FilePath) -
         report.save(problem, value, path)
 
 
-def result_suffixes() -> tuple[str, ...]:
+def _result_suffixes() -> tuple[str, ...]:
     """Return the endings of the files that a result can be written as."""
-    return (".json", ".csv", ".geojson", ".gpx", ".html", ".htm", ".sol")
+    from evrp.report.saving import SUFFIXES
+
+    return (".json", *SUFFIXES, ".sol")
 
 
 def _as_json(value: Problem | Plan | Result | State | Simulation) -> str:

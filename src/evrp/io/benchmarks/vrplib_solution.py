@@ -6,6 +6,7 @@ charges to the top of the band.
 
 import math
 import re
+import warnings
 from dataclasses import replace
 
 from evrp.evaluation.evaluate import evaluate
@@ -14,10 +15,10 @@ from evrp.io.benchmarks.numerals import content_lines, to_whole
 from evrp.io.benchmarks.vrplib_fleet import vehicle_numbers
 from evrp.io.documents.parsing import located
 from evrp.model.checks import whole
-from evrp.model.errors import InputError
+from evrp.model.errors import InputError, InputWarning
 from evrp.model.limits import MAX_STOPS
 from evrp.model.places import Customer, Depot, Station
-from evrp.model.plan import Plan, Route, Stop, vehicle_position
+from evrp.model.plan import Plan, Route, Stop, charges, vehicle_position
 from evrp.model.problem import Problem
 from evrp.model.vehicles import VehicleType
 
@@ -88,12 +89,28 @@ def _slack_s(problem: Problem, route: RouteEvaluation) -> float:
 
 def to_text(problem: Problem, plan: Plan, cost: float) -> str:
     """Return a plan as a solution, with an empty route for each vehicle that is passed over."""
+    if any(_says_more(problem, stop) for route in plan.routes for stop in route.stops):
+        warnings.warn(
+            "a .sol file holds only the order of the stops, and not this plan's charges, breaks "
+            "or chosen windows. Write .json to keep them.",
+            InputWarning,
+            stacklevel=3,
+        )
     routes = _by_vehicle(problem, [route for route in plan.routes if route.stops])
     lines = []
     for number in range(1, max(routes, default=1) + 1):
         stops = routes[number].stops if number in routes else ()
         lines.append(f"Route #{number}:" + "".join(f" {problem.position(s.id)}" for s in stops))
     return "\n".join([*lines, f"Cost {round(cost, 6):.15g}", ""])
+
+
+def _says_more(problem: Problem, stop: Stop) -> bool:
+    """Tell whether a stop would change the day if it were read back from its number alone."""
+    if stop.break_s or stop.window not in (None, 1):
+        return True
+    if isinstance(place := problem.place(stop.id), Station):
+        return place.curve.time_s[-1] > 0 and not problem.full_recharge
+    return charges(stop)
 
 
 def _by_vehicle(problem: Problem, routes: list[Route]) -> dict[int, Route]:

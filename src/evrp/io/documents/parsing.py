@@ -15,9 +15,10 @@ from typing import Any, TypeVar
 import msgspec
 import msgspec.inspect as schema
 
-from evrp.io.files import FilePath, decode, read_bytes
+from evrp.io.files import decode, read_bytes
 from evrp.model.errors import InputError, nearest
 from evrp.model.limits import MAX_NESTING
+from evrp.paths import FilePath
 
 T = TypeVar("T")
 
@@ -137,9 +138,11 @@ def _plain(message: str) -> str:
 
 
 def _tidy(data: object, kind: schema.Type, path: str) -> object:
-    """Return `data` without null fields, having checked its keys against the type."""
+    """Return `data` without null fields and with 2.0 as 2, having checked its keys."""
     if isinstance(kind, schema.Metadata):
         return _tidy(data, kind.type, path)
+    if isinstance(kind, schema.IntType) and isinstance(data, float) and data.is_integer():
+        return int(data)
     if isinstance(kind, schema.UnionType):
         for member in kind.types:
             data = _tidy(data, member, path)

@@ -24,7 +24,7 @@ from evrp.io.tables.places import Stops
 from evrp.io.tables.reading import Reading, start_reading
 from evrp.io.tables.speeds import KMH, SPREAD, read_speeds
 from evrp.io.tables.travel import Travel
-from evrp.io.trip_log import fit, read_trips
+from evrp.io.trip_log import traffic_from_log
 from evrp.model.charging import ChargingCurve
 from evrp.model.checks import choice, number
 from evrp.model.clock import HOUR_S
@@ -206,12 +206,14 @@ def _speeds(entry: schema.Traffic, spread: float | None, context: _Context) -> T
     if len(sources := given(entry, "speeds", "trips", "mean_kmh")) > 1:
         raise InputError(f"traffic: give only one of {' and '.join(sources)}.")
     fitted: Traffic | None = context.fitted.get("speeds")
-    if fitted is not None and not sources and entry.durations is None:
-        return fitted if spread is None else replace(fitted, sd_mps=spread * fitted.mean_mps)
     if fitted is not None:
+        shapes_durations = isinstance(entry.durations, str) and len(fitted.mean_mps) == 1
+        if not sources and (entry.durations is None or shapes_durations):
+            is_own = entry.spread_pct is not None
+            return replace(fitted, sd_mps=spread * fitted.mean_mps) if is_own else fitted
         reading.assume("roads", "the speeds or durations given hold, not those of the settings")
     if entry.trips is not None:
-        return fit(read_trips(context.file(entry.trips), entry.distance_unit, reading))
+        return traffic_from_log(context.file(entry.trips), entry.distance_unit, reading)
     if entry.mean_kmh is None:
         return None if entry.speeds is None else read_speeds(context.file(entry.speeds), reading)
     if spread is None:

@@ -2,11 +2,13 @@
 
 import numpy as np
 import pytest
-from table_helpers import HOUR, quietly, saved
 
 import evrp
 from evrp.io.demo import write_demo
 
+pytestmark = pytest.mark.filterwarnings("ignore::evrp.model.errors.InputWarning")
+
+HOUR = 3600
 SITES = "id,type,x_km,y_km,curve\nnorth,depot,0,9,\nsouth,depot,0,-9,\nplug,station,1,0,rapid\n"
 ORDERS = """\
 id,type,x_km,y_km,demand,prize,vehicle_types
@@ -52,6 +54,16 @@ soc = 0.99
 [traffic]
 correlation = 0.4
 """
+SETTINGS = """\
+traffic = { mean_kmh = [[36]], sd_kmh = [[3.6]], correlation = 0.7, skew = 0.5 }
+energy = { kwh_per_km = 0.3, spread_pct = 12 }
+service = { mean_min = 7, spread_pct = 80 }
+"""
+
+
+def saved(folder, text, name):
+    (folder / name).write_text(text, encoding="utf-8")
+    return folder / name
 
 
 @pytest.fixture
@@ -62,7 +74,7 @@ def write(tmp_path):
 
 
 def test_every_setting_reaches_the_problem_in_its_units(write):
-    problem = quietly(write(PROBLEM), evrp.read)
+    problem = evrp.read(write(PROBLEM))
     van, truck = problem.vehicles
     assert (van.count, van.start_soc_pct, van.max_charge_kw, van.cost_per_m) == (2, 70, 22, 5e-4)
     assert (van.shift_start_s, van.shift_end_s) == (22 * HOUR, 30 * HOUR)
@@ -74,7 +86,7 @@ def test_every_setting_reaches_the_problem_in_its_units(write):
 
 
 def test_the_solver_respects_depots_vehicle_types_and_prizes(write):
-    result = evrp.solve(quietly(write(PROBLEM), evrp.read), iterations=10, threads=1)
+    result = evrp.solve(evrp.read(write(PROBLEM)), iterations=10, threads=1)
     served = {route.vehicle: [stop.id for stop in route.stops] for route in result.plan.routes}
     assert result.evaluation.feasible
     assert (served, result.plan.unassigned) == ({"truck": ["a"], "van": ["b"]}, ("far",))
@@ -90,7 +102,7 @@ durations = { "07:00" = "peak.csv", "09:00" = "day.csv" }
 distances = "km.csv"
 distance_unit = "km"
 """
-    problem = quietly(write(PROBLEM + more), evrp.read)
+    problem = evrp.read(write(PROBLEM + more))
     traffic = problem.traffic
     speeds = traffic.mean_mps[traffic.arc_profile[0, 1]] * traffic.arc_factor[0, 1]
     assert (problem.distance_m[0, 1], speeds[8], speeds[9]) == pytest.approx((6000, 5, 10))
@@ -100,7 +112,7 @@ distance_unit = "km"
 def test_traffic_comes_from_one_speed_or_from_a_log(write, tmp_path):
     saved(tmp_path, "start,end,distance\n" + "9:00,9:10,6\n" * 30, "log.csv")
     for more in ("mean_kmh = 36", 'trips = "log.csv"\ndistance_unit = "km"'):
-        assert quietly(write(PROBLEM + more), evrp.read).traffic.mean_mps == pytest.approx(10)
+        assert evrp.read(write(PROBLEM + more)).traffic.mean_mps == pytest.approx(10)
 
 
 @pytest.mark.parametrize(
@@ -118,17 +130,60 @@ def test_traffic_comes_from_one_speed_or_from_a_log(write, tmp_path):
         ("curves.rapid", "curves.rapide", r"row 4, column 'curve': .* 'rapide'"),
         ("[0, 20, 50]", "[0, 50, 20]", r"curves\.rapid: .* must not fall"),
         ("orders.csv", "order.csv", r"order\.csv: there is no such file"),
+        ("count = 2", 'end_depot = "south"', r"vehicles\[0\]: .*'end_depot'. Use end = "),
+        ("count = 2", 'end = "soutg"', r"vehicles\[0\]: end: .* Did you mean 'south'"),
+        ("count = 2", "reload_min = 9", r"vehicles\[0\]: reload_min means nothing without"),
+        ("count = 2", "temperature_c = 3", r"'temperature_c'. It belongs at the top of the file"),
+        ("version = 1", "break_min = 30", r"'break_min'. It belongs under \[\[vehicles"),
+        ("version = 1", 'map = "http://localhost/a.osm.pbf"', r"cannot name a URL"),
+        ("[costs]", '[roads]\nosrm = "HTTP://localhost"\n[costs]', r"cannot name a URL"),
         ("correlation = 0.4", 'mean_kmh = 3\nspeeds = "s.csv"', r"only one of"),
     ],
 )
 def test_mistakes_name_the_file_and_the_key(old, new, message, write):
     with pytest.raises(evrp.InputError, match=rf"problem\.toml: .*{message}"):
-        quietly(write(PROBLEM.replace(old, new)), evrp.read)
+        evrp.read(write(PROBLEM.replace(old, new)))
+
+
+def test_the_new_spreads_are_off_unless_given_and_options_come_before_keys(write):
+    plain = evrp.read(write(PROBLEM))
+    assert (plain.energy_spread_pct, plain.service_spread_pct) == (0, 0)
+    assert plain.safety_budget_pct == 0.2
+    path = write("energy_spread_pct = 9\nsafety_budget_pct = 1\n" + PROBLEM)
+    changed = evrp.read(path, safety_budget_pct=0, temperature_c=-5, reliability=0.8)
+    assert (changed.energy_spread_pct, changed.temperature_c) == (9, -5)
+    assert (changed.safety_budget_pct, changed.reliability) == (0, evrp.Reliability(0.8))
+
+
+@pytest.mark.parametrize("word", ["last", "Last customer", "last_stop", "open"])
+def test_an_open_end_has_several_spellings(write, word):
+    problem = evrp.read(write(PROBLEM.replace("count = 2", f'end = "{word}"')))
+    assert problem.vehicles[0].end == "last"
+
+
+def test_a_type_that_ends_at_one_of_two_depots_starts_at_the_other(write):
+    van = evrp.read(write(PROBLEM.replace('depot = "north"', 'end = "north"'))).vehicles[0]
+    assert (van.depot, van.end) == ("south", "north")
+
+
+def test_fitted_settings_fill_in_what_the_problem_leaves_open(write, tmp_path):
+    saved(tmp_path, SETTINGS, "fitted.toml")
+    text = 'settings = "fitted.toml"\n' + PROBLEM.replace("kwh_per_km = 0.2", "")
+    problem = evrp.read(write("service_spread_pct = 20\n" + text))
+    traffic = problem.traffic
+    assert (traffic.mean_mps.item(), traffic.sd_mps.item()) == pytest.approx((10, 1))
+    assert (traffic.correlation, traffic.skew) == (0.4, 0.5)
+    assert (problem.energy_spread_pct, problem.service_spread_pct) == (12, 20)
+    assert problem.vehicles[0].consumption == evrp.Consumption.from_rates(0.3)
+    assert problem.place("a").service_s == 420
+    own = evrp.read(write(text + "mean_kmh = 72"))
+    assert own.traffic.mean_mps.item() == pytest.approx(20)
+    assert "not those of the settings" in "".join(own.assumptions)
 
 
 def test_the_demo_raises_no_doubt_and_needs_to_charge(tmp_path):
     path = write_demo(tmp_path / "new" / "folder")
-    problem = quietly(path, evrp.read)
+    problem = evrp.read(path)
     assert not [line for line in problem.assumptions if line.startswith("warning")]
     result = evrp.solve(problem, iterations=30, threads=1)
     assert result.evaluation.feasible
