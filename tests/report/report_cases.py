@@ -171,7 +171,7 @@ def on_roads(source=None):
 def working_day(**van_changes):
     """Two trips with pickups, charges beside other work and a break, ending at the last stop.
 
-    08:15 bakery; 08:40 to 09:00 reload; 09:15 school, where the break comes first; 10:14 clinic.
+    08:15 bakery; 08:40 to 09:00 reload; 09:15 school, where the break comes first; 10:10 clinic.
     """
     yard, bakery, school, clinic, plaza = problem().places
     windows = {

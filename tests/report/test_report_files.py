@@ -93,7 +93,7 @@ def test_csv_of_a_working_day():
     assert column("load_pallets")[:2] == ["2.0", "0.0"]
     assert column("pickup_kg") == ["", "30.0", "", "", "40.0", ""]
     assert column("charger") == ["", "", "dock", "plaza", "", ""]
-    assert column("overtime_min")[-1] == "24.4"
+    assert column("overtime_min")[-1] == "20.0"
     school = [found[3][name] for name in ("window", "window_start", "break_start", "break_min")]
     assert school == ["2", "09:30:00", "09:15:00", "30.0"]
 

@@ -130,15 +130,15 @@ def test_folder_of_sheets_has_two_files_a_route_and_warns_of_older_ones(tmp_path
 def test_sheet_of_a_working_day():
     text = sheet(cases.working_day).text
     for part in (
-        "Reloads 1 Overtime 24 min",
+        "Reloads 1 Overtime 20 min",
         "Load 1 order 100 kg, 1.5 m3, 2 pallets, as far as stop 1",
         "Deliver 100 kg, 1.5 m3, 2 pallets Pick up 30 kg",
         "Charge to 94% while reloading 18 min on the plug at dock Reload for trip 2 Unload 30 kg",
         "Load 1 order 100 kg, as far as stop 4, all ready at 08:30",
-        "Break of 30 min at about 09:15; must start 09:00-11:00 Charge to 100% while serving",
+        "Break of 30 min at about 09:15; must start 09:00-11:00 Charge to 100% from 09:30",
         "Window 09:30-12:00",
-        "clinic 10:14 Pick up 40 kg",
-        "10:24 Finish here",
+        "clinic 10:10 Pick up 40 kg",
+        "10:20 Finish here",
     ):
         assert part in text
 

@@ -97,7 +97,7 @@ def test_timeline_shows_reloads_breaks_and_the_window_aimed_for(ax):
 
     assert minutes("reload") == pytest.approx(np.array([[40, 60]]))
     assert minutes("break") == pytest.approx(np.array([[75, 105]]))
-    assert minutes("charging") == pytest.approx(np.array([[40, 58], [105, 119.4]]))
+    assert minutes("charging") == pytest.approx(np.array([[40, 58], [90, 104.4]]))
     assert minutes("other window") == pytest.approx(np.array([[-120, -60]]))
 
 

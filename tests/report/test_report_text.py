@@ -1,13 +1,20 @@
+import csv
 import io
+import re
 from dataclasses import replace
 
 import pytest
 import report_cases as cases
+from hypothesis import given, settings
 from rich.console import Console
+from strategies import working_days
 
 import evrp
+from evrp import report
+from evrp.model.plan import charges
 from evrp.replanning.results import Replan
-from evrp.report import words
+from evrp.report import verdict, words
+from evrp.report.itinerary import itineraries
 from evrp.report.text import print_evaluation, print_result, print_simulation
 
 
@@ -77,8 +84,8 @@ def test_verdict_says_once_what_it_rests_on_and_leaves_warnings_to_the_reading()
 @pytest.mark.parametrize(
     ("reserve", "flat", "sentence"),
     [
-        (0.0412, 0.00001, "below its reserve on 4.2% of days, and runs flat on 0.01%."),
-        (0.04, 0, "below its reserve on 4% of days, and runs flat in no scenario."),
+        (0.0412, 0.00001, "below its reserve on 4.2% of days; one runs flat on 0.01%."),
+        (0.04, 0, "below its reserve on 4% of days; none runs flat in any scenario."),
         (0, 0, "No battery falls below its reserve or runs flat"),
     ],
 )
@@ -91,13 +98,41 @@ def test_flat_battery_is_told_from_the_reserve_and_never_rounded_down(reserve, f
 def test_timetable_of_a_working_day():
     text = " ".join(printed(*cases.working_day()).split())
     for part in (
-        "3 customers, 1 reload, 36.0 km, 2 h 24, 24 min of it overtime, 100 kg, 1.5 m3, 2 pallets",
+        "3 customers, 1 reload, 36.0 km, 2 h 20, 20 min of it overtime, 100 kg, 1.5 m3, 2 pallets",
         "bakery: deliver 100 kg, 1.5 m3, 2 pallets, pick up 30 kg",
         "09:00 64% yard: charge to 94% while reloading, reload for trip 2, unload 30 kg, load 1",
-        "09:15 09:30-12:00 09:59 76% school: break of 30 min, charge to 100% while serving",
-        "10:24 82% end of the route",
+        "09:15 09:30-12:00 09:55 76% school: break of 30 min, charge to 100% from 09:30",
+        "10:20 82% end of the route",
     ):
         assert part in text
+
+
+def test_missed_break_is_set_against_its_rule():
+    problem, result = cases.working_day(break_latest_s=9.1 * cases.HOUR)
+    (limit,) = [each for each in result.evaluation.limits if not each.holds]
+    (route,) = itineraries(problem, result)
+    assert 'The limit "break in time" is missed at 1 stop.' in printed(problem, result)
+    assert (
+        verdict.margin(problem, limit, route) == "Arrives at 09:15; the break must start by 09:06."
+    )
+
+
+@settings(max_examples=20)
+@given(working_days())
+def test_any_day_shows_every_stop_charge_and_break(case):
+    problem, plan = case
+    evaluation = evrp.evaluate(problem, plan, scenarios=20, threads=1)
+    result = evrp.Result(plan=plan, evaluation=evaluation)
+    stops = [stop for route in plan.routes for stop in route.stops]
+    text = " ".join(printed(problem, result).split())
+    rows = list(csv.DictReader(io.StringIO(report.to_csv(problem, result))))
+    visited = [row["id"] for row in rows if row["start"]]
+    assert visited == [stop.id for stop in stops]
+    assert len(re.findall(r"\bcharge (to |\+)\d", text)) == sum(map(charges, stops))
+    assert len(re.findall(r"[:,] break of", text)) == sum(bool(stop.break_s) for stop in stops)
+    for route in itineraries(problem, result):
+        for limit in (each for visit in route.visits for each in visit.expected.limits):
+            assert verdict.margin(problem, limit, route).endswith(".")
 
 
 def test_feasible_plan_says_why_it_leaves_an_order_out():

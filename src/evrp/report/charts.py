@@ -133,7 +133,8 @@ def _draw_route(canvas: _Canvas, problem: Problem, result: Result, route: Itiner
 def _plot_named_loads(problem: Problem, result: Result, ax: Axes, *, route: int) -> None:
     plot_load(problem, result, ax, route=route)
     if load_dimensions(problem) != (MASS,) and ax.get_legend_handles_labels()[0]:
-        ax.legend(loc="lower left", ncols=4, fontsize=8, frameon=False)
+        ax.set_ylim(top=1.3 * ax.get_ylim()[1])
+        ax.legend(loc="upper left", ncols=4, fontsize=8, frameon=False, borderpad=0)
 
 
 def _rows_in(count: int, row_in: float) -> float:

@@ -49,17 +49,31 @@ def at_stop(route: Itinerary, visit: Visit) -> list[Task]:
     if visit.is_end:
         ending = "finish here" if stop.kind == "end" else "end of the route"
         return [*_unloading(visit), Task("end", ending)]
-    tasks = [*_charging(visit), *_work(route, visit)]
-    if rest := visit.resting_s:
-        before = rest[0] < stop.start_s.mean and stop.kind != "station"
-        tasks.insert(0 if before else len(tasks), _break(route, visit, rest[0]))
-    if visit.in_progress:
-        tasks.insert(0, Task("progress", "under way"))
-    elif stop.arrival_s.mean < visit.window_s[0] - _NOTICEABLE_S:
-        tasks.insert(0, Task("wait", f"wait until {words.clock(visit.window_s[0])}"))
+    charge, work, rest = [*_charging(visit)], [*_work(route, visit)], [*_break(route, visit)]
+    if not _rests_first(visit):
+        tasks = [*_arriving(visit), *charge, *work, *rest]
+    elif visit.resting_s and visit.plugged_s[0] <= visit.resting_s[0]:
+        tasks = [*charge, *rest, *_arriving(visit), *work]
+    else:
+        tasks = [*rest, *_arriving(visit), *charge, *work]
     if planned.leave_after_s is not None and planned.leave_after_s >= stop.leave_s.p05:
         tasks.append(Task("stay", f"stay until {words.clock(planned.leave_after_s)}"))
     return tasks
+
+
+def _rests_first(visit: Visit) -> bool:
+    """Whether the break comes before the service or the reload. At a station it is beside it."""
+    stop, rest = visit.expected, visit.resting_s
+    return rest is not None and stop.kind != "station" and rest[0] < stop.start_s.mean
+
+
+def _arriving(visit: Visit) -> Iterator[Task]:
+    opens_s, rest = visit.window_s[0], visit.resting_s
+    free_s = rest[1] if rest and _rests_first(visit) else visit.expected.arrival_s.mean
+    if visit.in_progress:
+        yield Task("progress", "under way")
+    elif free_s < opens_s - _NOTICEABLE_S:
+        yield Task("wait", f"wait until {words.clock(opens_s)}")
 
 
 def _work(route: Itinerary, visit: Visit) -> Iterator[Task]:
@@ -106,24 +120,27 @@ def _charging(visit: Visit) -> Iterator[Task]:
         text = f"charge +{words.charge(planned.charge_add_pct or 0.0)}"
     detail = f"{words.duration(stop.charging_s)} on the plug"
     if stop.kind != "station":
-        text += " while reloading" if stop.kind == "reload" else " while serving"
+        beside = "while reloading" if stop.kind == "reload" else "while serving"
+        text += f" from {words.clock(visit.plugged_s[0])}" if _rests_first(visit) else f" {beside}"
         detail += f" at {words.label(visit.charger)}"
     elif visit.charger.busy_probability:
         detail += ", may be busy"
     yield Task("charge", text, detail)
 
 
-def _break(route: Itinerary, visit: Visit, from_s: float) -> Task:
+def _break(route: Itinerary, visit: Visit) -> Iterator[Task]:
     """Give the break with its window, since the driver must keep that on any day."""
-    vehicle = route.vehicle
+    if visit.resting_s is None:
+        return
+    vehicle, from_s = route.vehicle, visit.resting_s[0]
     text = f"break of {words.duration(visit.expected.break_s)}"
-    if visit.charger and from_s < visit.plugged_s[1]:
+    if visit.charger and not _rests_first(visit) and from_s < visit.plugged_s[1]:
         text += " while charging"
     detail = f"at about {words.clock(from_s)}"
     first = visit is route.breaks[0] and not route.log.break_taken
     if first and (window := words.window((vehicle.break_earliest_s, vehicle.break_latest_s))):
         detail += f"; must start {window}"
-    return Task("break", text, detail)
+    yield Task("break", text, detail)
 
 
 def _total(cargoes: Iterable[dict[str, float]]) -> dict[str, float]:

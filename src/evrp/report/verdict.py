@@ -77,11 +77,8 @@ def batteries(evaluation: Evaluation, routes: Sequence[Itinerary]) -> str:
         return "A battery falls below its reserve, but none runs flat." if low else ""
     if not low and not flat:
         return "No battery falls below its reserve or runs flat in any scenario."
-    runs_flat = f"on {words.risk(flat)}" if flat else "in no scenario"
-    return (
-        f"Some battery falls below its reserve on {words.risk(low)} of days, "
-        f"and runs flat {runs_flat}."
-    )
+    empty = f"one runs flat on {words.risk(flat)}" if flat else "none runs flat in any scenario"
+    return f"A battery falls below its reserve on {words.risk(low)} of days; {empty}."
 
 
 def reasons(result: Result) -> list[str]:
