@@ -32,6 +32,9 @@ URL.createObjectURL = () => "#";
 HTMLAnchorElement.prototype.click = () => {};
 one("#route-1 [data-save]").click();
 seen.images = document.images.length;
+one("#tiles [type=url]").value = "data:,{z}/{x}/{y}";
+one("#tiles [type=checkbox]").click();
+seen.tiles = all(".leaflet-tile").map((tile) => tile.src);
 
 const phone = Object.assign(document.createElement("iframe"), { width: 390, height: 4000, srcdoc: seen.saved });
 phone.addEventListener("load", () => {

@@ -51,6 +51,7 @@ def test_finding_ignores_case_and_accents_and_filters_the_routes(seen):
 def test_map_credits_its_roads_and_loads_no_tile_unasked(seen):
     assert "OpenStreetMap contributors" in seen["credit"]
     assert seen["images"] == 0
+    assert {tile[:6] for tile in seen["tiles"]} == {"data:,"}, "once asked, from the address given"
 
 
 def test_markup_in_notes_stays_text_on_the_map(seen):

@@ -117,6 +117,7 @@ def test_missed_break_is_set_against_its_rule():
     )
 
 
+@pytest.mark.filterwarnings("ignore:Proving")
 @settings(max_examples=20)
 @given(working_days())
 def test_any_day_shows_every_stop_charge_and_break(case):

@@ -12,7 +12,7 @@ from evrp.model.places import Customer, Place
 from evrp.report import words
 from evrp.report.maps.geography import Geography
 from evrp.report.maps.lines import Points
-from evrp.report.plots.style import colour
+from evrp.report.plots.style import STREETS, colour
 
 LEAFLET = "xstatic.pkg.leaflet"
 
@@ -63,6 +63,7 @@ def map_data(geography: Geography, left_out: Sequence[Customer]) -> dict[str, An
             {"kind": kind, "name": words.label(place), "at": encoded(geography.points([place]))}
             for kind, place in _landmarks(geography, left_out)
         ],
+        "street_looks": STREETS,
         "streets": [(each.kind, words.plain(each.name), encoded(each.points)) for each in streets],
     }
 

@@ -25,12 +25,6 @@ _MARGIN = 1.16
 _NARROWEST_M, _NARROWEST_ON_ROADS_M = 10.0, 800.0
 _NUMBER_SPACING_IN = 0.2
 _STREET_POINTS_A_SQUARE_INCH = 220
-_STREET_LOOKS = {
-    "service": ("#dde1e0", 0.4),
-    "local": ("#cfd4d6", 0.6),
-    "main": ("#b9c0c6", 1.0),
-    "motorway": ("#a6afb8", 1.4),
-}
 
 
 def plot_map(problem: Problem, result: Result, ax: Axes, *, route: int | None = None) -> None:
@@ -132,7 +126,7 @@ def _draw_streets(
     most_points = _STREET_POINTS_A_SQUARE_INCH * ax.bbox.width * ax.bbox.height / ax.figure.dpi**2
     streets = geography.streets(frame, stops, pixel_m, round(most_points))
     gap = np.full((1, 2), np.nan)
-    for kind, (colour, width) in _STREET_LOOKS.items():
+    for kind, (colour, width) in style.STREETS.items():
         if parts := [part for each in streets if each.kind == kind for part in (each.points, gap)]:
             ax.plot(*np.concatenate(parts).T, color=colour, lw=width, zorder=1)
 

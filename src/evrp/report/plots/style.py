@@ -17,6 +17,13 @@ RULE = "#e3e7ed"
 WINDOW = "#e2e7ee"
 CHARGE = "#f5b400"
 ALERT = "#d92d20"
+STREETS = {
+    "service": ("#dde1e0", 0.4),
+    "local": ("#cfd4d6", 0.6),
+    "main": ("#b9c0c6", 1.0),
+    "motorway": ("#a6afb8", 1.4),
+}
+"""The colour and width of each kind of street, in the order of drawing."""
 
 # No red and no yellow: those mean a missed limit and charging.
 _ROUTE_COLOURS = (

@@ -1,12 +1,8 @@
 // The map that pans and zooms. It takes names and times from the sheets, and only ever as text.
 "use strict";
 
-const STREET_STYLES = {
-  service: { color: "#dde1e0", weight: 0.7, fromZoom: 14 },
-  local: { color: "#cfd4d6", weight: 1, fromZoom: 0 },
-  main: { color: "#b9c0c6", weight: 1.7, fromZoom: 0 },
-  motorway: { color: "#a6afb8", weight: 2.4, fromZoom: 0 },
-};
+const STREET_WIDTH_PX = 1.7;
+const SERVICE_ROADS_FROM_ZOOM = 14;
 const STREETS_WIDEN_FROM_ZOOM = 13;
 const NAMES_FROM_ZOOM = 15.5;
 const NAME_SPACING_PX = 90;
@@ -141,15 +137,17 @@ class RouteMap {
     this.map.createPane("names").style.cssText = "z-index: 450; pointer-events: none";
     const renderer = L.canvas({ pane: "streets" });
     const streets = this.plan.streets.map(([kind, name, steps]) => ({ kind, name, points: this.decode(steps) }));
-    const layers = Object.entries(STREET_STYLES).map(([kind, style]) => {
+    const layers = Object.entries(this.plan.street_looks).map(([kind, [color, width]]) => {
       const lines = streets.filter((street) => street.kind === kind).map((street) => street.points);
-      return [style, L.polyline(lines, { renderer, color: style.color, interactive: false }).addTo(this.map)];
+      return { kind, width, line: L.polyline(lines, { renderer, color, interactive: false }).addTo(this.map) };
     });
     const names = L.layerGroup().addTo(this.map);
     const redraw = () => {
       const zoom = this.map.getZoom();
-      const widening = 1.5 ** Math.max(zoom - STREETS_WIDEN_FROM_ZOOM, 0);
-      for (const [style, layer] of layers) layer.setStyle({ weight: style.weight * widening, stroke: zoom >= style.fromZoom });
+      const unitPx = STREET_WIDTH_PX * 1.5 ** Math.max(zoom - STREETS_WIDEN_FROM_ZOOM, 0);
+      for (const { kind, width, line } of layers) {
+        line.setStyle({ weight: width * unitPx, stroke: kind !== "service" || zoom >= SERVICE_ROADS_FROM_ZOOM });
+      }
       names.clearLayers();
       if (zoom >= NAMES_FROM_ZOOM && !this.tiles) this.nameStreets(streets, names);
     };
