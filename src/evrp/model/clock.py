@@ -8,8 +8,8 @@ from evrp.model.traffic import DAY_S
 HOUR_S = 3600.0
 
 _CLOCK = re.compile(
-    r"(\d{1,3})(?:(?::|h ?|\.(?=\d\d ?[ap]))([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?|(?= ?[aph]))"
-    r" ?(?:([ap])\.? ?m\.?|h|uhr)?",
+    r"(\d{1,3})(?:(?::| ?h ?|\.(?=\d\d ?[aphu]))([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?|(?= ?[aphu]))"
+    r" ?(?:([ap])\.? ?m\.?|h(?:r?s)?\.?|uhr)?",
     re.ASCII,
 )
 

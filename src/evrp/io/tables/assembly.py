@@ -4,7 +4,6 @@ from collections.abc import Sequence, Set
 from dataclasses import replace
 from typing import Any
 
-from evrp.io.tables.cells import HOUR_S
 from evrp.io.tables.defaults import COST_PER_HOUR, COST_PER_KM, SAFETY_BUDGET_PCT, SPEED_KMH
 from evrp.io.tables.fleet import pin_orders
 from evrp.io.tables.load_checks import check_loads
@@ -14,9 +13,9 @@ from evrp.io.tables.slips import slips
 from evrp.io.tables.travel import Travel, roads_and_traffic
 from evrp.io.tables.working_day import with_working_day
 from evrp.model.checks import instance
+from evrp.model.clock import HOUR_S
 from evrp.model.errors import InputError
 from evrp.model.goals import Costs, Reliability
-from evrp.model.places import Depot
 from evrp.model.problem import Problem, home_depot
 from evrp.model.vehicles import VehicleType
 
@@ -25,15 +24,6 @@ _BALANCE_SHARE = 1 / 3
 
 Moving an hour of work to a van with two hours less is then worth 40 minutes of extra driving.
 """
-
-
-def depot_ids(stops: Stops) -> list[str]:
-    """Return the ids of the depots, or say how to add one."""
-    if ids := [place.id for place in stops.places if isinstance(place, Depot)]:
-        return ids
-    raise InputError(
-        "no row has the type 'depot'. Say where the vans start and end: --depot LAT,LON."
-    )
 
 
 def assemble(
@@ -53,7 +43,6 @@ def assemble(
     `with_start` names the vehicle types whose shift has a start, even one at midnight.
     `settings` are further fields of `Problem`; those that are None are left out.
     """
-    depot_ids(stops)
     check_loads(stops, fleet, reading)
     places = stops.places
     if stops.pins:

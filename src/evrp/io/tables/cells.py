@@ -1,4 +1,4 @@
-"""Numbers and times of day, as they are typed and as spreadsheets save them."""
+"""Text and numbers, as they are typed and as spreadsheets save them."""
 
 import datetime as dt
 import math
@@ -6,15 +6,17 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from functools import lru_cache
 from numbers import Integral, Real
 
+from evrp.io.tables.vocabulary import unit_symbol
+from evrp.model.clock import HOUR_S as HOUR_S
+from evrp.model.clock import to_clock as to_clock
 from evrp.model.errors import InputError
-from evrp.model.traffic import DAY_S
 
 Cell = str | float
 """Tidy text, empty for a blank; or a number that was stored as one and needs no parsing."""
 
-HOUR_S = 3600.0
 SECONDS = {
     **dict.fromkeys(("s", "sec", "secs", "seconds"), 1.0),
     **dict.fromkeys(("min", "mins", "minutes"), 60.0),
@@ -31,30 +33,24 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\x1a"))
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"|\'([-+]?\d[\d.,:]*)')
 _NOTHING = frozenset(("", "-", "--", "\u2013", "\u2014", "na", "n/a", "nan", "null", "none"))
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("+"), ord(":"))}
-_SIGNS = str.maketrans("\u2212\u2013\u2019", "--'", "$€£¥°") | _FULL_WIDTH
-_QUANTITY = re.compile(r"([-+]?) ?([\d.,' ]*\d\.?)(e[-+]?\d{1,3})? ?([a-z/]*)", re.ASCII)
+_SIGNS = str.maketrans("\u2212\u2013\u2019", "--'", "$€£¥°") | _FULL_WIDTH | {ord("³"): "3"}
+_QUANTITY = re.compile(
+    r"([-+]?) ?([\d.,' ]*\d\.?)(e[-+]?\d{1,3})? ?([a-z/%]*[a-z]3|[a-z/%]*)\.?", re.ASCII
+)
 _NUMERAL = {
     mark: re.compile(
         rf"(?:\d*|[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+)(?:[{mark}]\d*)?",
     )
     for mark, group in (".,", ",.")
 }
-_DATE = re.compile(
-    r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.](?:\d\d?|[a-z]{3})[-/.]\d{2,4}"
-    r"|(?:\d\d?\.? [a-z]{3,9}|[a-z]{3,9} \d\d?,?) \d{4})(?:,? |t)(.+?)(?: ?[-+]\d\d:?\d\d)?",
-    re.ASCII,
-)
-_CLOCK = re.compile(
-    r"(\d{1,3})(?:(?::|h ?|\.(?=\d\d ?[ap]))([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?|(?= ?[aph]))"
-    r" ?(?:([ap])\.? ?m\.?|h|uhr)?",
-    re.ASCII,
-)
 
 
 def to_cell(value: object) -> Cell:
     """Return any value from a file, a DataFrame or a record as a `Cell`."""
     if isinstance(value, str):
         return _tidy(value)
+    if type(value) is float:
+        return value if value == value else ""
     if value is None or type(value).__name__ in ("NAType", "NaTType"):
         return ""
     if isinstance(value, dt.timedelta):
@@ -91,6 +87,7 @@ def keyword(cell: Cell) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", to_text(cell)).casefold()))
 
 
+@lru_cache(maxsize=4096)
 def _readings(text: str) -> tuple[dict[str, float], str]:
     """Return the number that a text stands for under each decimal mark, and its unit."""
     plain = text.translate(_SIGNS).lower().strip()
@@ -102,15 +99,25 @@ def _readings(text: str) -> tuple[dict[str, float], str]:
         mark: float(sign + re.sub(rf"[^\d{mark}]", "", digits).replace(",", ".") + exponent)
         for mark, numeral in _NUMERAL.items()
         if numeral.fullmatch(digits)
-    }, keyword(unit)
+    }, unit and unit_symbol(keyword(unit.replace("%", "pct")))
+
+
+def unit_of(cell: Cell) -> str | None:
+    """Return the unit after a number, empty if it has none, or None if the cell is no number."""
+    if isinstance(cell, float):
+        return ""
+    values, unit = _readings(cell)
+    return unit if values else None
+
+
+def roughly(cell: Cell) -> float | None:
+    """Return the least that a cell's number may mean, to judge what a column is like."""
+    return cell if isinstance(cell, float) else min(_readings(cell)[0].values(), default=None)
 
 
 def is_number(cell: Cell) -> bool:
     """Tell whether a cell is a number, with no unit, under either decimal mark."""
-    if isinstance(cell, float):
-        return True
-    values, unit = _readings(cell)
-    return bool(values) and not unit
+    return unit_of(cell) == ""
 
 
 def decimal_marks(cells: Iterable[Cell]) -> set[str]:
@@ -140,51 +147,8 @@ def to_number(cell: Cell, marks: set[str]) -> tuple[float, str]:
     return (possible.pop() if len(possible) == 1 else values[min(marks)]) + 0.0, unit
 
 
-def split_date(text: str) -> tuple[str, str]:
-    """Return the date before a time of day, empty if there is none, and the time."""
-    found = _DATE.fullmatch(text.lower()) if len(text) < 64 else None
-    return (found[1], found[2]) if found else ("", text)
-
-
 def day_number(date: str) -> int | None:
-    """Return the ordinal of a date that begins with its year. Other orders are ambiguous."""
-    try:
-        year, month, day = map(int, re.split("[-/.]", date))
-        return dt.date(year, month, day).toordinal() if year > 1000 else None
-    except ValueError:
-        return None
+    """Return the ordinal of a date, unless its day and its month could be swapped."""
+    from evrp.io.tables import stamps
 
-
-def from_serial(days: float) -> tuple[str, float]:
-    """Return the date and the time of a spreadsheet's serial number."""
-    day, time_s = divmod(round(days * DAY_S), DAY_S)
-    return str(dt.date(1899, 12, 30) + dt.timedelta(day)), time_s
-
-
-def to_clock(text: str) -> float:
-    """Return the seconds from midnight of 9:00, 09:00:00, 9h30, 2:30 PM or 26:00."""
-    plain = " ".join(text.lower().split())
-    plain = {"noon": "12:00", "midnight": "0:00"}.get(plain, plain)
-    found = _CLOCK.fullmatch(plain) if len(plain) < 64 else None
-    if not found or (found[4] and int(found[1]) > 12):
-        raise InputError(f"{text!r:.60} is not a time. Write one such as 9:00, 14:30 or 2:30 PM.")
-    hours = int(found[1]) % 12 + 12 * (found[4] == "p") if found[4] else int(found[1])
-    seconds = float((found[3] or "0").replace(",", "."))
-    return hours * HOUR_S + int(found[2] or 0) * 60 + round(seconds)
-
-
-def clock_text(time_s: float) -> str:
-    """Return a time from midnight of the planning day, for a message."""
-    days, minutes = divmod(round(time_s / 60), int(DAY_S) // 60)
-    later = {0: "", 1: " the next day"}.get(days, f" {days} days later")
-    return f"{minutes // 60:02}:{minutes % 60:02}{later}"
-
-
-def to_pair(value: object) -> tuple[float, float]:
-    """Return two coordinates from a pair of numbers, or from text such as "48.1, 1.5"."""
-    parts = value.split(",") if isinstance(value, str) else value
-    try:
-        first, second = map(float, parts)  # type: ignore[call-overload]
-    except (TypeError, ValueError):
-        raise InputError(f"{value!r:.60} is not a position. Write one as 39.74,-104.99.") from None
-    return first, second
+    return stamps.day_number(date)

@@ -8,10 +8,11 @@ from dataclasses import replace
 from typing import Any
 
 from evrp.io.documents.parsing import located
-from evrp.io.tables.cells import HOUR_S, keyword, to_clock
+from evrp.io.tables.cells import keyword
 from evrp.io.tables.defaults import KWH_PER_KM
 from evrp.io.tables.reading import Reading, counted, some
 from evrp.model.checks import items, named, number
+from evrp.model.clock import HOUR_S, to_clock
 from evrp.model.energy import Consumption
 from evrp.model.errors import InputError
 from evrp.model.limits import MAX_TIME_S

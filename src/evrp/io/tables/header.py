@@ -1,20 +1,30 @@
 """Finding a table's header, and telling which column is which."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
-from evrp.io.tables.cells import Cell, keyword
+from evrp.io.tables.cells import Cell, keyword, roughly, to_text
 from evrp.io.tables.reading import Reading
 from evrp.io.tables.sheets import Sheet, sheets_of
 from evrp.model.errors import InputError
 
 TITLE_ROWS = 50
 
-_LOOSE = 2
+MAPPED, OWN_NAME, SYNONYM, LOOSE = -1, 0, 1, 20
+"""The ranks of a header, from the best. Those between are for readers that know more headers."""
+
 _IN_SECONDS = re.compile(r"[ _(\[-]s[)\]]?$", re.IGNORECASE)
+
+
+class Match(NamedTuple):
+    """How well a header names a column, and the unit that it names."""
+
+    rank: int
+    unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -38,22 +48,23 @@ class Column:
     unit: str = ""
 
     @cached_property
-    def spellings(self) -> dict[str, tuple[int, str]]:
-        """The rank, lowest first, and the unit of each header's keyword."""
-        ranked = list(enumerate((self.name, self.synonyms, self.loose)))
+    def spellings(self) -> dict[str, Match]:
+        """The match of each header's keyword."""
+        ranked = (LOOSE, self.loose), (SYNONYM, self.synonyms), (OWN_NAME, self.name)
         return {
-            keyword(word) + joint + ("_s" if unit == "s" else unit): (rank, unit)
-            for rank, words in reversed(ranked)
-            for word in words.split()
+            word + joint + ("_s" if unit == "s" else unit): Match(rank, unit)
+            for rank, words in ranked
+            for word in map(keyword, words.split() if rank != OWN_NAME else [words])
             for unit in (*self.units, "")
             for joint in (("", "in") if unit else ("",))
         }
 
-    def match(self, header: Cell) -> tuple[int, str] | None:
+    def match(self, header: Cell) -> Match | None:
         """Return the rank and the unit of a header, if it names this column."""
         return self.spellings.get(_key(header))
 
 
+@lru_cache(maxsize=4096)
 def _key(header: Cell) -> str:
     """The s of "hours" is no unit, so an s for seconds must stand apart."""
     word = keyword(header)
@@ -61,11 +72,16 @@ def _key(header: Cell) -> str:
 
 
 def find_header(
-    source: object, role: str, columns: Sequence[Column], reading: Reading
+    source: object,
+    role: str,
+    columns: Sequence[Column],
+    reading: Reading,
+    mapped: Collection[str] = (),
 ) -> tuple[Sheet, int]:
-    """Return the sheet and the row that name the most known columns."""
+    """Return the sheet and the row that name the most known columns, or `mapped` headers."""
     sheets = sheets_of(source, role, reading.encoding)
-    found = [(*_best_row(sheet, columns), sheet) for sheet in sheets if sheet.delimiter != " "]
+    also = set(map(keyword, mapped))
+    found = [(*_best_row(each, columns, also), each) for each in sheets if each.delimiter != " "]
     count, row, sheet = max(found, key=lambda each: each[0], default=(0, 0, None))
     if sheet is None or count < 2:
         if sheet is not None:
@@ -73,39 +89,25 @@ def find_header(
         names = ", ".join(column.name for column in columns[:4])
         raise InputError(
             f"{sheet.name if sheet else source}: no row near the top is a header for {role}. "
-            f"Add one that names the columns, such as {names}."
+            f"Add one that names the columns, such as {names}. If it has one, say what its "
+            'columns hold, as in --column "HEADER=FIELD".'
         )
     if not sheet.delimiter and sum(each[0] == count for each in found) > 1:
         reading.doubts.append(f"{sheet.name}: later sheets hold {role} too, and are ignored.")
     return sheet, row
 
 
-def _best_row(sheet: Sheet, columns: Sequence[Column]) -> tuple[int, int]:
+def _best_row(sheet: Sheet, columns: Sequence[Column], mapped: set[str]) -> tuple[int, int]:
     best = (0, 0)
     with suppress(InputError):  # the wrong delimiter can break the quoting
         for number, row in sheet.rows(TITLE_ROWS):
-            words = set(map(_key, row))
-            count = sum(not words.isdisjoint(column.spellings) for column in columns)
+            if sum(bool((roughly(cell) or 0) % 1) for cell in row) >= 2:
+                continue  # coordinates, which no header has
+            texts = {to_text(cell) for cell in row if cell != ""}
+            count = sum(
+                keyword(text) in mapped or any(column.match(text) for column in columns)
+                for text in texts
+            )
             if count > best[0]:
                 best = (count, number)
     return best
-
-
-def locate(column: Column, header: list[str], name: str, reading: Reading) -> int | None:
-    """Return where a column stands in the header of the table called `name`."""
-    matches = sorted(
-        (found[0], i) for i, text in enumerate(header) if (found := column.match(text))
-    )
-    if not matches:
-        return None
-    rank, first = matches[0]
-    if len(matches) > 1 and matches[1][0] == rank:
-        second = matches[1][1]
-        raise InputError(
-            f"{name}: in the header row, columns {first + 1} ({header[first]!r:.40}) and "
-            f"{second + 1} ({header[second]!r:.40}) may both mean {column.name}. "
-            f"Call the right one {column.name}, and rename or remove the other."
-        )
-    if rank == _LOOSE:
-        reading.assumed.append(f"column {header[first]!r:.40} holds {column.name}")
-    return first

@@ -1,78 +1,22 @@
 """Depots, customers and stations from a table."""
 
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Collection, Mapping, Sequence, Set
 from dataclasses import dataclass, field
+from statistics import median
 from typing import Any
 
-from evrp.io.documents.parsing import located
-from evrp.io.tables.cells import METRES, SECONDS, is_nothing, keyword
-from evrp.io.tables.header import Column
-from evrp.io.tables.reading import Reading, some
-from evrp.io.tables.table import Table
-from evrp.io.tables.windows import read_windows
+from evrp.io.tables.cells import METRES, is_nothing
+from evrp.io.tables.reading import Reading, refuse
+from evrp.io.tables.sheets import MAX_ROWS
+from evrp.io.tables.stops import notes, orders, rows, stations, unused
+from evrp.io.tables.stops.fields import fields_with
+from evrp.io.tables.stops.matching import StopsTable
+from evrp.io.tables.stops.positions import read_positions
+from evrp.io.tables.windows import Times, read_times
 from evrp.model.charging import ChargingCurve
-from evrp.model.errors import InputError, nearest
-from evrp.model.limits import MAX_DISTANCE_M, MAX_PLACES, MAX_TIME_S
+from evrp.model.errors import InputError
+from evrp.model.limits import MAX_PLACES
 from evrp.model.places import Customer, Depot, Place, Station
-
-SERVICE_MIN = 5
-POWER_KW = 50
-PLUGS = 2
-
-_DEGREES = dict.fromkeys(("deg", "degrees", "wgs84"), 1.0)
-_KG = {"kg": 1.0, "kgs": 1.0, "t": 1e3, "tonnes": 1e3, "lb": 0.45359237, "lbs": 0.45359237}
-_MONEY = {
-    money + per: 1.0
-    for money in ("", "eur", "usd", "gbp")
-    for per in ("", "kwh", "perkwh")
-    if money or per
-}
-COLUMNS = (
-    Column(
-        "id",
-        "stop_id place_id location_id node_id order_id customer_id identifier",
-        "name stop stop_name code",
-    ),
-    Column("type", "kind stop_type place_type location_type node_type", "role category"),
-    Column("lat", "latitude", units=_DEGREES),
-    Column("lon", "lng long longitude", units=_DEGREES),
-    Column("x", "x_coord x_coordinate easting", units=METRES, unit="m"),
-    Column("y", "y_coord y_coordinate northing", units=METRES, unit="m"),
-    Column("demand", "weight load", "kg quantity qty", _KG, "kg"),
-    Column(
-        "service",
-        "service_time service_duration stop_time dwell dwell_time unloading_time",
-        "duration",
-        SECONDS,
-        "min",
-    ),
-    Column(
-        "window_start",
-        "window_open window_opens window_from time_window_start tw_start tw_early tw_open "
-        "earliest earliest_time ready_time opens open opening_time",
-        "start start_time from time_from",
-        SECONDS,
-    ),
-    Column(
-        "window_end",
-        "window_close window_closes window_to time_window_end tw_end tw_late tw_close "
-        "latest latest_time due_time deadline closes close closing_time",
-        "end end_time to time_to until due",
-        SECONDS,
-    ),
-    Column("power", "kw charger_power charging_power max_power", "", {"kw": 1.0, "w": 1e-3}, "kw"),
-    Column("plugs", "connectors sockets chargers ports number_of_plugs num_plugs"),
-    Column("price", "tariff energy_price charging_price", units=_MONEY),
-    Column("prize", "skip_cost", units=_MONEY),
-    Column("curve", "charging_curve"),
-    Column("vehicle_types", "allowed_vehicles"),
-    Column("location", "matrix_id matrix_row matrix_index"),
-)
-_KINDS: dict[str, type[Place]] = {
-    **dict.fromkeys(("depot", "warehouse", "hub", "base"), Depot),
-    **dict.fromkeys(("customer", "client", "order", "delivery", "stop"), Customer),
-    **dict.fromkeys(("station", "charger", "charging", "chargingstation", "chargepoint"), Station),
-}
 
 
 @dataclass(frozen=True)
@@ -118,164 +62,159 @@ class Stops:
         return [key or place.id for key, place in zip(self.locations, self.places, strict=True)]
 
 
+@dataclass
+class PlaceReader:
+    """Reads the tables of one problem in turn, and keeps their faults for the caller to report.
+
+    Attributes
+    ----------
+    mapping, loads
+        The field of each header that the user has explained, and the further kinds of load.
+    fitted, public_waits
+        Settings for the cells that are blank, and whether public chargers are taken to be busy.
+    has_depot
+        Whether a row so far is a depot, even one with a fault.
+    """
+
+    reading: Reading
+    curves: Mapping[str, ChargingCurve]
+    mapping: Mapping[str, str] = field(default_factory=dict)
+    loads: Collection[str] = ()
+    fitted: Mapping[str, Any] = field(default_factory=dict)
+    public_waits: bool = False
+    has_depot: bool = field(default=False, init=False)
+    faults: list[str] = field(default_factory=list, init=False)
+    headers: list[list[str]] = field(default_factory=list, init=False)
+    _known: list[Place] = field(default_factory=list, init=False)
+    _ids: set[str] = field(default_factory=set, init=False)
+
+    def read(self, source: object, usual: type[Place] | None = None) -> Stops:
+        """Return the places of a table, whose rows are of the `usual` kind unless they say."""
+        role, max_rows = ("stations", MAX_ROWS) if usual is Station else ("stops", MAX_PLACES)
+        fields = fields_with(self.loads)
+        whole = StopsTable(source, role, fields, self.reading, max_rows, self.mapping)
+        self.headers.append(whole.header)
+        kinds = rows.read_kinds(whole, usual)
+        self.has_depot |= "depot" in kinds
+        omitted = self._omitted(whole, kinds)
+        kept = [row for row in range(len(whole)) if row not in omitted]
+        if len(kept) > MAX_PLACES:
+            raise InputError(f"{whole.name}: the limit is {MAX_PLACES:,} rows.")
+        table = whole.part(kept)
+        found = self._stops(table, [kinds[row] for row in kept], sorted(omitted))
+        self._known += found.places
+        self.faults += table.fault_lines()
+        return found
+
+    def know(self, places: Sequence[Place]) -> None:
+        """Take these as the places so far, since the caller has changed them."""
+        self._known = list(places)
+        self._ids.update(place.id for place in places)
+
+    def _omitted(self, table: StopsTable, kinds: Sequence[str]) -> set[int]:
+        classes = list(map(rows.class_of, kinds))
+        omitted = rows.cancelled_rows(table, _rows_of(classes, Customer))
+        if at := _rows_of(classes, Station):
+            unusable = stations.unusable_rows(table.part(at), self._known)
+            usable = [row for i, row in enumerate(at) if i not in unusable]
+            repeated = stations.repeated_rows(table.part(usable))
+            omitted |= {at[i] for i in unusable} | {usable[i] for i in repeated}
+        return omitted
+
+    def _stops(self, table: StopsTable, kinds: Sequence[str], omitted: list[int]) -> Stops:
+        classes = list(map(rows.class_of, kinds))
+        ids = rows.read_ids(table, self._ids)
+        values = [dict(position) for position in read_positions(table)]
+        longitudes = [each["lon"] for each in values if "lon" in each]
+        times = read_times(table, classes, median(longitudes) if longitudes else None)
+        for kind in (Depot, Customer, Station):
+            if at := _rows_of(classes, kind):
+                own = self._own_fields(table, at, ids, kinds, values)
+                carried = notes.read_notes(table.part(at), kind.__name__.lower())
+                for row, fields, texts in zip(at, own, carried, strict=True):
+                    values[row] |= fields | _time_fields(times[row], kind) | {"notes": texts}
+        at = _rows_of(classes, Customer)
+        customers = table.part(at)
+        unused.judge_unused(customers, any(times[row].is_limited for row in at))
+        rows.doubt_other_days(customers)
+        rows.doubt_strays(table, classes)
+        notes.describe(table, [each.__name__.lower() for each in classes])
+        places = _places(table, classes, ids, values)
+        return Stops(
+            places,
+            table.texts("location")[: len(places)],
+            {own_id for own_id, each in zip(ids, times, strict=True) if each.has_start},
+            pins=orders.read_pins(customers, [ids[row] for row in at]),
+            fields={name for name in table.index if not all(map(is_nothing, customers.raw(name)))},
+            spare_numbers=unused.spare_numbers(customers),
+            counted_demand=orders.counted_demand(customers) if at else None,
+            omitted=omitted,
+            plane_unit_m=METRES[table.unit("x")] if "x" in table else 1.0,
+        )
+
+    def _own_fields(
+        self,
+        table: StopsTable,
+        at: list[int],
+        all_ids: Sequence[str],
+        kinds: Sequence[str],
+        positions: Sequence[Mapping[str, Any]],
+    ) -> list[dict[str, Any]]:
+        """Return the fields that the kind of these rows adds to those of a `Place`."""
+        part, ids, kind = table.part(at), [all_ids[row] for row in at], kinds[at[0]]
+        if kind == "depot":
+            return [{}] * len(at)
+        if kind != "station":
+            collects = [kinds[row] == "pickup" for row in at]
+            return orders.read_orders(part, ids, collects, self.loads, self.fitted.get("service_s"))
+        yards = {point_of(vars(place)) for place in self._known if isinstance(place, Depot)}
+        yards |= {point_of(positions[row]) for row, each in enumerate(kinds) if each == "depot"}
+        in_yard = [point_of(positions[row]) in yards - {None} for row in at]
+        waits = stations.read_waits(part, self.fitted, self.public_waits, in_yard)
+        own = stations.read_stations(part, ids, self.curves)
+        return [fields | wait for fields, wait in zip(own, waits, strict=True)]
+
+
 def read_places(
     source: object,
     reading: Reading,
     curves: Mapping[str, ChargingCurve],
     kind: type[Place] | None = None,
 ) -> Stops:
-    """Read a table of stops. With `kind`, all are of that kind and no type column is needed."""
-    table = Table(source, "stations" if kind else "stops", COLUMNS, reading, MAX_PLACES)
-    ids = _ids(table)
-    kinds = [kind] * len(table) if kind and "type" not in table else _kinds(table)
-    windows = read_windows(table)
-    shared = zip(_coordinates(table), windows, strict=True)
-    own: dict[type[Place], dict[int, dict[str, Any]]] = {
-        Depot: {row: {} for row in _rows_of(kinds, Depot)},
-        Customer: _customers(table, _rows_of(kinds, Customer)),
-        Station: _stations(table, _rows_of(kinds, Station), curves),
-    }
+    """Read one table of stops by itself. Rows that have no type are of this `kind`."""
+    reader = PlaceReader(reading, curves)
+    found = reader.read(source, kind)
+    refuse(reader.faults)
+    return found
+
+
+def point_of(fields: Mapping[str, Any]) -> tuple[float | None, ...] | None:
+    """Return the coordinates among a place's fields, if it has any."""
+    point = tuple(fields.get(axis) for axis in ("lat", "lon", "x_m", "y_m"))
+    return None if set(point) == {None} else point
+
+
+def _rows_of(classes: Sequence[type[Place]], kind: type[Place]) -> list[int]:
+    return [row for row, each in enumerate(classes) if each is kind]
+
+
+def _time_fields(times: Times, kind: type[Place]) -> dict[str, Any]:
+    (opens_s, closes_s), *others = times.windows
+    own = {"other_windows": tuple(others), "release_s": times.release_s} if kind is Customer else {}
+    return {"opens_s": opens_s, "closes_s": closes_s, **own}
+
+
+def _places(
+    table: StopsTable,
+    classes: Sequence[type[Place]],
+    ids: Sequence[str],
+    values: Sequence[Mapping[str, Any]],
+) -> list[Place]:
+    """Return the places, or none if the table has a fault."""
     places = []
-    for row, (position, window) in enumerate(shared):
-        with located(f"{table.name}: row {table.row_numbers[row]}"):
-            places.append(kinds[row](ids[row], **position | window | own[kinds[row]][row]))
-    _doubt_strays(table, kinds)
-    table.mention_unused()
-    with_start = {name for name, window in zip(ids, windows, strict=True) if "opens_s" in window}
-    return Stops(places, table.texts("location"), with_start, fields={*table._index})
-
-
-def _rows_of(kinds: Sequence[type[Place]], kind: type[Place]) -> list[int]:
-    return [row for row, each in enumerate(kinds) if each is kind]
-
-
-def _ids(table: Table) -> list[str]:
-    table.require("id", "a name for each row")
-    ids = table.filled("id", table.texts("id"))
-    first_row: dict[str, int] = {}
-    for row, name in enumerate(ids):
-        if first_row.setdefault(name, row) != row:
-            raise table.error(
-                row,
-                "id",
-                f"{name!r:.60} is also in row {table.row_numbers[first_row[name]]}. "
-                "Give each row its own id; orders may still share coordinates.",
-            )
-    return ids
-
-
-def _kinds(table: Table) -> list[type[Place]]:
-    table.require("type", "depot, customer or station in each row")
-    words = table.filled("type", table.texts("type"))
-    for row, word in enumerate(words):
-        if keyword(word) not in _KINDS:
-            hint = nearest(word[:60].lower(), ("depot", "customer", "station"))
-            raise table.error(row, "type", f"{word!r:.60} is not a type of stop. {hint}")
-    return [_KINDS[keyword(word)] for word in words]
-
-
-def _coordinates(table: Table) -> list[dict[str, Any]]:
-    if "lat" in table or "lon" in table:
-        axes = {"lat": "lat", "lon": "lon"}
-    elif "x" in table or "y" in table:
-        axes = {"x": "x_m", "y": "y_m"}
-    else:
-        return [{}] * len(table)
-    reach = 180 if "lat" in axes else MAX_DISTANCE_M
-    for name in axes:
-        table.require(name, "the other half of each position")
-    columns = [table.filled(name, table.numbers(name, -reach, reach)) for name in axes]
-    for row, lat in enumerate(columns[0] if "lat" in axes else ()):
-        if abs(lat) > 90:
-            raise table.error(
-                row, "lat", f"{lat:g} is beyond the pole. Are latitude and longitude swapped?"
-            )
-    return [dict(zip(axes.values(), pair, strict=True)) for pair in zip(*columns, strict=True)]
-
-
-def _or_default(
-    table: Table, values: Sequence[float | None], rows: list[int], default: float, what: str
-) -> dict[int, float]:
-    """Return the values of these rows, and own up to the default where one is blank."""
-    ids = table.texts("id")
-    if blank := [str(ids[row]) for row in rows if values[row] is None]:
-        table.reading.assumed.append(what.format(some(blank)))
-    return {row: default if (value := values[row]) is None else value for row in rows}
-
-
-def _customers(table: Table, rows: list[int]) -> dict[int, dict[str, Any]]:
-    what = f"{SERVICE_MIN} minutes of service at {{}} (column service_min)"
-    service = table.numbers("service", 0, MAX_TIME_S)
-    service_s = _or_default(table, service, rows, SERVICE_MIN * 60, what)
-    demand, prize = table.numbers("demand"), table.numbers("prize")
-    allowed = [_names(text) for text in table.texts("vehicle_types")]
-    return {
-        row: {
-            "demand_kg": demand[row] or 0.0,
-            "service_s": service_s[row],
-            "prize": prize[row],
-            "vehicles": allowed[row],
-        }
-        for row in rows
-    }
-
-
-def _names(text: str | None) -> list[str] | None:
-    if text is None or is_nothing(text):
-        return None
-    return [name.strip() for name in text.replace(";", "|").replace(",", "|").split("|")]
-
-
-def _stations(
-    table: Table, rows: list[int], curves: Mapping[str, ChargingCurve]
-) -> dict[int, dict[str, Any]]:
-    if not rows:
-        return {}
-    curve = _curves(table, rows, curves)
-    what = f"{PLUGS} plugs at {{}} (column plugs)"
-    plugs = _or_default(table, table.numbers("plugs", 0, 999), rows, PLUGS, what)
-    for row, count in plugs.items():
-        if count < 1 or count % 1:
-            raise table.error(row, "plugs", f"give a whole number from 1, not {count:g}.")
-    price, service_s = table.numbers("price"), table.numbers("service", 0, MAX_TIME_S)
-    return {
-        row: {
-            "curve": curve[row],
-            "plugs": int(plugs[row]),
-            "price_per_kwh": price[row] or 0.0,
-            "service_s": service_s[row] or 0.0,
-        }
-        for row in rows
-    }
-
-
-def _curves(
-    table: Table, rows: list[int], named: Mapping[str, ChargingCurve]
-) -> dict[int, ChargingCurve]:
-    names, curves = table.texts("curve"), {}
-    for row in rows:
-        if (name := names[row] or "") in named:
-            curves[row] = named[name]
-        elif not is_nothing(name):
-            hint = nearest(name[:60], named) if named else "Curves are defined in a TOML problem."
-            raise table.error(row, "curve", f"there is no curve {name!r:.60}. {hint}")
-    rated = [row for row in rows if row not in curves]
-    what = f"{POWER_KW} kW at {{}} (column power_kw)"
-    for row, power in _or_default(table, table.numbers("power"), rated, POWER_KW, what).items():
+    for row, kind in enumerate([] if table.fault_lines() else classes):
         try:
-            curves[row] = ChargingCurve.from_power(power)
-        except InputError:
-            raise table.error(row, "power", f"no charger gives {power:g} kW.") from None
-    return curves
-
-
-def _doubt_strays(table: Table, kinds: Sequence[type[Place]]) -> None:
-    for name, owner in (("power", Station), ("demand", Customer)):
-        for row, value in enumerate(table.numbers(name)):
-            if value and kinds[row] is not owner:
-                word = owner.__name__.lower()
-                table.reading.doubts.append(
-                    f"{table.where(row, name)}: this is ignored, as only a {word} has {name}. "
-                    f"If you mean it, add a {word} row with the same coordinates."
-                )
-                break
+            places.append(kind(ids[row], **values[row]))
+        except InputError as error:
+            table.row_fault(row, str(error))
+    return [] if table.fault_lines() else places

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from evrp.io.tables.cells import HOUR_S
+from evrp.model.clock import HOUR_S
 from evrp.model.places import Customer
 from evrp.model.problem import Problem, home_depot
 from evrp.model.roads import direct_distances

@@ -1,12 +1,13 @@
 """What the readers of one problem share, and the block that tells the user how it was read."""
 
+import datetime as dt
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
-from evrp.model.errors import InputWarning
+from evrp.model.errors import InputError, InputWarning
 
 Topic = Literal["columns", "stops", "vans", "day", "chargers", "roads", "uncertainty", "goal"]
 
@@ -17,11 +18,12 @@ class Assumed(InputWarning):
 
 @dataclass
 class Reading:
-    """The encoding of the files, what has been assumed so far, and what looked like a slip."""
+    """The files' encoding and time zone, what has been assumed, and what looked like a slip."""
 
     encoding: str | None = None
     assumed: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    zone: dt.tzinfo | None = None
     _lines: list[str] = field(default_factory=list, init=False)
     _topics: dict[Topic, list[str]] = field(default_factory=dict, init=False)
 
@@ -56,6 +58,14 @@ def start_reading(encoding: str | None) -> Iterator[Reading]:
         warnings.warn("\n  ".join(["read and assumed:", *lines]), Assumed, stacklevel=4)
     for message in dict.fromkeys(reading.doubts):
         warnings.warn(message, InputWarning, stacklevel=4)
+
+
+def refuse(faults: Sequence[str]) -> None:
+    """Raise one error with all these faults, if there are any."""
+    if len(faults) == 1:
+        raise InputError(faults[0])
+    if faults:
+        raise InputError("\n  ".join(["there are several faults:", *faults]))
 
 
 def some(names: Sequence[object], shown: int = 3) -> str:

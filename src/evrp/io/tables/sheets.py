@@ -3,7 +3,7 @@
 import csv
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -11,7 +11,7 @@ from typing import Any
 
 from evrp.io.files import decode, read_bytes
 from evrp.io.tables.cells import Cell, to_cell
-from evrp.io.tables.workbook import worksheets
+from evrp.io.tables.workbook import is_workbook, worksheets
 from evrp.model.errors import InputError
 from evrp.model.limits import MAX_PLACES
 
@@ -22,7 +22,6 @@ MAX_COLUMNS = MAX_PLACES + 1
 Row = tuple[int, list[Cell]]
 
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 @dataclass(frozen=True)
@@ -30,13 +29,14 @@ class Sheet:
     """One way to see a source as a grid: a sheet of a workbook, or text split at one delimiter.
 
     Rows are numbered as the user sees them: from 1 in a file, and from 0 in a DataFrame or list,
-    whose header is then row -1.
+    whose header is then row -1. `hidden` returns the numbers of those that a spreadsheet hides.
     """
 
     name: str
     values: Callable[[], Iterable[Iterable[object]]]
     first_row: int = 1
     delimiter: str = ""
+    hidden: Callable[[], Collection[int]] = tuple
 
     def rows(self, first: int | None = None) -> Iterator[Row]:
         """Yield each row that is not empty with its number, or only those among the `first`."""
@@ -63,10 +63,9 @@ def sheets_of(source: Any, role: str, encoding: str | None) -> list[Sheet]:
     if not is_path(source):
         return [Sheet(role, partial(iter, _rows_in_memory(source, role)), first_row=-1)]
     data = read_bytes(source)
-    if data.startswith(_OLD_EXCEL):
-        raise InputError(f"{source}: this is an old or locked workbook. Save it as .xlsx or CSV.")
-    if data.startswith(b"PK\x03\x04"):
-        return [Sheet(name, values) for name, values in worksheets(data, str(source))]
+    if is_workbook(data):
+        sheets = worksheets(data, str(source), MAX_CELLS)
+        return [Sheet(each.name, each.rows, hidden=each.hidden_rows) for each in sheets]
     text = decode(data, source, encoding)
     return [
         Sheet(str(source), partial(_split, text, delimiter, source), delimiter=delimiter)

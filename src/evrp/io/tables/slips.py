@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from evrp.io.tables.cells import HOUR_S
 from evrp.io.tables.reading import some
 from evrp.io.tables.speeds import KMH
+from evrp.model.clock import HOUR_S
 from evrp.model.problem import Problem
 from evrp.model.roads import direct_distances
 

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evrp.fitting.defaults import SPEED_SPREAD
-from evrp.io.tables.cells import HOUR_S, METRES, SECONDS, clock_text
+from evrp.io.tables.cells import METRES, SECONDS
 from evrp.io.tables.header import Column
 from evrp.io.tables.reading import Reading
 from evrp.io.tables.table import Table
+from evrp.model.clock import HOUR_S, clock_text
 from evrp.model.errors import InputError
 from evrp.model.traffic import DAY_S, Traffic
 

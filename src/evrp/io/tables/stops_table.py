@@ -8,7 +8,7 @@ from typing import Any
 from evrp.io.documents.parsing import check_keys, located
 from evrp.io.files import FilePath
 from evrp.io.tables import uncertainty
-from evrp.io.tables.assembly import assemble, depot_ids
+from evrp.io.tables.assembly import assemble
 from evrp.io.tables.fleet import at_each_depot, day_rules, one_van, with_count
 from evrp.io.tables.gathering import gather_stops, with_end, with_plugs_at_customers
 from evrp.io.tables.load_checks import no_load_error
@@ -19,7 +19,7 @@ from evrp.io.tables.travel import Travel
 from evrp.model.checks import items, number, whole
 from evrp.model.errors import InputError
 from evrp.model.goals import Costs, Reliability
-from evrp.model.places import Customer, Station
+from evrp.model.places import Customer, Depot, Station
 from evrp.model.problem import Problem
 from evrp.model.roads import RoadSource
 from evrp.model.vehicles import VehicleType
@@ -231,7 +231,6 @@ def _vans(
     reading: Reading,
 ) -> tuple[Stops, list[VehicleType]]:
     """Return the stops, with the routes' end if that is a new place, and the vans."""
-    depot_ids(found)
     if "end" in rules:
         found, end = with_end(found, rules["end"])
         rules = {**rules, "end": end}
@@ -239,7 +238,8 @@ def _vans(
     has_orders = any(isinstance(place, Customer) for place in found.places)
     if figures[-1] is not None and has_orders and not found.has_weights:
         raise no_load_error(found, "a payload", "demand")
-    return found, at_each_depot(van, depot_ids(found), reading)
+    depots = [place.id for place in found.places if isinstance(place, Depot)]
+    return found, at_each_depot(van, depots, reading)
 
 
 def _reliability(given: Reliability | float | None) -> Reliability | None:

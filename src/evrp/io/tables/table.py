@@ -1,26 +1,40 @@
-"""The one table reader: finds the header, matches the columns, and reads them as values."""
+"""The one table reader: matches the columns to a header, and reads them as values."""
 
-from collections.abc import Callable, Iterator, Sequence
+import copy
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 from functools import cached_property
-from typing import TypeVar
+from typing import Self, TypeVar
 
-from evrp.io.tables import cells
-from evrp.io.tables.cells import HOUR_S, SECONDS, Cell, is_number, keyword
-from evrp.io.tables.header import Column, find_header, locate
-from evrp.io.tables.reading import Reading, some
-from evrp.io.tables.sheets import MAX_ROWS, Row
+from evrp.io.tables import cells, plain_times
+from evrp.io.tables.cells import SECONDS, Cell, keyword
+from evrp.io.tables.grid import read_grid
+from evrp.io.tables.header import LOOSE, Column, Match
+from evrp.io.tables.mapping import NOTE, column_for, position_of
+from evrp.io.tables.reading import Reading, counted, refuse, some
+from evrp.io.tables.sheets import MAX_ROWS
+from evrp.io.tables.stamps import Stamp, in_zone, is_any_time, to_stamp
+from evrp.io.tables.vocabulary import says
+from evrp.model.clock import to_clock
 from evrp.model.errors import InputError
-from evrp.model.limits import MAX_AMOUNT, MAX_TIME_S
-from evrp.model.traffic import DAY_S
+from evrp.model.limits import MAX_AMOUNT
 
 T = TypeVar("T")
 
-_SUMS = ("total", "totals", "sum", "grandtotal")
+_FAULTS_A_COLUMN = 20
+_WHOLE_ROW = ""
 
 
 class Table:
-    """The known columns of a file, DataFrame or list of records. Blank cells are read as None."""
+    """The known columns of a file, DataFrame or list of records. Blank cells are read as None.
+
+    `mapping` gives the field for headers that the user has explained. Reading a column raises
+    with all of its faults, unless the table `collects` them for `fault_lines`.
+    """
+
+    collects = False
 
     def __init__(
         self,
@@ -29,75 +43,113 @@ class Table:
         columns: Sequence[Column],
         reading: Reading,
         max_rows: int = MAX_ROWS,
+        mapping: Mapping[str, str] | None = None,
     ) -> None:
         self.reading = reading
-        sheet, header_row = find_header(source, role, columns, reading)
-        self.name, self._delimiter = sheet.name, sheet.delimiter
-        rows = (row for row in sheet.rows() if row[0] >= header_row)
-        self._header = [cells.to_text(cell) for cell in next(rows)[1]]
-        self._columns = {column.name: column for column in columns}
-        found = {c.name: locate(c, self._header, self.name, reading) for c in columns}
-        self._index = {name: i for name, i in found.items() if i is not None}
-        self.row_numbers: list[int] = []
-        self._cells: dict[str, list[Cell]] = {name: [] for name in self._index}
-        self._fill(rows, max_rows)
+        self.grid = read_grid(source, role, columns, reading, max_rows, mapping or ())
+        self.name, self.header = self.grid.name, self.grid.header
+        self.columns = {column.name: column for column in columns}
+        self.index: dict[str, int] = {}
+        self.matches: dict[str, Match] = {}
+        self.remarks: set[int] = set()
+        self._faults = {(number, _WHOLE_ROW): text for number, text in self.grid.overflows.items()}
+        self._map(mapping or {})
+        self._choose_columns()
+        self._keep(self._data_rows())
+        if not self.row_numbers:
+            raise InputError(f"{self.name}: there are no rows below the header.")
+        if len(self) > max_rows:
+            raise InputError(f"{self.name}: the limit is {max_rows:,} rows.")
+        self._doubt_hidden_rows()
+        self._raise_unless_collecting()
 
     def __len__(self) -> int:
         return len(self.row_numbers)
 
     def __contains__(self, name: str) -> bool:
-        return name in self._index
+        return name in self.index
 
-    def _fill(self, rows: Iterator[Row], max_rows: int) -> None:
-        widths: dict[int, int] = {}
-        for number, row in rows:
-            self._refuse_overflow(number, row)
-            known = [row[i] if i < len(row) else "" for i in self._index.values()]
-            if self._is_decoration(row, known):
+    @property
+    def row_numbers(self) -> list[int]:
+        """The number of each row, as the user sees it."""
+        return self.grid.numbers
+
+    def part(self, rows: Iterable[int]) -> Self:
+        """Return a table of these rows alone, whose faults count as this one's."""
+        part = copy.copy(self)
+        part._table_marks = self._table_marks
+        part._keep(list(rows))
+        return part
+
+    def _keep(self, rows: list[int]) -> None:
+        kept, numbers = ([each[i] for i in rows] for each in (self.grid.rows, self.grid.numbers))
+        self.grid = replace(self.grid, rows=kept, numbers=numbers)  # type: ignore[arg-type]
+
+    def _map(self, mapping: Mapping[str, str]) -> None:
+        for header, field in mapping.items():
+            if (at := position_of(header, self.header)) is None:
                 continue
-            if len(self) == max_rows:
-                raise InputError(f"{self.name}: the limit is {max_rows:,} rows.")
-            widths.setdefault(len(row), number)
-            self.row_numbers.append(number)
-            for column, cell in zip(self._cells.values(), known, strict=True):
-                column.append(cell)
-        if not self.row_numbers:
-            raise InputError(f"{self.name}: there are no rows below the header.")
-        if self._delimiter == "," and len(widths) > 1 and max(widths) > len(self._header):
+            if field.lower() == NOTE:
+                self.remarks.add(at)
+                continue
+            column, match = column_for(header, field, list(self.columns.values()))
+            if column.name in self:
+                other = self.heading(column.name)
+                raise InputError(f"columns {other!r} and {header!r} are both {field}; keep one.")
+            self.index[column.name], self.matches[column.name] = at, match
+
+    def _choose_columns(self) -> None:
+        free = self.unused()
+        for name, column in self.columns.items():
+            found = sorted((m, i) for i in free if (m := column.match(self.header[i])))
+            if name in self or not found:
+                continue
+            self.matches[name], self.index[name] = found[0]
+            if tied := [i for match, i in found[1:] if match.rank == found[0][0].rank]:
+                self.refuse_tie(name, found[0][1], tied[0])
+            if found[0][0].rank == LOOSE:
+                self.reading.assume("columns", f"{self.heading(name)!r:.40} holds {name}")
+
+    def refuse_tie(self, name: str, first: int, second: int) -> None:
+        """Record that two columns have the same claim to a field."""
+        first, second = sorted((first, second))
+        one, other = self.header[first], self.header[second]
+        self.header_fault(
+            f"in the header row, columns {first + 1} ({one!r:.40}) and {second + 1} "
+            f"({other!r:.40}) may both mean {name}. Say which does: "
+            f'--column "{one:.60}={name}" or --column "{other:.60}={name}".'
+        )
+
+    def _data_rows(self) -> list[int]:
+        """Return the rows that are not notes, comments or totals."""
+        known = sorted(self.index.values())
+        return [i for i, row in enumerate(self.grid.rows) if not is_decoration(row, known)]
+
+    def _doubt_hidden_rows(self) -> None:
+        if hidden := [number for number in self.row_numbers if number in self.grid.hidden]:
             self.reading.doubts.append(
-                f"{self.name}: row {widths[max(widths)]} has more cells than the header. "
-                "If a value there holds a comma, put it in quotes."
+                f"{self.name}: hidden rows are read like any other: {some(hidden, 8)}. "
+                "Delete them if they are not meant."
             )
 
-    def _refuse_overflow(self, number: int, row: list[Cell]) -> None:
-        for i in range(len(self._header), len(row)) if self._delimiter else ():
-            if row[i] != "":
-                raise InputError(
-                    f"{self.name}: row {number}, column {i + 1}: {row[i]!r:.40} has no header. "
-                    f"Add one, or put quotes round any cell that holds a {self._delimiter!r}."
-                )
-
-    def _is_decoration(self, row: list[Cell], known: list[Cell]) -> bool:
-        """Tell whether a row is a note, a comment, the header again or a row of totals."""
-        first, *rest = [cell for cell in known if cell != ""] or [""]
-        if not rest:
-            return first == "" or str(first).startswith("# ")
-        is_sum = keyword(first) in _SUMS and all(map(is_number, rest))
-        return is_sum or row == self._header
+    def unused(self) -> list[int]:
+        """Return where the columns stand that no field has, nor the user has called a note."""
+        taken = {*self.index.values(), *self.remarks}
+        return [i for i in range(len(self.header)) if i not in taken]
 
     def require(self, name: str, content: str) -> None:
         """Raise unless the table has this column."""
         if name not in self:
-            raise InputError(
-                f"{self.name}: there is no column {name!r}; the header has "
-                f"{', '.join(self._header):.200}. Add it, with {content}."
+            self.header_fault(
+                f"there is no column {name!r}; the header has {', '.join(self.header):.200}. "
+                f'Add it, with {content}, or name it: --column "HEADER={name}".'
             )
+            self._raise_unless_collecting()
 
     def mention_unused(self) -> None:
-        """Warn of the columns that were left out, above all those that look mistyped."""
-        used = set(self._index.values())
-        unused = [header for i, header in enumerate(self._header) if header and i not in used]
-        missing = {keyword(name): name for name in self._columns if name not in self}
+        """Name the columns that were left out, and warn of those that look mistyped."""
+        unused = [self.header[i] for i in self.unused() if self.header[i]]
+        missing = {keyword(name): name for name in self.columns if name not in self}
         for header in unused[:100]:
             for close in get_close_matches(keyword(header)[:60], missing, n=1, cutoff=0.7):
                 self.reading.doubts.append(
@@ -105,44 +157,91 @@ class Table:
                     f"Did you mean {missing[close]!r}?"
                 )
         if unused:
-            self.reading.assumed.append(f"columns that do not matter: {some(unused)}")
+            self.reading.assume("columns", f"{self.name} has no use for {some(unused, 10)}")
+
+    def title(self, index: int) -> str:
+        """Return a column's header, or its number if it has none."""
+        return self.header[index] or f"column {index + 1}"
+
+    def heading(self, name: str) -> str:
+        """Return the header under which a field stands."""
+        return self.title(self.index[name]) if name in self else name
 
     def where(self, row: int, name: str) -> str:
         """Return the file, row and column of a cell, for a message."""
-        header = self._header[self._index[name]] if name in self else name
-        return f"{self.name}: row {self.row_numbers[row]}, column {header!r}"
+        return f"{self.name}: row {self.row_numbers[row]}, column {self.heading(name)!r:.60}"
 
     def error(self, row: int, name: str, message: str) -> InputError:
         """Return the error for a cell."""
         return InputError(f"{self.where(row, name)}: {message}")
 
+    def fault(self, row: int, name: str, message: str) -> None:
+        """Record a cell's fault, unless it or its whole row has one already."""
+        number = self.row_numbers[row]
+        if (number, _WHOLE_ROW) not in self._faults:
+            self._faults.setdefault((number, name), f"{self.where(row, name)}: {message}")
+
+    def row_fault(self, row: int, message: str) -> None:
+        """Record a fault of a whole row."""
+        number = self.row_numbers[row]
+        self._faults[number, _WHOLE_ROW] = f"{self.name}: row {number}: {message}"
+
+    def header_fault(self, message: str) -> None:
+        """Record a fault that is in no one row."""
+        self._faults[-1, message] = f"{self.name}: {message}"
+
+    def fault_lines(self) -> list[str]:
+        """Return the faults by row, with a count in place of the many that a column may have."""
+        lines, seen = [], Counter[str]()
+        for (_, name), message in sorted(self._faults.items(), key=lambda each: each[0][0]):
+            seen[name] += 1
+            if seen[name] <= _FAULTS_A_COLUMN:
+                lines.append(message)
+        for name, count in seen.items():
+            if count > _FAULTS_A_COLUMN:
+                where = f"in column {self.heading(name)!r:.60}" if name else "in whole rows"
+                lines.append(
+                    f"{self.name}: {counted(count - _FAULTS_A_COLUMN, 'more fault')} {where}."
+                )
+        return lines
+
+    def _raise_unless_collecting(self) -> None:
+        if not self.collects:
+            refuse(self.fault_lines())
+
     def filled(self, name: str, values: Sequence[T | None]) -> list[T]:
-        """Return a column's values, or raise if one is blank."""
+        """Return a column's values. A blank is a fault."""
         for row, value in enumerate(values):
             if value is None:
-                raise self.error(row, name, "the cell is empty. Fill it in, or remove the row.")
+                self.fault(row, name, "the cell is empty. Fill it in, or remove the row.")
+        self._raise_unless_collecting()
         return [value for value in values if value is not None]
 
     def unit(self, name: str) -> str:
         """Return the unit that a column's header names, or else the column's usual one."""
-        column = self._columns[name]
-        header = self._header[self._index[name]]
-        _, named = column.match(header) or (0, "")
-        return named or ("h" if keyword(header).startswith("hour") else column.unit)
+        in_hours = keyword(self.heading(name)).startswith("hour")
+        return self.matches[name].unit or ("h" if in_hours else self.columns[name].unit)
+
+    def raw(self, name: str) -> list[Cell]:
+        """Return a column as it is; all blank if the table lacks it."""
+        return self.grid.column(self.index[name]) if name in self else [""] * len(self)
 
     def texts(self, name: str) -> list[str | None]:
         """Read a column as text."""
-        return [cells.to_text(cell) or None for cell in self._cells.get(name, [""] * len(self))]
+        return [cells.to_text(cell) or None for cell in self.raw(name)]
 
     def numbers(self, name: str, low: float = 0.0, high: float = MAX_AMOUNT) -> list[float | None]:
         """Read a column as numbers from `low` to `high`, converted to the model's unit."""
-        if name not in self:
-            return [None] * len(self)
-        units, unit, marks = self._columns[name].units, self.unit(name), self._marks(name, high)
+        return self.each(name, self.number_reader(name, low, high))
+
+    def number_reader(self, name: str, low: float, high: float) -> Callable[[Cell], float]:
+        """Return what reads one number of a column, in its unit and with its decimal mark."""
+        units = self.columns[name].units
+        unit, marks = (self.unit(name), self._marks(name, high)) if name in self else ("", set())
 
         def read(cell: Cell) -> float:
-            if units is SECONDS and ":" in str(cell):
-                return cells.to_clock(str(cell))
+            if units is SECONDS and cells.unit_of(cell) is None and set(str(cell)) & set(":h"):
+                return to_clock(str(cell).removesuffix("min").removesuffix("m"))
             value, typed = cells.to_number(cell, marks)
             if typed and typed not in units:
                 raise InputError(f"{cell!r} has an unknown unit. Write the number alone.")
@@ -152,66 +251,75 @@ class Table:
                 raise InputError(f"it must be from {span}, not {cells.to_text(cell)}.")
             return value * factor
 
-        return self._each(name, read)
+        return read
 
-    def clocks(self, name: str) -> list[tuple[str, float] | None]:
-        """Read a column as dates, empty where there is none, and seconds from midnight."""
+    def stamps(self, name: str) -> list[Stamp | None]:
+        """Read a column as times, each with the date and the offset that it was written with."""
         if name not in self:
             return [None] * len(self)
-        marks = self._marks(name, 48)
-        numbers = self._each(name, lambda c: cells.to_number(c, marks)[0] if is_number(c) else None)
-        bare = [value for value in numbers if value is not None]
-        unit = self.unit(name) or (self._bare_time_unit(name, bare) if bare else "")
+        read_plain = plain_times.reader(
+            name, self.raw(name), self._marks(name, 48), self.unit(name), self.reading
+        )
 
-        def read(cell: Cell) -> tuple[str, float]:
-            if not is_number(cell):
-                date, time = cells.split_date(str(cell))
-                return date, cells.to_clock(time)
-            value = cells.to_number(cell, marks)[0]
-            if not unit:
-                raise InputError(
-                    f"{cells.to_text(cell)} could be hours, minutes or seconds. Write a time "
-                    f"such as 9:30, or put the unit in the header: {name}_h, _min or _s."
-                )
-            if unit == "serial":
-                return cells.from_serial(value)
-            time_s = value * SECONDS.get(unit, DAY_S)
-            if not 0 <= time_s <= MAX_TIME_S:
-                raise InputError(f"{cells.to_text(cell)} is not a time from midnight.")
-            return "", float(round(time_s))
+        def read(cell: Cell) -> Stamp | None:
+            if cells.is_number(cell):
+                return read_plain(cell)
+            return None if is_any_time(cell) else to_stamp(str(cell))
 
-        return self._each(name, read)
+        return self.each(name, read)
 
-    def _bare_time_unit(self, name: str, values: list[float]) -> str:
-        """Return the only unit that suits these numbers, if there is one."""
-        if all(value.is_integer() and value <= DAY_S / HOUR_S for value in values):
-            unit, meaning = "h", "hours"
-        elif max(values) <= 1:
-            unit, meaning = "day", "parts of a day, so 0.5 is noon"
-        elif min(values) > 40_000 and max(values) < 60_000 and any(v % 1 for v in values):
-            unit, meaning = "serial", "a spreadsheet's dates and times"
-        else:
-            return ""
-        self.reading.assumed.append(f"plain numbers in {name} are {meaning}")
-        return unit
+    def clocks(self, name: str) -> list[tuple[str, float] | None]:
+        """Read a column as dates, empty where there is none, and seconds from midnight.
+
+        Times with an offset are converted to the reading's zone, or are taken as written.
+        """
+        local = [self.local(row, name, stamp) for row, stamp in enumerate(self.stamps(name))]
+        self._raise_unless_collecting()
+        return [stamp and stamp[:2] for stamp in local]
+
+    def local(self, row: int, name: str, stamp: Stamp | None) -> Stamp | None:
+        """Return a cell's time in the reading's zone."""
+        try:
+            return stamp and in_zone(stamp, self.reading.zone)
+        except InputError as error:
+            self.fault(row, name, str(error))
+            return None
+
+    def each(self, name: str, read: Callable[[Cell], T]) -> list[T | None]:
+        """Read a column with a function, which sees each distinct cell once."""
+        column = self.raw(name)
+        values: dict[Cell, T | None] = {}
+        wrong: dict[Cell, str] = {}
+        for cell in dict.fromkeys(column):
+            try:
+                values[cell] = None if cells.is_nothing(cell) else read(cell)
+            except InputError as error:
+                wrong[cell] = str(error)
+        for row, cell in enumerate(column if wrong else ()):
+            if cell in wrong:
+                self.fault(row, name, wrong[cell])
+        self._raise_unless_collecting()
+        return [values.get(cell) for cell in column]
 
     def _marks(self, name: str, high: float) -> set[str]:
         """Return the decimal marks of a column, or failing that of the table."""
         if high < 1000:
-            return {"," if any("," in str(cell) for cell in self._cells[name]) else "."}
-        return cells.decimal_marks(self._cells[name]) or self._table_marks
+            return {"," if any("," in str(cell) for cell in self.raw(name)) else "."}
+        return cells.decimal_marks(self.raw(name)) or self._table_marks
+
+    def _numeric_fields(self) -> list[str]:
+        return [name for name in self.index if self.columns[name].units]
 
     @cached_property
     def _table_marks(self) -> set[str]:
-        numeric = [self._cells[name] for name in self._cells if self._columns[name].units]
+        numeric = [self.raw(name) for name in self._numeric_fields()]
         marks = cells.decimal_marks(cell for column in numeric for cell in column)
-        return marks or cells.usual_marks(self._delimiter, numeric)
+        return marks or cells.usual_marks(self.grid.delimiter, numeric)
 
-    def _each(self, name: str, read: Callable[[Cell], T]) -> list[T | None]:
-        values: list[T | None] = []
-        try:
-            for cell in self._cells[name]:
-                values.append(None if cells.is_nothing(cell) else read(cell))
-        except InputError as error:
-            raise self.error(len(values), name, str(error)) from None
-        return values
+
+def is_decoration(row: Sequence[Cell], known: Iterable[int]) -> bool:
+    """Tell whether a row is a note, a comment or a row of totals, by its cells in known columns."""
+    first, *rest = [row[i] for i in known if row[i] != ""] or [""]
+    if not rest:
+        return first == "" or str(first).startswith("# ")
+    return "total" in says(first) and all(cells.unit_of(cell) is not None for cell in rest)

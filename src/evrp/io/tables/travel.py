@@ -8,7 +8,6 @@ import numpy as np
 
 from evrp.io.documents.parsing import located
 from evrp.io.tables import arc_speeds
-from evrp.io.tables.cells import to_clock
 from evrp.io.tables.defaults import DETOUR, SPEED_KMH
 from evrp.io.tables.matrices import Matrix, read_matrix, without_placeholders
 from evrp.io.tables.osrm import read_osrm
@@ -17,6 +16,7 @@ from evrp.io.tables.reading import Reading
 from evrp.io.tables.sheets import is_path
 from evrp.io.tables.speeds import KMH, SPREAD, intervals, read_speeds
 from evrp.model.checks import number
+from evrp.model.clock import to_clock
 from evrp.model.errors import InputError
 from evrp.model.limits import MAX_SPEED_MPS
 from evrp.model.places import Place

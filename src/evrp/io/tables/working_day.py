@@ -5,10 +5,10 @@ from collections.abc import Set
 from dataclasses import dataclass, replace
 from typing import Any
 
-from evrp.io.tables.cells import HOUR_S, clock_text
 from evrp.io.tables.reach import lone_trips
 from evrp.io.tables.reading import Reading, some
 from evrp.io.tables.windows import Window, in_order
+from evrp.model.clock import HOUR_S, clock_text
 from evrp.model.places import Customer, Depot, Place
 from evrp.model.problem import Problem, home_depot
 from evrp.model.traffic import DAY_S

@@ -1,0 +1,1 @@
+"""A table of stops as people export it: which column is which, and what each row means."""

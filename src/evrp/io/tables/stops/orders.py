@@ -1,0 +1,142 @@
+"""What a customer's row says beyond its position and its windows."""
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from evrp.io.tables.cells import Cell, is_nothing, keyword, to_text, unit_of
+from evrp.io.tables.defaults import SERVICE_S
+from evrp.io.tables.header import OWN_NAME
+from evrp.io.tables.reading import counted, some
+from evrp.io.tables.stamps import is_any_time
+from evrp.io.tables.stops import shapes
+from evrp.io.tables.stops.fields import M3
+from evrp.io.tables.stops.matching import StopsTable
+from evrp.io.tables.vocabulary import says, unit_symbol
+from evrp.model.errors import InputError
+from evrp.model.limits import MAX_TIME_S
+from evrp.model.places import MAX_SPREAD_PCT
+
+
+def read_orders(
+    table: StopsTable,
+    ids: Sequence[str],
+    typed_as_pickup: Sequence[bool],
+    loads: Collection[str],
+    usual_service_s: float | None,
+) -> list[dict[str, Any]]:
+    """Return the fields of a `Customer` for each row of a table of orders."""
+    flagged = table.each("is_pickup", _to_flag)
+    collects = [typed or bool(flag) for typed, flag in zip(typed_as_pickup, flagged, strict=True)]
+    if any(collects):
+        rows = [own_id for own_id, is_pickup in zip(ids, collects, strict=True) if is_pickup]
+        table.reading.assume("stops", f"goods are picked up, not delivered, at {some(rows)}")
+    _doubt_numeric_flags(table)
+    demand_kg, pickup_kg = _both_ways(table, "demand", "pickup", collects)
+    volume_m3, pickup_m3 = _both_ways(table, "volume", "pickup_volume", collects)
+    further = {name: _both_ways(table, name, f"pickup_{name}", collects) for name in loads}
+    columns: dict[str, Sequence[Any]] = {
+        "demand_kg": demand_kg,
+        "pickup_kg": pickup_kg,
+        "volume_m3": volume_m3,
+        "pickup_m3": pickup_m3,
+        "service_s": _service_s(table, ids, usual_service_s),
+        "service_spread_pct": table.numbers("service_spread", 0, MAX_SPREAD_PCT),
+        "prize": table.numbers("prize"),
+        "vehicles": table.each("vehicle_types", _to_names),
+        "charger": table.each("charger", to_text),
+    }
+    for way, key in enumerate(("loads", "pickups")):
+        columns[key] = [
+            {name: ways[way][row] for name, ways in further.items() if ways[way][row]} or None
+            for row in range(len(table))
+        ]
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def read_pins(table: StopsTable, ids: Sequence[str]) -> dict[str, str]:
+    """Return the vehicle that each pinned order names."""
+    named = zip(ids, table.each("vehicle", to_text), strict=True)
+    pins = {own_id: van for own_id, van in named if van and keyword(van) and not is_any_time(van)}
+    if pins:
+        vans = list(dict.fromkeys(pins.values()))
+        table.reading.assume(
+            "vans", f"{counted(len(pins), 'order')} pinned to {some(vans)}, one van each"
+        )
+    return pins
+
+
+def counted_demand(table: StopsTable) -> str | None:
+    """Return the header of the demand, if nothing says that it is a weight."""
+    if "demand" not in table or table.matches["demand"].rank <= OWN_NAME:
+        return None
+    is_load = keyword(table.heading("demand")) == "load" or "pickup" in table
+    is_mass = table.is_mass(table.index["demand"], table.matches["demand"].unit)
+    return None if is_load or is_mass else table.heading("demand")
+
+
+def _both_ways(
+    table: StopsTable, delivery: str, pickup: str, collects: Sequence[bool]
+) -> tuple[list[float], list[float]]:
+    """Return the amounts to drop and to take back. A pickup's row has only the second kind."""
+    drops, takes = (_amounts(table, name) for name in (delivery, pickup))
+    for row, is_pickup in enumerate(collects):
+        if is_pickup and not takes[row]:
+            drops[row], takes[row] = 0.0, drops[row]
+    return drops, takes
+
+
+def _amounts(table: StopsTable, name: str) -> list[float]:
+    amounts = [amount or 0.0 for amount in table.numbers(name)]
+    units = table.columns[name].units
+    if name not in table or table.matches[name].unit or not units:
+        return amounts
+    for at in table.unused():  # shops give the unit in a column of its own
+        symbols = [unit_symbol(keyword(cell)) for cell in table.grid.column(at)]
+        given = set(symbols) - {""}
+        if given and given <= units.keys() and given.isdisjoint("glt") | _names_unit(table, at):
+            table.reading.assume("columns", f"{table.title(at)!r:.40} gives the unit of {name}")
+            bare = [unit_of(cell) == "" for cell in table.raw(name)]
+            rows = zip(amounts, symbols, bare, strict=True)
+            return [
+                amount * units.get(unit, 1.0) if is_bare else amount
+                for amount, unit, is_bare in rows
+            ]
+    if units is M3 and not shapes.mostly(shapes.sample(table.raw(name)), unit_of):
+        table.reading.assume("columns", f"{table.heading(name)!r:.40} is in cubic metres")
+    return amounts
+
+
+def _names_unit(table: StopsTable, at: int) -> bool:
+    """A column of G, L or T is more likely a size or a class, unless its header says otherwise."""
+    return any(word in keyword(table.header[at]) for word in ("unit", "unid", "einheit", "uom"))
+
+
+def _doubt_numeric_flags(table: StopsTable) -> None:
+    values = {to_text(cell) for cell in table.raw("pickup") if not is_nothing(cell)}
+    is_binary = "1" in values and values <= {"0", "1"}
+    if is_binary and not table.matches["pickup"].unit and not table.is_mapped("pickup"):
+        header = table.heading("pickup")
+        table.reading.doubts.append(
+            f"{table.name}: column {header!r:.40} is read as kilograms to pick up. If 1 marks "
+            f'the rows that are pickups, say --column "{header:.60}=is_pickup".'
+        )
+
+
+def _service_s(table: StopsTable, ids: Sequence[str], usual_s: float | None) -> list[float]:
+    usual_s = SERVICE_S if usual_s is None else usual_s
+    given = table.numbers("service", 0, MAX_TIME_S)
+    if blank := [own_id for own_id, value in zip(ids, given, strict=True) if value is None]:
+        where = "each stop" if len(blank) == len(ids) else some(blank)
+        table.reading.assume("stops", f"{usual_s / 60:.3g} minutes at {where} (column service_min)")
+    return [usual_s if value is None else value for value in given]
+
+
+def _to_flag(cell: Cell) -> bool:
+    meaning = {"1": {"yes"}, "0": {"no"}}.get(to_text(cell)) or says(cell)
+    if meaning.isdisjoint(("yes", "no")):
+        raise InputError(f"{cell!r:.60} is neither yes nor no.")
+    return "yes" in meaning
+
+
+def _to_names(cell: Cell) -> list[str]:
+    return [name.strip() for name in to_text(cell).replace(";", "|").replace(",", "|").split("|")]

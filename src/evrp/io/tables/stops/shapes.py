@@ -1,0 +1,121 @@
+"""What the cells of a column look like, whatever its header says."""
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from difflib import get_close_matches
+from itertools import islice
+
+from evrp.io.tables.cells import SECONDS, Cell, is_nothing, keyword, roughly, to_text, unit_of
+from evrp.io.tables.ranges import to_ranges
+from evrp.io.tables.stamps import Stamp, from_unix, is_any_time, is_date, to_stamp
+from evrp.io.tables.stops.fields import Field
+from evrp.io.tables.stops.positions import to_position
+from evrp.io.tables.vocabulary import Word, mentions, says, topics
+from evrp.model.clock import HOUR_S
+from evrp.model.errors import InputError
+
+KINDS = Word(("depot", "customer", "station", "pickup"))
+
+LONGEST_SERVICE_S = 4 * HOUR_S
+"""Under a header that could mean either, a longer time is a time of day and not a duration."""
+
+_SAMPLE = 200
+_EARLIEST_HOUR = 5
+_SERIAL_NUMBER = 100_000
+"""From here on, whole numbers under a vague header are references and not amounts."""
+
+
+def sample(column: Iterable[Cell]) -> list[Cell]:
+    """Return the first cells of a column that say something."""
+    return list(islice((cell for cell in column if not is_nothing(cell)), _SAMPLE))
+
+
+def mostly(cells: Sequence[Cell], test: Callable[[Cell], object]) -> bool:
+    """Tell whether at least half of the cells pass a test. One that raises has failed."""
+
+    def passes(cell: Cell) -> bool:
+        with suppress(InputError):
+            return bool(test(cell))
+        return False
+
+    return bool(cells) and 2 * sum(map(passes, cells)) >= len(cells)
+
+
+def clock_of(cell: Cell) -> Stamp | None:
+    """Return the time of day in a cell: no date alone, and no number but a Unix time."""
+    if unit_of(cell) == "":
+        return from_unix(roughly(cell) or 0)
+    with suppress(InputError):
+        return None if is_date(str(cell)) else to_stamp(str(cell))
+    return None
+
+
+def is_range(cell: Cell) -> bool:
+    """Tell whether a cell holds a window with at least one end."""
+    return isinstance(cell, str) and bool(to_ranges(cell))
+
+
+def kind_of(cell: Cell) -> str | None:
+    """Return which of `KINDS` a cell names. A pickup in "pickup order" counts, as a rule does."""
+    if named := says(cell) & KINDS:
+        return min(named)
+    words = mentions(to_text(cell))
+    return "pickup" if "pickup" in words and "and" not in words else None
+
+
+def near_kind(cell: Cell) -> str | None:
+    """Return the kind that a cell seems to misspell."""
+    close = get_close_matches(keyword(cell)[:60], ("depot", "customer", "station"), 1, 0.78)
+    return close[0] if close else None
+
+
+def holds(field: Field, header: str, unit: str, cells: Sequence[Cell]) -> bool:
+    """Tell whether a `sample` of a column looks like what a field holds."""
+    timed = [cell for cell in cells if not is_any_time(cell)]
+    match field.holds:
+        case "kinds":
+            letters = {keyword(cell) for cell in cells}
+            return letters == {"d", "p"} or any(kind_of(c) or near_kind(c) for c in set(cells))
+        case "time":
+            return mostly(timed, clock_of) or _are_plain_times(timed, unit)
+        case "range" if "hours" in topics(header):
+            lenient = any(mostly([c], lambda c: to_ranges(str(c), among_words=True)) for c in timed)
+            return lenient or len(timed) < len(cells)
+        case "range":
+            return mostly(timed, is_range) or (bool(cells) and not timed)
+        case "amount":
+            is_serial = not unit and mostly(cells, lambda c: (roughly(c) or 0) >= _SERIAL_NUMBER)
+            is_amount = mostly(cells, lambda cell: unit_of(cell) in ("", *field.units))
+            return is_amount and not (is_serial and "weight" not in topics(header))
+    return mostly(cells, _CELL_TESTS[field.holds])
+
+
+def _are_plain_times(cells: Sequence[Cell], unit: str) -> bool:
+    numbers = [roughly(cell) or 0 for cell in cells if unit_of(cell) == ""]
+    if not numbers or 2 * len(numbers) < len(cells):
+        return False
+    return bool(unit) or max(numbers) >= _EARLIEST_HOUR or any(number % 1 for number in numbers)
+
+
+def _is_duration(cell: Cell) -> bool:
+    if unit_of(cell) in ("", *SECONDS):
+        return not clock_of(cell) or unit_of(cell) != ""
+    stamp = clock_of(cell)
+    return stamp is not None and not stamp.date and stamp.time_s <= LONGEST_SERVICE_S
+
+
+def _is_flag(cell: Cell) -> bool:
+    return bool(says(cell) & {"yes", "no"})
+
+
+_CELL_TESTS: dict[str, Callable[[Cell], object]] = {
+    "text": lambda cell: True,
+    "words": lambda cell: any(map(str.isalpha, to_text(cell))) and not _is_flag(cell),
+    "label": lambda cell: not (_is_flag(cell) or clock_of(cell)),
+    "number": lambda cell: unit_of(cell) is not None,
+    "amounts": lambda cell: to_text(cell)[0].isdigit(),
+    "flag": _is_flag,
+    "date": lambda cell: is_date(to_text(cell)),
+    "duration": _is_duration,
+    "position": to_position,
+}
