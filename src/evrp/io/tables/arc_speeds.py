@@ -10,7 +10,7 @@ from evrp.io.tables.defaults import SPEED_KMH
 from evrp.io.tables.matrices import Matrix
 from evrp.io.tables.speeds import KMH, intervals
 from evrp.model.limits import MAX_SPEED_MPS
-from evrp.model.traffic import Traffic
+from evrp.model.traffic import LEAST_ARC_FACTOR, TOKEN_LENGTH_M, Traffic
 
 _SLOWEST_MPS = 1e-3
 _NARROW_SPREAD = 1 / 6
@@ -23,23 +23,34 @@ def speed_floor(profile: Traffic, distance_m: Matrix, durations: Iterable[Matrix
     if not profile.uncertain:
         return _SLOWEST_MPS
     is_narrow = (profile.sd_mps <= _NARROW_SPREAD * profile.mean_mps).all()
-    crawls = is_narrow and any((distance_m < floor * each).any() for each in durations)
+    crawls = is_narrow and any(
+        ((distance_m > TOKEN_LENGTH_M) & (distance_m < floor * s)).any() for s in durations
+    )
     return _SLOWEST_MPS if crawls else floor
 
 
-def shortest_lengths(durations: Iterable[Matrix], floor_mps: float, uncertain: bool) -> Matrix:
-    """Return the least length at which each arc can take its time, or twice that if it varies.
+def lengthened(
+    distance_m: Matrix, durations: Iterable[Matrix], floor_mps: float, uncertain: bool
+) -> Matrix | None:
+    """Return distances over which every arc can take its time, or None if these will do.
 
-    Time is length over speed, so a ferry or a lift with no length is given a little.
+    Time is length over speed. So a road of no length gets a token one, and a road that is slower
+    than the floor is made long enough to take its time, or twice that if speeds vary.
     """
     longest_s = np.nan_to_num(np.fmax.reduce(list(durations)))
-    return np.asarray(longest_s * floor_mps * (2 if uncertain else 1))
+    too_short = distance_m < longest_s * floor_mps
+    if not too_short.any():
+        return None
+    needed_m = np.where(
+        distance_m > TOKEN_LENGTH_M, longest_s * floor_mps * (1 + uncertain), TOKEN_LENGTH_M
+    )
+    return np.where(too_short, needed_m, distance_m)
 
 
 def with_durations(profile: Traffic, distance_m: Matrix, duration_s: Matrix) -> Traffic:
     """Scale each arc's speeds so that it takes `duration_s` when the profile is at its fastest."""
     factor = _arc_speeds(distance_m, duration_s) / profile.mean_mps.max()
-    return replace(profile, arc_factor=factor.clip(1e-6, 1e6))
+    return replace(profile, arc_factor=factor.clip(LEAST_ARC_FACTOR, 1e6))
 
 
 def by_period(profile: Traffic, distance_m: Matrix, periods: Mapping[float, Matrix]) -> Traffic:
@@ -63,5 +74,6 @@ def _arc_speeds(distance_m: Matrix, duration_s: Matrix) -> Matrix:
     timed = (distance_m > 0) & (duration_s > 0)
     speeds = np.full_like(distance_m, math.nan)
     np.divide(distance_m, np.maximum(duration_s, 1e-9), out=speeds, where=timed)
-    speeds[~timed] = np.median(speeds[timed]) if timed.any() else SPEED_KMH * KMH
-    return speeds.clip(_SLOWEST_MPS, MAX_SPEED_MPS)
+    real = timed & (distance_m > TOKEN_LENGTH_M)
+    speeds[~timed] = np.median(speeds[real]) if real.any() else SPEED_KMH * KMH
+    return speeds.clip(LEAST_ARC_FACTOR, MAX_SPEED_MPS)

@@ -152,3 +152,10 @@ def day_number(date: str) -> int | None:
     from evrp.io.tables import stamps
 
     return stamps.day_number(date)
+
+
+def split_date(text: str) -> tuple[str, str]:
+    """Return the date in a text and what follows it. Either may be empty."""
+    from evrp.io.tables import stamps
+
+    return stamps.split_date(text)

@@ -133,7 +133,7 @@ def pin_orders(
 
     Returns the places, and by the id of each type the types that it has become.
     """
-    spelling = {keyword(name): name for name in reversed(pins.values())}
+    spelling = {keyword(name): name for name in reversed([*pins.values()])}
     spelling |= {keyword(each.id): each.id for each in fleet}
     pins = {order: spelling[keyword(name)] for order, name in pins.items()}
     named_vans: dict[str, list[str]] = {each.id: [] for each in fleet}

@@ -69,7 +69,7 @@ def _columns(
                 f"{name}: the destinations are in another order than the sources, so the columns "
                 "have been put in the order of the rows."
             )
-            return columns.tolist()  # type: ignore[no-any-return]
+            return columns.tolist()
     raise InputError(
         f"{name}: the destinations are not the same points as the sources. Ask for the whole "
         "table, without sources= and destinations=."

@@ -21,7 +21,6 @@ class Reading:
     """The files' encoding and time zone, what has been assumed, and what looked like a slip."""
 
     encoding: str | None = None
-    assumed: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     zone: dt.tzinfo | None = None
     _lines: list[str] = field(default_factory=list, init=False)
@@ -42,7 +41,7 @@ class Reading:
             for topic in get_args(Topic)
             if topic in self._topics
         ]
-        return list(dict.fromkeys([*self._lines, *assumed, *self.assumed]))
+        return list(dict.fromkeys([*self._lines, *assumed]))
 
     def block(self) -> list[str]:
         """Return all that there is to say, for `Problem.assumptions`."""

@@ -10,6 +10,7 @@ from evrp.io.tables.speeds import KMH
 from evrp.model.clock import HOUR_S
 from evrp.model.problem import Problem
 from evrp.model.roads import direct_distances
+from evrp.model.traffic import TOKEN_LENGTH_M
 
 _SAMPLE = 200
 _FAR_DEGREES = 5.0
@@ -37,7 +38,8 @@ def _positions(problem: Problem) -> Iterator[str]:
     if any(place.lat is None for place in problem.places):
         return
     points = np.array([(place.lat, place.lon) for place in problem.places], dtype=float)
-    centre = np.median(points, axis=0)
+    turned = (points - points[0] + 180) % 360 - 180  # so that 179 and -179 are neighbours
+    centre = (np.median(turned, axis=0) + points[0] + 180) % 360 - 180
     if _is_empty(*centre) and abs(centre[1]) <= 90 and not _is_empty(*centre[::-1]):
         yield (
             f"the stops lie around latitude {centre[0]:.1f}, longitude {centre[1]:.1f}, in open "
@@ -62,20 +64,26 @@ def _distances(problem: Problem) -> Iterator[str]:
         )
     elif given is not None and all(place.lat is not None for place in sample):
         direct, road = direct_distances(sample), given[:_SAMPLE, :_SAMPLE]
-        compared = (direct > 100) & (road > 0)
+        compared = (direct > 100) & (road > TOKEN_LENGTH_M)
         ratio = np.median(road[compared] / direct[compared]) if compared.any() else 1.0
         if not 0.9 < ratio < 10:
             yield (
                 f"the distances are {ratio:.2g} times the direct lines between the stops. "
                 "Are they in km or miles where metres are expected, or the other way round?"
             )
-    elif given is not None and 0 < longest < 500:
+    elif given is not None and TOKEN_LENGTH_M < longest < 500:
         yield f"the longest distance is {longest:.3g} m. Are the distances in km, not metres?"
 
 
 def _speeds(problem: Problem) -> Iterator[str]:
     traffic = problem.traffic
-    factor = 1.0 if traffic.arc_factor is None else np.median(traffic.arc_factor[:_SAMPLE])
+    factor = 1.0
+    if traffic.arc_factor is not None:
+        factors, given = traffic.arc_factor[:_SAMPLE], problem.roads.distance_m
+        factors = factors if given is None else factors[given[:_SAMPLE] > TOKEN_LENGTH_M]
+        if not factors.size:
+            return
+        factor = float(np.median(factors))
     kmh = np.median(traffic.mean_mps) * factor / KMH
     if kmh > 140:
         yield (

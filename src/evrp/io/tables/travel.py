@@ -161,7 +161,7 @@ def _roads(
             "lat and lon, or all x and y in metres, or give a distance matrix."
         )
     roads = Roads(detour=DETOUR if travel.detour is None else travel.detour, forbidden=forbidden)
-    remedy = "--map FILE.osm.pbf or --osrm URL gives" if on_globe else "--distances-m gives"
+    remedy = "--map or --osrm gives" if on_globe else "--distances-m gives"
     reading.assume(
         "roads",
         f"distances are estimates, {roads.detour:g} times the straight line ({remedy} real ones)",
@@ -196,13 +196,12 @@ def _timed(
     distance_m = roads.distance_m
     if distance_m is None:
         distance_m = direct_distances(places) * roads.detour
-    floor_mps = arc_speeds.speed_floor(profile, distance_m, periods.values())
-    least_m = arc_speeds.shortest_lengths(periods.values(), floor_mps, profile.uncertain)
     if roads.forbidden is not None:
-        least_m[roads.forbidden] = 0
-    if (distance_m < least_m).any():
-        distance_m = np.maximum(distance_m, least_m)
-        roads = replace(roads, distance_m=distance_m)
+        periods = {at: np.where(roads.forbidden, np.nan, each) for at, each in periods.items()}
+    floor_mps = arc_speeds.speed_floor(profile, distance_m, periods.values())
+    longer_m = arc_speeds.lengthened(distance_m, periods.values(), floor_mps, profile.uncertain)
+    if longer_m is not None:
+        distance_m, roads = longer_m, replace(roads, distance_m=longer_m)
     if literal:
         periods = {at: np.fmax(each, distance_m / MAX_SPEED_MPS) for at, each in periods.items()}
     profile = replace(profile, min_speed_mps=floor_mps)

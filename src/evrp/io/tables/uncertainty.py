@@ -15,23 +15,28 @@ _FITTED_FIELDS = ("energy_spread_pct", "energy_correlation", "cold_pct_per_c", "
 
 def with_usual_traffic(travel: Travel, fitted: Mapping[str, Any], reading: Reading) -> Travel:
     """Read the speeds, and fill in what the user's own sources leave open."""
-    if isinstance(travel.speeds, Traffic):
-        shaped = True
-    elif travel.speeds is not None:
-        travel = replace(travel, speeds=read_speeds(travel.speeds, reading))
-        shaped = travel.speeds.recorded_z is not None or not travel.speeds.uncertain
-    elif "speeds" in fitted and travel.durations is None:
+    if travel.speeds is None and "speeds" in fitted and _goes_with(fitted["speeds"], travel):
         return replace(travel, speeds=fitted["speeds"])
-    else:
-        travel, shaped = replace(travel, spread=fitted.get("spread")), False
     if "speeds" in fitted:
         reading.assume("roads", "the speeds or durations given hold, not those of the settings")
-    if shaped:
+    if isinstance(travel.speeds, Traffic):
         return travel
+    if travel.speeds is None:
+        travel = replace(travel, spread=fitted.get("spread"))
+    else:
+        travel = replace(travel, speeds=read_speeds(travel.speeds, reading))
+        if travel.speeds.recorded_z is not None or not travel.speeds.uncertain:
+            return travel
     correlation = fitted.get("correlation", defaults.SPEED_CORRELATION)
     if "correlation" not in fitted:
-        reading.assume("uncertainty", f"roads are slow together (correlation {correlation:g})")
+        reading.assume("uncertainty", f"a correlation of {correlation:g} between roads")
     return replace(travel, correlation=correlation, skew=fitted.get("skew"))
+
+
+def _goes_with(speeds: Traffic, travel: Travel) -> bool:
+    """One daily profile can shape one matrix of durations, but speeds by length replace it."""
+    by_period = isinstance(travel.durations, Mapping) or getattr(travel.durations, "ndim", 2) == 3
+    return travel.durations is None or (len(speeds.mean_mps) == 1 and not by_period)
 
 
 def is_certain(travel: Travel) -> bool:

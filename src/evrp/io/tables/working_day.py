@@ -87,7 +87,7 @@ def _with_break_in_shift(problem: Problem, van: VehicleType) -> VehicleType:
 
 def _day_for(problem: Problem) -> _Span:
     """Return the usual day, stretched to whole hours until every order to be served fits in."""
-    trips = [(order, _easiest_window(order), *ways) for order, *ways in lone_trips(problem)]
+    trips = [(c, _easiest_window(c), out_s, back_s) for c, out_s, back_s in lone_trips(problem)]
     start_s, end_s = DAY_START_S, DAY_END_S
     for _, (opens_s, closes_s), out_s, _ in trips:
         wanted_s = opens_s or closes_s - 2 * _SPARE_S

@@ -68,6 +68,7 @@ class StopsTable(Table):
             if name not in self and claim.at not in self.index.values():
                 self._take_unless_tied(name, claim, claims[name])
         self._find_coordinates()
+        self._find_types()
         self._mend_typos()
         if "id" not in self and (usable := [c for c in for_id if not c.is_empty]):
             self._take("id", *min(usable, key=self._as_id)[1:])
@@ -139,6 +140,14 @@ class StopsTable(Table):
         found = [at for at in (*self.unused(), *vague) if self._fits("coordinates", at, "")]
         if len(found) == 1:
             self._take("coordinates", Match(GUESS), found[0])
+
+    def _find_types(self) -> None:
+        """Take a column in which every cell is a kind of stop, and some are customers."""
+        for at in () if "type" in self else self.unused():
+            kinds = {shapes.kind_of(cell) for cell in set(self._samples[at])}
+            if None not in kinds and "customer" in kinds and len(kinds) > 1:
+                self._take("type", Match(GUESS), at)
+                return
 
     def _mend_typos(self) -> None:
         for at in self.unused()[:100]:

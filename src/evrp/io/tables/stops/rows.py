@@ -151,8 +151,8 @@ def doubt_other_days(orders: StopsTable) -> None:
         )
         if len(dates) > 1 and ("date" in orders or _may_be_due(orders.header[at], dates)):
             orders.reading.doubts.append(
-                f"{orders.name}: column {orders.title(at)!r:.40} has several dates ({some(dates)}), "
-                "but all orders are planned for one day. Keep only that day's rows."
+                f"{orders.name}: column {orders.title(at)!r:.40} has several dates "
+                f"({some(dates)}), but all orders are planned for one day. Keep only its rows."
             )
 
 

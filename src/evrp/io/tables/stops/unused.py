@@ -193,6 +193,8 @@ def _other_rule(orders: StopsTable, header: str, cells: Sequence[Cell]) -> tuple
         if about & {"lat", "lon", "position", "address", "place"}:
             return "a place to pick goods up", "Every delivery is loaded at the depot."
         return "pickups", "pickup" if numeric else "is_pickup"
+    if any("pickup" in says(cell) for cell in cells):
+        return "pickups", "type"
     if in_m3 or (about & {"volume", "unit m3", "unit ft3"} and "price" not in about):
         return "a volume", "volume_m3"
     is_short = shapes.mostly(cells, lambda c: (t := shapes.clock_of(c)) and not t.date)
