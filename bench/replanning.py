@@ -1,6 +1,6 @@
 """Check the simulator against the certificate, time a replan, and see what replanning is worth.
 
-    python bench/replanning.py DATA [--days 200] [--replan-every 45] [--solve-time 10]
+    python bench/replanning.py DATA [--days 60] [--replan-every 45] [--solve-time 3]
 
 DATA is the folder that holds futalef/c25_cs3_r15000.xml. Two processes share the work.
 """
@@ -40,7 +40,17 @@ def solved(problem: evrp.Problem, time_limit: float) -> evrp.Plan:
 
 
 def in_mean_traffic(problem: evrp.Problem) -> evrp.Problem:
-    return replace(problem, traffic=replace(problem.traffic, sd_mps=0.0))
+    certain = replace(problem.traffic, sd_mps=0.0)
+    return replace(problem, traffic=certain, energy_spread_pct=0.0, service_spread_pct=0.0)
+
+
+def with_every_spread(problem: evrp.Problem) -> evrp.Problem:
+    """Add uncertain energy use and service times, and other people's cars."""
+    places = [
+        replace(p, busy_probability=0.1) if isinstance(p, evrp.Station) else p
+        for p in problem.places
+    ]
+    return replace(problem, places=places, energy_spread_pct=14.0, service_spread_pct=50.0)
 
 
 def with_spare_plugs(problem: evrp.Problem) -> evrp.Problem:
@@ -66,10 +76,9 @@ def agreement(cases: dict[str, Case], days: int, pool: Executor) -> Iterator[Seq
 def midday(problem: evrp.Problem, plan: evrp.Plan, slowdown: float) -> tuple[evrp.Plan, evrp.State]:
     """Return the plan and the state at the moment when 100 orders are left."""
     actual = replace(problem, traffic=slowed(problem.traffic, slowdown))
-    z = partial(fresh(problem, 1, 0).z, scenario=0)
-    whole, part = Day(actual, plan, z), Day(actual, plan, z)
+    whole, part = (Day(actual, plan, fresh(problem, 1, 0).scenario(0)) for _ in range(2))
     whole.run_until(math.inf)
-    visits = (visit for van in whole.vans for visit in van.journey.visits)
+    visits = (visit for vehicle in whole.vehicles for visit in vehicle.journey.visits)
     starts = sorted(visit.start_s for visit in visits if isinstance(visit.place, evrp.Customer))
     part.run_until(starts[-OPEN_ORDERS])
     plan, state = part.known(problem, starts[-OPEN_ORDERS])
@@ -130,12 +139,16 @@ def worth(
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("data", type=Path)
-    parser.add_argument("--days", type=int, default=200)
+    parser.add_argument("--days", type=int, default=60)
     parser.add_argument("--replan-every", type=float, default=45, metavar="MINUTES")
-    parser.add_argument("--solve-time", type=float, default=10, metavar="SECONDS")
+    parser.add_argument("--solve-time", type=float, default=3, metavar="SECONDS")
     args = parser.parse_args()
     thesis = evrp.read(args.data / "futalef/c25_cs3_r15000.xml", vehicles=2, reliability=0.8)
-    problems = {"c25_cs3_r15000": thesis, "Generated, 100": evrp.generate(100)}
+    problems = {
+        "c25_cs3_r15000": thesis,
+        "Generated, 100": evrp.generate(100),
+        "Generated, 50, every spread": with_every_spread(evrp.generate(50)),
+    }
     large = evrp.generate(OPEN_ORDERS + 25)
     with ProcessPoolExecutor(2) as pool:
         solve = partial(pool.map, partial(solved, time_limit=args.solve_time))

@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from exhaustive import best_plan_cost, best_route_cost, grid_problem, working_day_problem
+from exhaustive import best_plan_cost, best_route_cost, grid_problem
 from solver_cases import orders
 
 import evrp

@@ -23,7 +23,7 @@ class EnergyReading:
     def __post_init__(self) -> None:
         check = Fields(self, "energy reading")
         check.apply("charges", whole)
-        check.apply("used_pct", number, -100, 100)
+        check.apply("used_pct", number)
         check.apply("expected_pct", number, 1e-3)
 
 
@@ -46,8 +46,8 @@ class RouteLog:
         plan no longer lists.
     start_soc_pct, end_soc_pct
         The charge that it reported before it left, and once it was back.
-    break_taken
-        Whether its driver has had a break.
+    break_after
+        How many stops it had reached when its driver last had a break; None if there was none.
     readings
         What its reports of charge have shown of its energy use.
     """
@@ -61,7 +61,7 @@ class RouteLog:
     extra_load_kg: float = 0.0
     start_soc_pct: float | None = None
     end_soc_pct: float | None = None
-    break_taken: bool = False
+    break_after: int | None = None
     readings: Sequence[EnergyReading] = ()
 
     def __post_init__(self) -> None:
@@ -76,8 +76,8 @@ class RouteLog:
         check.apply("readings", items, EnergyReading)
         for name in "start_soc_pct", "end_soc_pct":
             check.apply(name, number, 0, 100, optional=True)
-        for name in "in_progress", "break_taken":
-            check.apply(name, instance, bool)
+        check.apply("in_progress", instance, bool)
+        check.apply("break_after", whole, optional=True)
 
 
 @dataclass(frozen=True, kw_only=True)

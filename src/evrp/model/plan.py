@@ -7,8 +7,9 @@ from evrp.model.checks import Fields, choice, instance, items, number, text
 from evrp.model.day_log import DayLog
 from evrp.model.errors import InputError
 from evrp.model.limits import MAX_STOPS, MAX_TIME_S
-from evrp.model.places import Customer, Depot, Place, Station
+from evrp.model.places import Customer, Depot, Station
 from evrp.model.problem import Problem
+from evrp.model.rules import charger_at
 from evrp.model.stop import Stop as Stop
 from evrp.model.stop import charges as charges
 from evrp.model.stop import short_repr
@@ -114,7 +115,7 @@ def _check_stop(problem: Problem, stop: Stop, sketch: bool) -> None:
     if isinstance(place, Station):
         if not charges(stop) and not sketch:
             raise InputError(f"station {stop.id!r} needs charge_to_pct or charge_add_pct.")
-    elif charges(stop) and not has_charger(problem, place):
+    elif charges(stop) and charger_at(problem, place) is None:
         if isinstance(place, Depot):
             raise InputError(
                 f"no station stands at depot {stop.id!r}. Remove the charge, or add one there."
@@ -125,17 +126,6 @@ def _check_stop(problem: Problem, stop: Stop, sketch: bool) -> None:
         if stop.window > windows:
             has = "one window" if windows == 1 else f"{windows} windows"
             raise InputError(f"{stop.id!r} has {has}, so window cannot be {stop.window}.")
-
-
-def has_charger(problem: Problem, place: Place) -> bool:
-    """Return whether a vehicle can charge while it serves a customer or reloads at a depot."""
-    if isinstance(place, Customer):
-        return place.charger is not None
-    here, *others = (
-        problem.locations[problem.position(each.id)] for each in (place, *problem.stations)
-    )
-    distance_m = problem.distance_m
-    return any(distance_m[here, there] == distance_m[there, here] == 0 for there in others)
 
 
 def _check_end(problem: Problem, route: Route, stop: Stop) -> None:

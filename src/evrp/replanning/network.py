@@ -8,24 +8,29 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from evrp.model.errors import InputError, InputWarning
-from evrp.model.places import Customer, Place
+from evrp.model.errors import InputWarning
+from evrp.model.places import Place
 from evrp.model.problem import Problem
-from evrp.model.roads import Roads, direct_distances
+from evrp.model.roads import Roads, RoadSource, RoadTable
 from evrp.model.traffic import Traffic
+
+Floats = NDArray[np.float64]
 
 _ROADS = ("distance_m", "level_m", "climb_m", "forbidden")
 _TRAFFIC = ("arc_profile", "arc_factor")
 _LENGTHS = ("distance_m", "level_m")
-_COORDINATES = ("x_m", "y_m", "lat", "lon")
+_LEAST_ROAD_M = 1e-3  # a shorter arc joins two places at one address, and has no speeds of its own
 
 
 class Network:
-    """A problem's matrices cut to some of its locations, `rows`, which may repeat."""
+    """A problem's matrices cut to some of its locations, `rows`.
+
+    A new point starts as a repeat of a known location, and is then moved away from it.
+    """
 
     def __init__(self, problem: Problem, rows: Sequence[int]) -> None:
         self._problem = problem
-        self._rows = np.array(rows)
+        self.rows = np.array(rows)
         given = {name: getattr(problem.roads, name) for name in _ROADS}
         given |= {name: getattr(problem.traffic, name) for name in _TRAFFIC}
         given["distance_m"] = problem.distance_m
@@ -34,17 +39,41 @@ class Network:
 
     def set_back(self, row: int, origin: int, remaining_m: float) -> None:
         """Move a row back along the arc from `origin`, so that all ways lead through its end."""
-        leg = self._real_arc(origin, self._rows[row])
+        leg = self._real_arc(origin, self.rows[row])
         share = min(1.0, remaining_m / (self._given["distance_m"][leg] or np.inf))
-        self._mend(row, leg)
+        self._open_like(row, self._repeats(row), leg)
         self._add(_LENGTHS, row, remaining_m)
         if "climb_m" in self._given:
             self._add(("climb_m",), row, share * self._given["climb_m"][leg])
 
     def set_aside(self, row: int, access_m: float) -> None:
         """Move a row to the end of a level side road."""
-        self._mend(row, self._real_arc(self._rows[row], self._rows[row]))
+        self._open_like(row, self._repeats(row), self._real_arc(self.rows[row], self.rows[row]))
         self._add(_LENGTHS, row, access_m, both_ways=True)
+
+    def shorten(self, row: int, lengths_m: Floats) -> None:
+        """Take these lengths for the ways out of a row, wherever they are shorter."""
+        self.set_lengths((row, slice(None)), np.minimum(self._cut["distance_m"][row], lengths_m))
+
+    def set_lengths(self, arcs: Any, lengths_m: Floats | float) -> None:
+        """Give the arcs at this index new lengths. Their climb stays."""
+        if "level_m" in self._cut:
+            sloped_m = self._cut["distance_m"][arcs] - self._cut["level_m"][arcs]
+            self._cut["level_m"][arcs] = np.maximum(lengths_m - sloped_m, 0.0)
+        self._cut["distance_m"][arcs] = lengths_m
+
+    def measure(self, source: RoadSource, new: dict[int, Place], *, both_ways: bool) -> None:
+        """Put real roads on the ways from the `new` rows, and if asked on those to them."""
+        marks = located_places(self._problem, "lat")
+        known = {row: marks[at] for row, at in enumerate(self.rows.tolist()) if at in marks} | new
+        ends = [(new, known), (known, new)] if both_ways else [(new, known)]
+        doubts: list[str] = []
+        for origins, targets in ends:
+            table = source.table(list(origins.values()), list(targets.values()))
+            self._take(np.ix_(list(origins), list(targets)), table)
+            doubts += table.doubts
+        for doubt in dict.fromkeys(doubts):
+            warnings.warn(f"state: {doubt}", InputWarning, stacklevel=2)
 
     def roads(self) -> Roads:
         """Return the roads between the rows."""
@@ -54,28 +83,56 @@ class Network:
         """Return the traffic between the rows."""
         return replace(self._problem.traffic, **self._named(_TRAFFIC))
 
+    def _take(self, arcs: Any, table: RoadTable) -> None:
+        """Copy a table in. As in tables, its times hold at the fastest hour of the day."""
+        no_way = np.isnan(table.distance_m)
+        self.set_lengths(arcs, np.nan_to_num(table.distance_m))
+        if no_way.any() or "forbidden" in self._cut:
+            empty = np.zeros(self._cut["distance_m"].shape, dtype=bool)
+            self._cut.setdefault("forbidden", empty)[arcs] = no_way
+        if (factors := self._cut.get("arc_factor")) is not None:
+            at_peak_m = table.duration_s * self._problem.traffic.mean_mps.max()
+            timed = (table.distance_m > 0) & (at_peak_m > 0)
+            factors[arcs] = np.divide(table.distance_m, at_peak_m, out=factors[arcs], where=timed)
+
     def _named(self, names: Sequence[str]) -> dict[str, Any]:
         return {name: self._cut[name] for name in names if name in self._cut}
 
     def _real_arc(self, origin: int, target: int) -> tuple[int, int]:
         """Return this arc, or if it has no length and so no speeds, the shortest into `target`."""
         lengths = self._given["distance_m"][:, target]
-        if origin == target or lengths[origin] == 0:
-            origin = int(np.where(lengths > 0, lengths, np.inf).argmin())
+        if origin == target or lengths[origin] < _LEAST_ROAD_M:
+            origin = int(np.where(lengths >= _LEAST_ROAD_M, lengths, np.inf).argmin())
         return origin, target
 
-    def _mend(self, row: int, like: tuple[int, int]) -> None:
-        """Open the arcs between a row and its repeats, with the speeds of the arc `like`."""
-        twins = np.flatnonzero(self._rows == self._rows[row])
+    def _repeats(self, row: int) -> NDArray[np.intp]:
+        """Return the earlier rows that are no distance from this one."""
+        return np.flatnonzero(
+            self._given["distance_m"][self.rows[row], self.rows[:row]] < _LEAST_ROAD_M
+        )
+
+    def _open_like(self, row: int, others: NDArray[np.intp], like: tuple[int, int]) -> None:
+        """Open the arcs between a row and some others, with the speeds of the arc `like`."""
         for name, values in self._named((*_TRAFFIC, "forbidden")).items():
             value = self._given[name][like] if name in _TRAFFIC else False
-            values[row, twins[twins < row]] = values[twins[twins < row], row] = value
+            values[row, others] = values[others, row] = value
 
     def _add(self, names: Sequence[str], row: int, metres: float, both_ways: bool = False) -> None:
         for values in self._named(names).values():
             values[row] += metres
             values[:, row] += metres * both_ways
             values[row, row] = 0.0
+
+
+def located_places(problem: Problem, axis: str) -> dict[int, Place]:
+    """Return a place for each location that has one with this coordinate."""
+    pairs = zip(problem.locations, problem.places, strict=True)
+    return {location: place for location, place in pairs if getattr(place, axis) is not None}
+
+
+def road_source(problem: Problem) -> RoadSource | None:
+    """Return the map or router that the problem's matrices came from, if it is at hand."""
+    return None if problem.roads.distance_m is None else problem.roads.source
 
 
 def slowed(traffic: Traffic, slowdown: float) -> Traffic:
@@ -86,72 +143,3 @@ def slowed(traffic: Traffic, slowdown: float) -> Traffic:
         sd_mps=traffic.sd_mps / slowdown,
         min_speed_mps=max(1e-3, traffic.min_speed_mps / slowdown),
     )
-
-
-def with_orders(problem: Problem, orders: Sequence[Customer]) -> Problem:
-    """Return the problem with more orders. A new address takes after the nearest known one."""
-    if not orders:
-        return problem
-    known = {place.id for place in problem.places}
-    for order in orders:
-        if order.id in known:
-            raise InputError(f"state: added: the id {order.id!r} is taken; give the order its own.")
-        known.add(order.id)
-    size = len(problem.distance_m)
-    placed = [_at_location(problem, order) for order in orders if order.location is not None]
-    new = [order for order in orders if order.location is None]
-    if not new:
-        return replace(problem, places=[*problem.places, *placed])
-    nearest, access_m = _nearest(problem, new)
-    network = Network(problem, [*range(size), *nearest])
-    for row, (order, metres) in enumerate(zip(new, access_m, strict=True), size):
-        network.set_aside(row, metres * problem.roads.detour)
-        placed.append(replace(order, location=row))
-    roads = network.roads()
-    if problem.roads.distance_m is None:
-        roads = replace(roads, distance_m=None)
-    elif access_m.any():
-        warnings.warn(
-            "state: added: the distance matrix lacks the new addresses, so each is reached by a "
-            f"straight line, of up to {access_m.max():,.0f} m, from the nearest place.",
-            InputWarning,
-            stacklevel=2,
-        )
-    return replace(
-        problem, places=[*problem.places, *placed], roads=roads, traffic=network.traffic()
-    )
-
-
-def _at_location(problem: Problem, order: Customer) -> Customer:
-    """Return an order at a known location, with its coordinates if it has none of its own."""
-    if order.location not in problem.locations and not (
-        problem.roads.distance_m is not None and (order.location or 0) < len(problem.distance_m)
-    ):
-        raise InputError(
-            f"state: added: order {order.id!r}: the problem has no location {order.location}. "
-            "For a new address, give coordinates and no location."
-        )
-    there = dict(zip(problem.locations, problem.places, strict=True)).get(order.location or 0)
-    if there is None or order.x_m is not None or order.lat is not None:
-        return order
-    return replace(order, **{name: getattr(there, name) for name in _COORDINATES})
-
-
-def _nearest(problem: Problem, orders: list[Customer]) -> tuple[list[int], NDArray[np.float64]]:
-    """Return the known location that is closest to each order, and the straight line to it."""
-    on_globe = any(place.lat is not None for place in problem.places)
-    axis, pair = ("lat", "lat and lon") if on_globe else ("x_m", "x_m and y_m")
-    marks: dict[int, Place] = {
-        location: place
-        for location, place in zip(problem.locations, problem.places, strict=True)
-        if getattr(place, axis) is not None
-    }
-    for order in orders:
-        if not marks or getattr(order, axis) is None:
-            raise InputError(
-                f"state: added: order {order.id!r} needs {f'{pair}, or ' if marks else ''}"
-                "a location, which is its address's row in the problem's matrices."
-            )
-    lines = direct_distances([*orders, *marks.values()])[: len(orders), len(orders) :]
-    locations = list(marks)
-    return [locations[k] for k in lines.argmin(axis=1)], lines.min(axis=1)

@@ -1,266 +1,273 @@
-"""How far each route of a plan has come, given a state, which is checked on the way."""
+"""How far each route of a plan has come, given a state."""
 
-import warnings
-from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import takewhile
 from typing import Literal
 
-from evrp.model.errors import InputError, InputWarning
-from evrp.model.places import Customer, Place, Station
-from evrp.model.plan import Plan, Route, Stop, check_fits, vehicle_position
-from evrp.model.problem import Problem, home_depot
+from evrp.model.day_log import DayLog, RouteLog
+from evrp.model.errors import InputError
+from evrp.model.places import Customer, Depot, Station
+from evrp.model.plan import Plan, Route, Stop, vehicle_position
+from evrp.model.problem import Problem
+from evrp.model.rules import charger_at, earliest_departure_s, end_place, home_depot, trips_of
 from evrp.model.vehicles import VehicleType
+from evrp.replanning.positions import located
 from evrp.replanning.state import State, VehicleState
+from evrp.replanning.validation import about, check_charge, check_places
 
 Phase = Literal["home", "out", "back"]
+Stops = tuple[Stop, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Standing:
+class RouteProgress:
     """One route of the old plan, now.
 
     Attributes
     ----------
-    number
-        Its place in the plan, counting from 1.
-    route
-        The route as planned.
+    route, log
+        The route as planned, and what the plan remembers of it.
     phase
-        Whether its vehicle has yet to leave, is out, or is back for good.
-    seen
-        What the state says of the vehicle. Never None for one that is out.
+        Whether its vehicle has yet to leave, is out, or has finished.
+    report, is_listed
+        What the state says of the vehicle. One that it does not list is at a depot.
     departure_s
         When it left its depot, or was to leave.
-    last_id
-        The last place that it is known to have been at.
+    passed, last_id
+        The stops that it has made since the morning, and the last place that it was at.
     current
-        The delivery or charge in progress.
+        The service, charge or reload in progress.
     ahead
         The stops after that, with cancelled orders and closed stations still among them.
+    skipped
+        The ids of the open orders that it has driven past. They are among those `ahead`.
+    cancelled
+        The ids of the route's orders that are cancelled, and were loaded for the present trip.
     """
 
-    number: int
     route: Route
+    log: RouteLog
     vehicle: VehicleType
     phase: Phase
-    seen: VehicleState | None
+    report: VehicleState
+    is_listed: bool
     departure_s: float
+    passed: Stops
     last_id: str
-    current: Stop | None
-    ahead: tuple[Stop, ...]
+    current: Stop | None = None
+    ahead: Stops = ()
+    skipped: tuple[str, ...] = ()
+    cancelled: tuple[str, ...] = ()
+
+    @property
+    def number(self) -> int:
+        """The route's place in the plan, counting from 1."""
+        return self.report.route
+
+    @property
+    def reached(self) -> Stops:
+        """The stops passed, and the one in progress."""
+        return (*self.passed, self.current) if self.current else self.passed
 
 
-def standings(problem: Problem, plan: Plan, state: State) -> list[Standing]:
-    """Return where each route stands, or raise if the state contradicts the problem or the plan.
-
-    The problem must already hold the added orders.
-    """
-    _check_plan(problem, plan)
-    _check_lists(problem, plan, state)
-    seen = {vehicle.route: vehicle for vehicle in state.vehicles}
-    if seen and max(seen) > len(plan.routes):
-        raise InputError(
-            f"state: vehicles lists route {max(seen)}, but the plan has {len(plan.routes)}. "
-            "Number the routes from 1, in the order of the plan."
-        )
-    reader = _Reader(problem, plan, state)
+def route_progress(problem: Problem, plan: Plan, state: State) -> list[RouteProgress]:
+    """Return where each route stands, or raise if a vehicle contradicts the plan."""
+    reports = {report.route: report for report in state.vehicles}
+    tracker, log = _Tracker(problem, plan, state), plan.log or DayLog()
     found = []
-    for number, route in enumerate(plan.routes, 1):
-        try:
-            found.append(reader.standing(number, route, seen.get(number)))
-        except InputError as error:
-            raise InputError(f"state: route {number}: {error}") from None
+    for r, route in enumerate(plan.routes):
+        with about(f"state: route {r + 1}"):
+            found.append(tracker.progress(r + 1, route, log.of_route(r), reports.get(r + 1)))
     return found
 
 
-def _check_plan(problem: Problem, plan: Plan) -> None:
-    try:
-        check_fits(problem, plan)
-    except InputError as error:
-        hint = " An order added earlier today must stay in the state's added."
-        raise InputError(f"plan: {error}{hint if 'has no place' in str(error) else ''}") from None
-    if any(vehicle.underway for vehicle in problem.vehicles):
-        raise InputError("problem: a vehicle is already under way; pass the morning's problem.")
-    visits = Counter(stop.id for route in plan.routes for stop in route.stops)
-    for name, count in visits.items():
-        if count > 1 and isinstance(problem.place(name), Customer):
-            raise InputError(f"plan: order {name!r} is served {count} times; keep one visit.")
-
-
-def _check_lists(problem: Problem, plan: Plan, state: State) -> None:
-    for field, kind in ("done", Customer), ("cancelled", Customer), ("closed_stations", Station):
-        for name in getattr(state, field):
-            place = _place(problem, f"state: {field}", name)
-            if not isinstance(place, kind):
-                raise InputError(
-                    f"state: {field}: {name!r} is a {type(place).__name__.lower()}; "
-                    f"list only {kind.__name__.lower()}s here."
-                )
-    known = {stop.id for route in plan.routes for stop in route.stops}
-    known.update(plan.unassigned, state.done, state.cancelled, (new.id for new in state.added))
-    if lost := [c.id for c in problem.customers if c.id not in known and c.prize is None]:
-        _warn(
-            f"{_some(lost)}: neither in the plan nor done or cancelled, so taken as new. "
-            "The state's lists count from the morning, not from the last replan."
-        )
-
-
-class _Reader:
-    """Reads the routes of one plan against one state."""
+class _Tracker:
+    """Follows the routes of one plan up to one state."""
 
     def __init__(self, problem: Problem, plan: Plan, state: State) -> None:
         self.problem = problem
         self.state = state
-        self.done = set(state.done)
-        self.open = {each.id for each in problem.customers} - self.done - set(state.cancelled)
-        self.stations = {station.id for station in problem.stations}
+        self.done, self.cancelled = set(state.done), set(state.cancelled)
+        self.open = {each.id for each in problem.customers} - self.done - self.cancelled
+        self.depots = {depot.id for depot in problem.depots}
         self.route_of = {
-            stop.id: number for number, route in enumerate(plan.routes, 1) for stop in route.stops
+            stop.id: number
+            for number, route in enumerate(plan.routes, 1)
+            for stop in route.stops
+            if stop.id in self.open
         }
 
-    def standing(self, number: int, route: Route, seen: VehicleState | None) -> Standing:
+    def progress(
+        self, number: int, route: Route, log: RouteLog, report: VehicleState | None
+    ) -> RouteProgress:
         vehicle = self.problem.vehicles[vehicle_position(self.problem, route)]
-        depot = home_depot(self.problem, vehicle)
-        departure_s = max(route.departure_s or 0.0, depot.opens_s, vehicle.shift_start_s)
-        if seen:
-            self._check_places(number, seen)
-            self._check_charge(seen)
-            phase = self._phase_seen(route, seen, depot)
-            departure_s = departure_s if seen.departed_s is None else seen.departed_s
-        else:
-            phase = self._phase_unseen(number, route, departure_s)
-        stops = tuple(route.stops)
-        passed = max((k for k, stop in enumerate(stops, 1) if stop.id in self.done), default=0)
-        behind, current, ahead = stops[:passed], None, stops if phase == "home" else ()
-        if seen and phase == "out":
-            if vehicle.battery_kwh is not None and seen.soc_pct is None:
-                raise InputError("its vehicle has a battery, so give soc_pct.")
-            behind, current, ahead = self._split(stops, passed, seen)
-            ahead = self._with_skipped(number, behind, ahead, seen)
-            departure_s = min(departure_s, self.state.time_s)
-        return Standing(
-            number=number,
+        home = home_depot(self.problem, vehicle)
+        progress = RouteProgress(
             route=route,
+            log=log,
             vehicle=vehicle,
-            phase=phase,
-            seen=seen,
-            departure_s=departure_s,
-            last_id=(seen and seen.coming_from) or (behind[-1].id if behind else depot.id),
-            current=current,
-            ahead=ahead,
+            phase="home",
+            report=VehicleState(number, at=home.id, soc_pct=log.start_soc_pct),
+            is_listed=False,
+            departure_s=self._departure_s(route, vehicle),
+            passed=tuple(log.passed),
+            last_id=log.passed[-1].id if log.passed else home.id,
+            ahead=tuple(route.stops),
         )
+        return self._listed(progress, report) if report else self._unlisted(progress)
 
-    def _check_places(self, number: int, seen: VehicleState) -> None:
-        if seen.coming_from:
-            _place(self.problem, "coming_from", seen.coming_from)
-        field = "at" if seen.at else "heading_to"
-        name = _place(self.problem, field, getattr(seen, field)).id
-        if name in self.open and self.route_of.get(name, number) != number:
-            raise InputError(
-                f"{field} is {name!r}, whose goods are on route {self.route_of[name]}. "
-                "Check the route's number, which counts from 1."
-            )
+    def _departure_s(self, route: Route, vehicle: VehicleType) -> float:
+        if route.departure_s is None:
+            return earliest_departure_s(self.problem, vehicle, route.stops)
+        return max(route.departure_s, earliest_departure_s(self.problem, vehicle, ()))
 
-    def _check_charge(self, seen: VehicleState) -> None:
-        if seen.charging_to_pct is None:
-            return
-        if seen.at not in self.stations:
-            raise InputError(f"{seen.at!r} is not a station, so remove charging_to_pct.")
-        if seen.soc_pct is None or seen.charging_to_pct < seen.soc_pct:
-            raise InputError("a charge in progress needs a soc_pct at or below charging_to_pct.")
-        if seen.at in self.state.closed_stations:
-            raise InputError(
-                f"it is charging at {seen.at!r}, which is among the closed_stations. "
-                "If the charge was cut off, remove charging_to_pct."
-            )
-
-    def _phase_seen(self, route: Route, seen: VehicleState, depot: Place) -> Phase:
-        if seen.at != depot.id:
-            return "out"
-        left = seen.departed_s is not None or self._any(route, self.done)
-        if left and self._any(route, self.open):
-            return "out"
-        return "back" if left or self._was_homebound(route) else "home"
-
-    def _phase_unseen(self, number: int, route: Route, departure_s: float) -> Phase:
-        started, unfinished = self._any(route, self.done), self._any(route, self.open)
+    def _unlisted(self, progress: RouteProgress) -> RouteProgress:
+        started, unfinished = (_any(progress.ahead, names) for names in (self.done, self.open))
         if started and unfinished:
             raise InputError(
                 "some of its orders are done and some are not, so its vehicle is out. "
                 "Add it to vehicles, or list the others as done or cancelled."
             )
-        if started or self._was_homebound(route):
-            return "back"
-        if unfinished and departure_s < self.state.time_s:
-            _warn(
-                f"route {number} was due to leave by now, but is not among the vehicles, "
-                "so it is taken to be still at its depot."
+        if unfinished and progress.log.status in ("driving", "stopped"):
+            raise InputError(
+                "its vehicle was out at the last replan, and has orders left. "
+                "Add it to vehicles, or list them as done or cancelled."
             )
-        return "home"
+        if not self._has_left(progress):
+            return progress
+        end = end_place(self.problem, progress.vehicle)
+        progress = self._back(progress)
+        report = VehicleState(progress.number, at=end.id if end else progress.last_id)
+        return replace(progress, report=report)
 
-    def _was_homebound(self, route: Route) -> bool:
-        """Whether an earlier replan found this vehicle out, with nothing left to deliver."""
-        has_left = route.departure_s is not None and route.departure_s <= self.state.time_s
-        return has_left and all(stop.id in self.stations for stop in route.stops)
+    def _listed(self, progress: RouteProgress, report: VehicleState) -> RouteProgress:
+        check_places(self.problem, report, self.route_of)
+        report = self._located(progress, report)
+        check_charge(self.problem, report, self.state)
+        progress = replace(progress, report=report, is_listed=True)
+        home = home_depot(self.problem, progress.vehicle)
+        has_left = report.departed_s is not None or self._has_left(progress)
+        if report.at == home.id and not has_left:
+            return progress
+        departure_s = progress.departure_s if report.departed_s is None else report.departed_s
+        progress = replace(progress, departure_s=min(departure_s, self.state.time_s))
+        end = end_place(self.problem, progress.vehicle) or home
+        if report.at == end.id and not _any(progress.ahead, self.open):
+            return self._back(progress)
+        if progress.vehicle.battery_kwh is not None and report.soc_pct is None:
+            raise InputError("its vehicle has a battery, so give soc_pct.")
+        return self._out(progress)
 
-    def _split(
-        self, stops: tuple[Stop, ...], passed: int, seen: VehicleState
-    ) -> tuple[tuple[Stop, ...], Stop | None, tuple[Stop, ...]]:
-        """Return the stops behind the vehicle, the one in progress, and those ahead."""
-        if seen.at in self.done:
-            current = next((stop for stop in stops if stop.id == seen.at), Stop(str(seen.at)))
-            return stops[:passed], current, stops[passed:]
-        passed += self._stations_passed(stops[passed:], seen)
-        if seen.charging_to_pct is None:
-            return stops[:passed], None, stops[passed:]
-        planned = passed < len(stops) and stops[passed].id == seen.at
-        current = Stop(
-            str(seen.at),
-            charge_to_pct=seen.charging_to_pct,
-            leave_after_s=stops[passed].leave_after_s if planned else None,
+    def _has_left(self, progress: RouteProgress) -> bool:
+        """A plan without a log shows that a vehicle was bound for home by a route of no orders."""
+        route = progress.route
+        was_due = route.departure_s is not None and route.departure_s <= self.state.time_s
+        return (
+            progress.log.status != "at_depot"
+            or _any(route.stops, self.done)
+            or (was_due and not any(self._is(stop.id, Customer) for stop in route.stops))
         )
-        return stops[:passed], current, stops[passed + planned :]
 
-    def _stations_passed(self, stops: tuple[Stop, ...], seen: VehicleState) -> int:
+    def _back(self, progress: RouteProgress) -> RouteProgress:
+        """Finish a route, unless its vehicle was back already and has not gone out again."""
+        stops, done = progress.ahead, self._count_done(progress)
+        departure_s = min(progress.departure_s, self.state.time_s)
+        progress = replace(progress, phase="back", departure_s=departure_s)
+        if progress.log.status == "back" and not done:
+            return progress
+        on_the_way_home = (stop for stop in stops[done:] if stop.id not in self.depots)
+        return self._past(replace(progress, ahead=()), (*stops[:done], *on_the_way_home))
+
+    def _out(self, progress: RouteProgress) -> RouteProgress:
+        stops, report = progress.ahead, progress.report
+        behind = self._count_done(progress)
+        if progress.log.in_progress and stops and report.at != stops[0].id:
+            behind = max(behind, 1)
+        if report.at not in self.done:
+            behind += self._count_passed(stops[behind:], report)
+        planned = stops[behind] if stops[behind:] and stops[behind].id == report.at else None
+        current = self._current(
+            progress, planned, was_begun=progress.log.in_progress and not behind
+        )
+        ahead = stops[behind + bool(current and planned) :]
+        skipped = [stop for stop in stops[:behind] if stop.id in self.open]
+        bound = [stop for stop in ahead[:1] if stop.id in (report.at, report.heading_to)]
+        bound = [stop for stop in bound if stop.id not in self.depots]
+        progress = replace(
+            progress,
+            phase="out",
+            current=current,
+            ahead=(*bound, *skipped, *ahead[len(bound) :]),
+            skipped=tuple(stop.id for stop in skipped),
+        )
+        if not (current and current.id in self.depots):
+            trip = (*trips_of(self.problem, stops[:behind])[-1], *trips_of(self.problem, ahead)[0])
+            cancelled = tuple(stop.id for stop in trip if stop.id in self.cancelled)
+            progress = replace(progress, cancelled=cancelled)
+        return self._past(progress, stops[:behind])
+
+    def _past(self, progress: RouteProgress, behind: Stops) -> RouteProgress:
+        """Add the stops that were made to those that the log has."""
+        made = [
+            stop for stop in behind if stop.id not in self.open and stop.id not in self.cancelled
+        ]
+        last_id = progress.report.coming_from or (made[-1].id if made else progress.last_id)
+        passed = [*progress.passed, *made]
+        if progress.current and progress.current.id in self.done:
+            passed = [stop for stop in passed if stop.id != progress.current.id]
+        return replace(progress, passed=tuple(passed), last_id=last_id)
+
+    def _current(
+        self, progress: RouteProgress, planned: Stop | None, *, was_begun: bool
+    ) -> Stop | None:
+        """Return the stop in progress, with the charge that the vehicle reports."""
+        report = progress.report
+        name, level = str(report.at), report.charging_to_pct
+        if name in self.done:
+            planned = next((stop for stop in progress.ahead if stop.id == name), Stop(name))
+        elif planned and name in self.depots:
+            if level is None and report.ready_s is None and not was_begun:
+                return None
+        elif level is None:
+            return None
+        elif not self._is(name, Station):
+            station = charger_at(self.problem, self.problem.place(name))
+            return Stop(station.id, charge_to_pct=level) if station else None
+        return replace(planned or Stop(name), charge_to_pct=level, charge_add_pct=None)
+
+    def _count_done(self, progress: RouteProgress) -> int:
+        """Count a route's stops up to its last order that is done."""
+        stops = enumerate(progress.route.stops, 1)
+        return max((k for k, stop in stops if stop.id in self.done), default=0)
+
+    def _count_passed(self, stops: Stops, report: VehicleState) -> int:
         """Count the stops before the next open order that the vehicle's position puts behind it."""
         names = [stop.id for stop in takewhile(lambda stop: stop.id not in self.open, stops)]
-        if seen.coming_from:
-            return names.index(seen.coming_from) + 1 if seen.coming_from in names else 0
-        target = seen.at or seen.heading_to
+        if report.coming_from:
+            return names.index(report.coming_from) + 1 if report.coming_from in names else 0
+        target = str(report.at or report.heading_to)
         if target in names:
             return names.index(target)
-        return 0 if target in self.stations else len(names)
+        is_last_leg = len(names) == len(stops) and self._is(target, Depot)
+        return len(names) if is_last_leg or self._is(target, Customer) else 0
 
-    def _with_skipped(
-        self, number: int, behind: tuple[Stop, ...], ahead: tuple[Stop, ...], seen: VehicleState
-    ) -> tuple[Stop, ...]:
-        """Put the orders that the vehicle passed over next, after the stop that it is bound for."""
-        skipped = [stop for stop in behind if stop.id in self.open]
-        if skipped:
-            _warn(
-                f"route {number} is past {_some([stop.id for stop in skipped])}: "
-                "not done or cancelled, so planned again."
-            )
-        bound = int(bool(ahead) and ahead[0].id in (seen.at, seen.heading_to))
-        return (*ahead[:bound], *skipped, *ahead[bound:])
+    def _located(self, progress: RouteProgress, report: VehicleState) -> VehicleState:
+        stops = progress.ahead
+        behind = max(self._count_done(progress), min(progress.log.in_progress, len(stops)))
+        chain = [self.problem.place(stops[behind - 1].id if behind else progress.last_id)]
+        for stop in stops[behind:]:
+            if stop.id not in self.cancelled:
+                chain.append(self.problem.place(stop.id))
+            if stop.id in self.open:
+                break
+        else:
+            chain += filter(None, [end_place(self.problem, progress.vehicle)])
+        return located(self.problem, report, chain)
 
-    @staticmethod
-    def _any(route: Route, names: set[str]) -> bool:
-        return any(stop.id in names for stop in route.stops)
-
-
-def _place(problem: Problem, field: str, name: str) -> Place:
-    try:
-        return problem.place(name)
-    except InputError as error:
-        raise InputError(f"{field}: {error}") from None
+    def _is(self, name: str, kind: type) -> bool:
+        return isinstance(self.problem.place(name), kind)
 
 
-def _some(names: list[str]) -> str:
-    more = f" and {len(names) - 5:,} more" if len(names) > 5 else ""
-    return f"order{'s' * (len(names) > 1)} {', '.join(map(repr, names[:5]))}{more}"
-
-
-def _warn(message: str) -> None:
-    warnings.warn(f"state: {message}", InputWarning, stacklevel=2)
+def _any(stops: Sequence[Stop], names: set[str]) -> bool:
+    return any(stop.id in names for stop in stops)

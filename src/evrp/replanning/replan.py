@@ -1,25 +1,28 @@
 """Planning the rest of the day."""
 
 import time
+from dataclasses import replace
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
 
 from evrp.evaluation.certificate import CONFIDENCE, least_scenarios, scenarios_needed
-from evrp.evaluation.evaluate import judge
-from evrp.evaluation.flat import Flat
 from evrp.evaluation.result import Result
 from evrp.evaluation.scenarios import derived_seed, fresh, too_few_scenarios
 from evrp.evaluation.threads import thread_count
 from evrp.kernel._sample import Sample
 from evrp.model.checks import instance, number, whole
+from evrp.model.day_log import DayLog
 from evrp.model.limits import MAX_SCENARIOS, MAX_TIME_S
 from evrp.model.plan import Plan
 from evrp.model.problem import Problem
-from evrp.replanning import notices
-from evrp.replanning.choice import Candidate, blend
-from evrp.replanning.handover import fleet_evaluation, fleet_plan
-from evrp.replanning.rest import RestOfDay
+from evrp.replanning.assumptions import with_assumptions
+from evrp.replanning.changes import changes
+from evrp.replanning.comparison import Comparison
+from evrp.replanning.fleet_plan import fleet_evaluation, fleet_plan
+from evrp.replanning.hints import warn_of_mistakes
+from evrp.replanning.remaining_day import RemainingDay
 from evrp.replanning.results import Replan
+from evrp.replanning.shortfalls import shortfalls
 from evrp.replanning.state import State
 
 _MIN_GAIN = 0.02
@@ -39,7 +42,7 @@ _QUICK_ITERATIONS = 5
 
 def replan(
     problem: Problem,
-    plan: Plan,
+    plan: Plan | Result,
     state: State,
     *,
     time_limit: float | None = None,
@@ -50,18 +53,18 @@ def replan(
 ) -> Replan:
     """Plan the rest of the day from where the fleet is now, and certify it.
 
-    Goods stay on the vehicle that carries them, and other orders go to vehicles that are still at
-    a depot. If a limit can no longer be met, the batteries are kept safe first, then lateness is
-    minimised, and the result's `diagnosis` says so.
+    Goods stay on the vehicle that carries them, and other orders go to vehicles that are at a depot
+    or may reload. If a limit can no longer be met, the batteries are kept safe first, then lateness
+    is minimised, and the result's `diagnosis` says so.
 
     Parameters
     ----------
     problem
         The morning's problem, at every replan of the day.
     plan
-        The plan in force: the morning's, or that of the last replan.
+        The plan in force: the morning's, or that of the last replan. A result will do for it.
     state
-        The day so far.
+        Where the vehicles are, and what has happened since that plan was made.
     time_limit, iterations
         When to stop. Seconds include set-up and certificate. With neither, it takes about a second
         for each 100 open orders, and no less. With `iterations` alone, a seed gives one result.
@@ -82,30 +85,35 @@ def replan(
     if iterations is not None:
         iterations = whole("iterations", iterations)
     min_gain, threads = number("min_gain", min_gain), thread_count(threads)
-    rest = RestOfDay(instance("problem", problem, Problem), plan, instance("state", state, State))
+    instance("problem", problem, Problem)
+    plan = plan.plan if isinstance(plan, Result) else instance("plan", plan, Plan)
+    day = RemainingDay(problem, plan, instance("state", state, State))
+    warn_of_mistakes(day, plan, state)
     if time_limit is None and iterations is None:
-        time_limit = max(_LEAST_DEFAULT_S, _SECONDS_AN_ORDER * len(rest.problem.customers))
+        time_limit = max(_LEAST_DEFAULT_S, _SECONDS_AN_ORDER * len(day.problem.customers))
 
     import_module("evrp.hybrid.engine")  # before the time that is left is worked out
-    jury = _Jury(rest, *_certificate(rest.problem, seed), threads)
-    chosen, found = jury.kept, Result(plan=rest.kept, evaluation=jury.kept.evaluation)
-    if rest.has_choices:
+    comparison = Comparison(day, *_certificate(day.problem, seed), threads)
+    chosen = kept = comparison.kept
+    found = Result(plan=day.kept, evaluation=kept.evaluation)
+    if day.has_choices:
         if time_limit is not None:
             spent_s = time.perf_counter() - started
-            time_limit = max(0.0, time_limit - spent_s - 2 * jury.sitting_s)
+            time_limit = max(0.0, time_limit - spent_s - 2 * comparison.evaluation_s)
         found = _search(
-            rest, time_limit=time_limit, iterations=iterations, seed=seed, threads=threads
+            day, time_limit=time_limit, iterations=iterations, seed=seed, threads=threads
         )
-        chosen = jury.choose(found.plan, min_gain)
+        chosen = comparison.choose(found.plan, min_gain)
 
-    too_few = too_few_scenarios(rest.problem, jury.sample.count)
+    today = with_assumptions(day, chosen.plan)
+    too_few = too_few_scenarios(day.problem, comparison.sample.count)
     return Replan(
-        problem=rest.today,
-        plan=fleet_plan(rest, chosen.plan),
-        evaluation=fleet_evaluation(rest, chosen.plan, chosen.evaluation),
-        kept_evaluation=fleet_evaluation(rest, rest.kept, jury.kept.evaluation),
-        changes=notices.changes(rest, chosen.plan),
-        diagnosis=(too_few,) if too_few else notices.shortfalls(chosen),
+        problem=today,
+        plan=fleet_plan(day, chosen.driven),
+        evaluation=replace(fleet_evaluation(day, chosen.driven, chosen.evaluation), problem=today),
+        kept_evaluation=fleet_evaluation(day, kept.driven, kept.evaluation),
+        changes=changes(day, kept.driven, chosen.driven),
+        diagnosis=(too_few,) if too_few else shortfalls(day, chosen),
         history=found.history,
         stop_reason=found.stop_reason,
         iterations=found.iterations,
@@ -113,18 +121,37 @@ def replan(
     )
 
 
-def replan_if_needed(problem: Problem, plan: Plan, state: State, *, seed: int) -> Plan | None:
-    """Return a better plan if the old one is at risk and a short search finds one."""
-    rest = RestOfDay(problem, plan, state)
+class Check(NamedTuple):
+    """What a check of the plan in a simulated day came to.
+
+    Attributes
+    ----------
+    log
+        What the next check must know.
+    plan, first_legs_m
+        A better plan, if there is one, and for each of its routes the way to its first stop.
+    """
+
+    log: DayLog
+    plan: Plan | None = None
+    first_legs_m: tuple[float, ...] = ()
+
+
+def replan_if_needed(problem: Problem, plan: Plan, state: State, *, seed: int) -> Check:
+    """Look for a better plan, with a short search, if the old one is at risk."""
+    day = RemainingDay(problem, plan, state)
     seed = derived_seed(seed, f"replan at {state.time_s}")
-    jury = _Jury(rest, fresh(rest.problem, _QUICK_SCENARIOS, seed), _QUICK_CONFIDENCE, 1)
-    if jury.kept.evaluation.feasible or not rest.has_choices:
-        return None
+    comparison = Comparison(day, fresh(day.problem, _QUICK_SCENARIOS, seed), _QUICK_CONFIDENCE, 1)
+    if comparison.kept.evaluation.feasible or not day.has_choices:
+        return Check(day.log)
     found = _search(
-        rest, iterations=_QUICK_ITERATIONS, scenarios=_QUICK_SCENARIOS, seed=seed, certify=False
+        day, iterations=_QUICK_ITERATIONS, scenarios=_QUICK_SCENARIOS, seed=seed, certify=False
     )
-    chosen = jury.choose(found.plan, _MIN_GAIN)
-    return None if chosen is jury.kept else fleet_plan(rest, chosen.plan)
+    chosen = comparison.choose(found.plan, _MIN_GAIN)
+    if chosen is comparison.kept:
+        return Check(day.log)
+    legs_m = (each.stops[0].distance_m if each.stops else 0.0 for each in chosen.evaluation.routes)
+    return Check(day.log, fleet_plan(day, chosen.driven), tuple(legs_m))
 
 
 def _certificate(problem: Problem, seed: int) -> tuple[Sample, float]:
@@ -136,39 +163,7 @@ def _certificate(problem: Problem, seed: int) -> tuple[Sample, float]:
     return sample, _SHARED_CONFIDENCE
 
 
-def _search(rest: RestOfDay, **options: Any) -> Result:
+def _search(day: RemainingDay, **options: Any) -> Result:
     from evrp.hybrid.engine import search  # reading a state should not load the solver
 
-    return search(rest.problem, warm_start=rest.kept, serve_late=True, **options)
-
-
-class _Jury:
-    """Judges the old plan and its rivals on the same scenarios, which no search has seen."""
-
-    def __init__(self, rest: RestOfDay, sample: Sample, confidence: float, threads: int) -> None:
-        self.sample = sample
-        self._rest, self._confidence, self._threads = rest, confidence, threads
-        self._flat = Flat(rest.problem)
-        self._judged: dict[Plan, Candidate] = {}
-        if rest.problem.traffic.uncertain:
-            import_module("scipy.special")  # or the first sitting would be timed with the import
-        started = time.perf_counter()
-        self.kept = self._judge(rest.kept)
-        self.sitting_s = time.perf_counter() - started
-
-    def choose(self, plan: Plan, min_gain: float) -> Candidate:
-        """Return the old plan, this one, or a blend that changes only the routes that gain."""
-        best, new = self.kept, self._judge(self._rest.numbered(plan))
-        for rival in self._judge(blend(self.kept, new, min_gain)), new:
-            merit = rival.merit()
-            if merit.beats(best.merit(), min_gain) and merit.beats(self.kept.merit(), min_gain):
-                best = rival
-        return best
-
-    def _judge(self, plan: Plan) -> Candidate:
-        if plan not in self._judged:
-            evaluation = judge(
-                self._flat, plan, self.sample, confidence=self._confidence, threads=self._threads
-            )
-            self._judged[plan] = Candidate(self._rest, plan, evaluation)
-        return self._judged[plan]
+    return search(day.problem, warm_start=day.kept, serve_late=True, **options)

@@ -13,13 +13,14 @@ class Replan(Result):
 
     Every route keeps its position in the old plan, so its number names one vehicle all day.
     Routes that are over or no longer needed are empty, and new ones come last. The route of a
-    vehicle that is out keeps the time at which it left its depot, and opens with the delivery or
-    charge in progress, if there is one.
+    vehicle that is out keeps the time at which it left its depot, and opens with the service,
+    charge or reload in progress, if there is one. The plan's `log` tells what is behind it.
 
     Attributes
     ----------
     problem
-        The problem with the added orders. Pass this one to reports.
+        The problem with the added orders, and with what was learnt among its `assumptions`. Pass
+        this one to reports.
     changes
         What differs from the old plan, one sentence a change. Empty if the old plan stands.
     kept_evaluation

@@ -9,6 +9,7 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
 
+from evrp.evaluation.result import Result
 from evrp.evaluation.scenarios import fresh
 from evrp.evaluation.threads import thread_count
 from evrp.model.checks import instance, number, whole
@@ -20,7 +21,8 @@ from evrp.replanning.network import slowed
 from evrp.replanning.replan import replan_if_needed
 from evrp.replanning.state import SLOWDOWN_RANGE
 from evrp.simulation import estimates
-from evrp.simulation.day import Day, Outcome
+from evrp.simulation.day import Day
+from evrp.simulation.outcome import Outcome
 from evrp.simulation.results import Simulation
 
 _DAYS_A_BATCH = 5
@@ -29,7 +31,7 @@ _MOST_BATCHES = 512
 
 def simulate(
     problem: Problem,
-    plan: Plan,
+    plan: Plan | Result,
     *,
     days: int = 200,
     replan_every_s: float | None = None,
@@ -38,7 +40,7 @@ def simulate(
     threads: int | None = None,
     executor: Executor | None = None,
 ) -> Simulation:
-    """Play whole days on sampled traffic, with vehicles queueing for plugs.
+    """Play whole days on sampled scenarios, with vehicles queueing for plugs.
 
     Parameters
     ----------
@@ -49,13 +51,15 @@ def simulate(
         Check the plan this often, from what is known by then, and replan if a limit is at risk.
         By default the plan is followed whatever happens.
     slowdown
-        Divides every speed. The replanner is not told, and estimates it from the legs driven.
+        Divides every speed. The replanner is not told, and estimates it from the legs driven, as
+        it does the day's energy use from the charge that the vehicles report.
     threads
         How many days are played at once; by default, one for each core.
     executor
         Plays the days instead. Most of a day is Python, so processes scale better than threads.
     """
     started = time.perf_counter()
+    plan = plan.plan if isinstance(plan, Result) else plan
     check_fits(problem, plan)
     if replan_every_s is not None:
         replan_every_s = number("replan_every_s", replan_every_s, 1, MAX_TIME_S)
@@ -109,7 +113,7 @@ class _Study:
         scenarios = fresh(self.problem, self.days, self.seed)
         outcomes = []
         for index in days:
-            day = Day(actual, self.plan, partial(scenarios.z, scenario=index))
+            day = Day(actual, self.plan, scenarios.scenario(index))
             if self.replan_every_s is None:
                 day.run_until(math.inf)
             else:

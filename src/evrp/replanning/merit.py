@@ -1,16 +1,16 @@
-"""Whether a new plan is enough better than the old one to be worth telling the drivers."""
+"""How good a plan for the rest of the day is, and whether it is enough better than another."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 
-from evrp.evaluation.outcome import Evaluation, Limit, RouteEvaluation, Spread, StopEvaluation
+from evrp.evaluation.outcome import Evaluation, Limit, Spread, StopEvaluation
 from evrp.model.places import Customer
-from evrp.model.plan import Plan, Route
-from evrp.model.problem import home_depot
-from evrp.model.vehicles import VehicleType
-from evrp.replanning.rest import RestOfDay
+from evrp.model.plan import Plan
+from evrp.model.rules import windows_of
+from evrp.replanning.as_driven import DrivenPlan
+from evrp.replanning.fleet import latest_return_s
 
 _NORMAL = NormalDist()
 _NOISE = 0.01  # smaller differences in probability decide nothing
@@ -69,10 +69,10 @@ class Merit:
 
 @dataclass(frozen=True)
 class Candidate:
-    """A numbered plan for the rest of the day, with its evaluation."""
+    """A numbered plan for the rest of the day, with the evaluation of it as it would be driven."""
 
-    rest: RestOfDay
     plan: Plan
+    driven: DrivenPlan
     evaluation: Evaluation
 
     def merit(self) -> Merit:
@@ -84,37 +84,31 @@ class Candidate:
         """Return the merit of one route."""
         return self._merit([r], self.evaluation.routes[r].cost)
 
-    def merit_at_depots(self) -> Merit:
-        """Return the merit of the routes that have yet to leave, which can trade orders."""
-        routes = [r for r, each in enumerate(self.plan.routes) if not self._is_out(each)]
+    def merit_without(self, apart: Collection[int]) -> Merit:
+        """Return the merit of all the other routes, with the prizes of the orders left out."""
+        routes = [r for r in range(len(self.plan.routes)) if r not in apart]
         cost = sum(self.evaluation.routes[r].cost for r in routes)
         return self._merit(routes, cost + self.evaluation.cost_terms.get("prizes", 0.0))
 
     def lateness(self, r: int) -> Iterator[tuple[StopEvaluation, float]]:
         """Yield each stop of a route with the seconds by which it is expected to be late."""
-        problem, route = self.rest.problem, self.evaluation.routes[r]
+        problem, route = self.driven.problem, self.evaluation.routes[r]
+        vehicle = self.driven.routes[r].vehicle
+        departed_s = vehicle.underway.departed_s if vehicle.underway else route.departure_s
         for stop in route.stops:
             place = problem.place(stop.id)
-            latest_s = place.closes_s
-            if stop.kind == "depot":
-                latest_s = self._latest_return_s(self.rest.vehicle(self.plan.routes[r]), route)
+            _, latest_s = windows_of(place)[stop.window - 1]
+            if stop is route.stops[-1]:
+                latest_s = latest_return_s(problem, vehicle, departed_s)
             elif problem.window_bounds == "end":
                 latest_s -= getattr(place, "service_s", 0.0)
             yield stop, _expected_excess(stop.start_s.mean - latest_s, stop.arrival_s)
 
-    def _latest_return_s(self, vehicle: VehicleType, route: RouteEvaluation) -> float:
-        departed_s = vehicle.underway.departed_s if vehicle.underway else route.departure_s
-        closes_s = home_depot(self.rest.problem, vehicle).closes_s
-        return min(closes_s, vehicle.shift_end_s, departed_s + vehicle.max_duration_s)
-
-    def _is_out(self, route: Route) -> bool:
-        return self.rest.vehicle(route).underway is not None
-
     def _merit(self, routes: Sequence[int], cost: float, faults: int = 0) -> Merit:
-        problem = self.rest.problem
+        problem = self.driven.problem
         stops = [stop for r in routes for stop in self.evaluation.routes[r].stops]
         limits = [limit for stop in stops for limit in stop.limits]
-        places = (problem.place(stop.id) for stop in stops)
+        places = (problem.place(stop.id) for stop in stops if stop.kind == "customer")
         used = sum(bool(self.evaluation.routes[r].stops) for r in routes)
         return Merit(
             served=sum(isinstance(place, Customer) and place.prize is None for place in places),
@@ -128,7 +122,7 @@ class Candidate:
         )
 
     def _battery_risk(self, r: int) -> float:
-        floor = self.rest.vehicle(self.plan.routes[r]).min_soc_pct
+        floor = self.driven.routes[r].vehicle.min_soc_pct
         risks = (
             shortfall(limit)
             + _expected_excess(floor - stop.arrival_soc_pct.mean, stop.arrival_soc_pct) / 100
@@ -142,21 +136,6 @@ class Candidate:
 def shortfall(limit: Limit) -> float:
     """Return by how much a limit's estimated probability is below its target."""
     return max(0.0, limit.target - limit.probability)
-
-
-def blend(old: Candidate, new: Candidate, min_gain: float) -> Plan:
-    """Return the new plan, but with the old route wherever the change gains too little.
-
-    Each vehicle that is out is decided by itself, and those at depots together.
-    """
-    rest = old.rest
-    at_depots = new if new.merit_at_depots().beats(old.merit_at_depots(), min_gain) else old
-    routes = list(at_depots.plan.routes)
-    for r, standing in enumerate(rest.standings):
-        if standing.phase == "out":
-            gains = new.merit_of_route(r).beats(old.merit_of_route(r), min_gain)
-            routes[r] = (new if gains else old).plan.routes[r]
-    return rest.plan_of(routes)
 
 
 def _expected_excess(mean: float, spread: Spread) -> float:

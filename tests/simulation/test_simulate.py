@@ -9,7 +9,9 @@ from town import HOUR, MORNING, PLAN, charge, route, town
 
 import evrp
 from evrp import reference
+from evrp.evaluation.scenarios import fresh
 from evrp.replanning.network import slowed
+from evrp.replanning.replan import Check, replan_if_needed
 from evrp.simulation import estimates
 from evrp.simulation.day import Day
 
@@ -68,7 +70,7 @@ def test_staying_on_at_a_station_takes_no_plug():
 
 
 def test_replanning_saves_a_window_that_the_slowdown_would_cost():
-    problem = town(sd_mps=0.2, orders={"c": {"closes_s": MORNING + 4400}})
+    problem = town(sd_mps=0.1, orders={"c": {"closes_s": MORNING + 4400}})
     fixed, replanned = (
         evrp.simulate(problem, PLAN, days=4, slowdown=1.3, replan_every_s=every_s)
         for every_s in (None, 1500)
@@ -114,7 +116,7 @@ def test_the_replanner_knows_where_the_vans_are_and_nothing_later():
     problem, now_s = town(sd_mps=1), MORNING + 1800
     b_to_c = 2 * 8 + 3
     days = (
-        played_until(now_s, problem, z=lambda arc, interval, z=z: z * (arc == b_to_c))
+        played_until(now_s, problem, z=reference.Scenario(lambda arc, _, z=z: z * (arc == b_to_c)))
         for z in (0, -3)
     )
     (plan, state), other = (day.known(problem, now_s) for day in days)
@@ -135,20 +137,39 @@ def test_the_slowdown_is_estimated_from_finished_legs_only():
     assert all_legs == pytest.approx(1.2, abs=0.02)
 
 
-def test_a_van_that_is_sent_elsewhere_finishes_its_leg_first():
+@pytest.mark.parametrize(("first_leg_m", "to_d_s"), [(math.inf, 500 + 2236.068), (20e3, 2000)])
+def test_a_van_that_is_sent_elsewhere_goes_by_its_old_stop_or_the_way_found(first_leg_m, to_d_s):
     problem, now_s = town(), MORNING + 1800
-    day = played_until(now_s, problem)
-    day.vans[0].follow(route("c", "b"), now_s)
+    day = played_until(now_s, problem, plan=evrp.Plan([route("a", "b", "d")]))
+    [vehicle] = day.vehicles
+    vehicle.follow(route("d", "b"), now_s, in_progress=False, first_leg_m=first_leg_m)
     day.run_until(math.inf)
-    visits = day.vans[0].journey.visits
-    assert [(each.place.id, each.arrival_s - MORNING) for each in visits] == [
-        ("a", 1000),
-        ("b", 2300),
-        ("c", 3300),
-        ("b", 4600),
-        ("depot", 6900),
-    ]
-    assert day.outcome().deliveries == 5
+    visits = vehicle.journey.visits
+    assert [each.place.id for each in visits] == ["a", "d", "b", "depot"]
+    assert visits[1].arrival_s == pytest.approx(now_s + to_d_s)
+    assert visits[1].arrival_soc_pct == pytest.approx(85 - to_d_s / 100)
+
+
+@pytest.mark.parametrize(("energy_spread_pct", "low_soc"), [(0, 1), (15, 0)])
+def test_replanning_learns_of_a_thirsty_day_in_time(energy_spread_pct, low_soc):
+    problem = replace(town(start_soc_pct=80), energy_spread_pct=energy_spread_pct)
+    day = Day(problem, PLAN, reference.mean_day._replace(energy_factor=lambda key: 1.25))
+    now_s = MORNING + 2400
+    day.run_until(now_s)
+    day.adopt(replan_if_needed(problem, *day.known(problem, now_s), seed=0), now_s)
+    day.run_until(math.inf)
+    assert day.outcome().low_soc == low_soc
+
+
+def test_a_van_does_not_know_how_long_its_service_will_take():
+    problem, now_s = replace(town(), service_spread_pct=100), MORNING + 1060
+    sample = fresh(problem, 400, 0)
+    days = (played_until(now_s, problem, z=sample.scenario(k)) for k in range(400))
+    serving = [day for day in days if day.vehicles[0].visit.place.id == "a"]
+    [expected_s] = {day.known(problem, now_s)[1].vehicles[0].ready_s for day in serving}
+    assert np.mean([day.vehicles[0].visit.leave_s for day in serving]) == pytest.approx(
+        expected_s, abs=40
+    )
 
 
 def test_only_recorded_days_that_the_search_has_not_seen_are_played():
@@ -204,14 +225,16 @@ def test_the_rest_of_the_day_as_planned_is_the_rest_of_the_day_as_played(now_s):
     whole, day = (played_until(time_s, problem, plan=ERRANDS) for time_s in (math.inf, now_s))
     result = evrp.replan(problem, *day.known(problem, now_s), iterations=0, min_gain=1)
     assert result.changes == ()
-    for van, new, expected in zip(
-        day.vans, result.plan.routes, result.evaluation.routes, strict=True
-    ):
-        van.follow(new, now_s)
-        played = whole.vans[day.vans.index(van)].journey
-        if played.clock_s > now_s:
+    for van, expected in zip(whole.vehicles, result.evaluation.routes, strict=True):
+        if van.journey.clock_s > now_s:
             back = expected.stops[-1]
-            assert back.arrival_s.mean == pytest.approx(played.clock_s)
-            assert back.arrival_soc_pct.mean == pytest.approx(played.soc_pct)
+            assert back.arrival_s.mean == pytest.approx(van.journey.clock_s)
+            assert back.arrival_soc_pct.mean == pytest.approx(van.journey.soc_pct)
+    day.adopt(Check(result.plan.log, result.plan, (math.inf, math.inf)), now_s)
     day.run_until(math.inf)
-    assert [van.journey.visits for van in day.vans] == [van.journey.visits for van in whole.vans]
+    for van, undisturbed in zip(day.vehicles, whole.vehicles, strict=True):
+        assert times(van) == pytest.approx(times(undisturbed))
+
+
+def times(van):
+    return [time_s for each in van.journey.visits for time_s in (each.start_s, each.leave_s)]

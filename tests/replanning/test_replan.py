@@ -3,23 +3,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from town import HOUR, MORNING, PLAN, charge, ids, route, town
+from town import HOUR, MORNING, NOW, PAST_A, PLAN, RUSH, arrivals, charge, ids, replan, route, town
 
 import evrp
 from evrp import State, VehicleState
-
-NOW = MORNING + 1800
-PAST_A = VehicleState(1, heading_to="b", remaining_m=5000, soc_pct=85)
-RUSH = evrp.Customer("rush", x_m=21e3, y_m=0, demand_kg=10)
-
-
-def replan(problem, plan=PLAN, vehicle=PAST_A, now=NOW, min_gain=0.02, **state):
-    state = State(now, vehicles=[vehicle], **{"done": ["a"]} | state)
-    return evrp.replan(problem, plan, state, iterations=5, threads=1, min_gain=min_gain)
-
-
-def arrivals(result, r=0):
-    return {stop.id: stop.arrival_s.mean for stop in result.evaluation.routes[r].stops}
 
 
 def test_a_day_that_goes_to_plan_keeps_its_plan():
@@ -103,7 +90,7 @@ def test_a_new_order_is_left_out_with_a_reason_when_every_vehicle_is_out():
     assert "No vehicle can take rush" in result.diagnosis[0]
 
 
-def test_a_vehicle_that_is_back_does_not_go_out_again():
+def test_a_vehicle_of_one_trip_does_not_go_out_again():
     state = State(11 * HOUR, done=["a", "b", "c"], added=[RUSH])
     result = evrp.replan(town(count=2), PLAN, state, iterations=5)
     assert [set(ids(each)) for each in result.plan.routes] == [set(), {"d", "e", "rush"}]
@@ -228,54 +215,6 @@ def test_a_seed_and_an_iteration_limit_fix_the_result():
     state = State(NOW, vehicles=[PAST_A], done=["a"], added=[RUSH], slowdown=1.2)
     one, two = (evrp.replan(town(sd_mps=1), PLAN, state, iterations=5, threads=n) for n in (1, 2))
     assert (one.plan, one.evaluation) == (two.plan, two.evaluation)
-
-
-@pytest.mark.parametrize(
-    ("change", "message"),
-    [
-        ({"done": ["aa"]}, "done: the problem has no place 'aa'. Did you mean 'a'"),
-        ({"cancelled": ["s"]}, "'s' is a station"),
-        ({"closed_stations": ["b"]}, "'b' is a customer"),
-        ({"done": ["a", "d"]}, "route 2: some of its orders are done"),
-        ({"added": [replace(RUSH, id="b")]}, "'b' is taken"),
-        ({"added": [evrp.Customer("new")]}, "needs x_m and y_m"),
-        ({"added": [evrp.Customer("new", location=40)]}, "no location 40"),
-        ({"vehicle": replace(PAST_A, route=3)}, "the plan has 2"),
-        ({"vehicle": replace(PAST_A, heading_to="d")}, "goods are on route 2"),
-        ({"vehicle": replace(PAST_A, heading_to="x")}, "heading_to: the problem has no place"),
-        ({"vehicle": replace(PAST_A, soc_pct=None)}, "give soc_pct"),
-        ({"vehicle": VehicleState(1, at="b", soc_pct=5, charging_to_pct=9)}, "not a station"),
-        ({"vehicle": VehicleState(1, at="s", soc_pct=50, charging_to_pct=9)}, "at or below"),
-        (
-            {
-                "vehicle": VehicleState(1, at="s", soc_pct=5, charging_to_pct=9),
-                "closed_stations": ["s"],
-            },
-            "among the closed_stations",
-        ),
-        ({"plan": evrp.Plan([route("a", "b", "rush")])}, "must stay in the state's added"),
-        ({"plan": evrp.Plan([route("a", "b"), route("b")])}, "served 2 times"),
-        ({"min_gain": -1}, "min_gain"),
-    ],
-)
-def test_a_state_that_contradicts_the_problem_is_refused(change, message):
-    with pytest.raises(evrp.InputError, match=message):
-        replan(town(), **change)
-
-
-@pytest.mark.parametrize(
-    ("change", "message"),
-    [
-        ({"now": 13 * HOUR}, "route 2 was due to leave"),
-        ({"plan": evrp.Plan([route("b", "c"), PLAN.routes[1]]), "done": []}, "taken as new"),
-        ({"vehicle": replace(PAST_A, heading_to="c"), "done": ["b"]}, "past order 'a'"),
-    ],
-)
-def test_a_likely_slip_gets_a_warning_and_loses_no_order(change, message):
-    with pytest.warns(evrp.InputWarning, match=message):
-        result = replan(town(), **change)
-    served = {name for each in result.plan.routes for name in ids(each)}
-    assert served >= set("abcde") - set(change.get("done", "a"))
 
 
 def test_a_route_that_is_late_anyway_still_proves_its_battery_in_a_heavy_tail():

@@ -1,4 +1,5 @@
 import json
+import math
 from pathlib import Path
 
 import pytest
@@ -45,11 +46,74 @@ def test_ids_may_be_numbers_and_times_may_be_clock_times(tmp_path):
     assert state.vehicles == (evrp.VehicleState(1, at="16", ready_s=52200),)
 
 
+def test_a_state_takes_clock_times_in_python_too():
+    state = evrp.State("09:30", vehicles=[evrp.VehicleState(1, at="a", ready_s="9:45")])
+    assert (state.time_s, state.vehicles[0].ready_s) == (34200, 35100)
+    with pytest.raises(evrp.InputError, match="time_s: 'soon' is not a time"):
+        evrp.State("soon")
+
+
+@pytest.mark.parametrize(
+    ("header", "service_s", "said"),
+    [({}, 300, "5 minutes"), ({"version": 2}, 300, "5 minutes"), ({"version": 1}, 0, "no time")],
+)
+def test_an_added_order_takes_as_long_as_in_a_table_but_for_version_1(
+    tmp_path, header, service_s, said
+):
+    with pytest.warns(evrp.InputWarning, match=f"'vet' is assumed to take {said}"):
+        state = read(tmp_path, added=[{"id": "vet"}, {"id": "quick", "service_s": 0}], **header)
+    assert [order.service_s for order in state.added] == [service_s, 0]
+
+
+def test_an_added_order_may_be_written_like_a_row_of_a_table(tmp_path):
+    row = {"id": 7, "demand": 5, "service_min": 2, "window_end": "15:00", "release": "11:00"}
+    row |= {
+        "name": "Vet",
+        "phone": 555123,
+        "notes": "Ring twice",
+        "other_windows": [["16:00", None]],
+    }
+    assert read(tmp_path, added=[row]).added == (
+        evrp.Customer(
+            "7",
+            demand_kg=5,
+            service_s=120,
+            closes_s=54000,
+            release_s=39600,
+            other_windows=[(57600, math.inf)],
+            notes={"name": "Vet", "phone": "555123", "notes": "Ring twice"},
+        ),
+    )
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("news", "version"),
+    [
+        ({"added": [evrp.Customer("a", demand_kg=5)]}, 1),
+        (
+            {
+                "added": [
+                    evrp.Customer("a", notes={"time_s": "noon"}, other_windows=[], pickup_kg=1)
+                ]
+            },
+            2,
+        ),
+        ({"vehicles": [evrp.VehicleState(1, lat=1, lon=2, break_taken=False)]}, 2),
+        ({"reopened_stations": ["s"], "energy_factor": 1.2}, 2),
+    ],
+)
+def test_a_state_is_written_in_the_oldest_version_that_holds_it(tmp_path, news, version):
+    path, state = tmp_path / "state.json", evrp.State(100, **news)
+    evrp.write(state, path)
+    assert (json.loads(path.read_text())["version"], evrp.read_state(path)) == (version, state)
+
+
 @pytest.mark.parametrize(
     ("body", "message"),
     [
         ({"canceled": []}, "Did you mean 'cancelled'"),
-        ({"version": 2}, "Upgrade evrp"),
+        ({"version": 3}, "Upgrade evrp"),
         ({"format": "evrp-plan"}, "'evrp-state' is needed"),
         ({"time_s": "soon"}, "time_s: 'soon' is not a time"),
         ({"slowdown": 20}, "slowdown must be from"),
@@ -60,6 +124,10 @@ def test_ids_may_be_numbers_and_times_may_be_clock_times(tmp_path):
         ({"vehicles": [{"route": 1, "at": "a", "soc_pct": 120}]}, "soc_pct must be from"),
         ({"vehicles": [{"route": 1, "at": "a", "departed_s": 200}]}, "later than time_s"),
         ({"vehicles": [{"route": 1, "at": "a"}] * 2}, "route 1 2 times"),
+        ({"vehicles": [{"route": 1, "lat": 48}]}, "both lat and lon"),
+        ({"closed_stations": ["s"], "reopened_stations": ["s"]}, "both closed and reopened"),
+        ({"added": [{"id": "a", "service_min": 1, "service_s": 60}]}, r"added\[0\].*not both"),
+        ({"added": [{"id": "a", "service_min": "long"}]}, "service_min must be a number"),
     ],
 )
 def test_a_bad_state_is_refused_with_its_file_and_the_cause(tmp_path, body, message):
