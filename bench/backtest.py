@@ -44,7 +44,7 @@ def city(random, radius_m):
 
 
 class Energy:
-    """Rounds far beyond a battery's range, on which each charge is as small as the target allows."""
+    """Rounds far beyond one battery, on which each charge is as small as the target allows."""
 
     name, file = "Battery reserve, on an e-Golf's days", "egolf_energy.csv"
     columns = "date", "distance_km", "kwh_per_km"
@@ -150,7 +150,7 @@ def plan_for(stops, options, target, iterations):
 
 
 def tightest(study, known, held_back, options, folder):
-    """Return ``[city, model, target]`` shares of held-back days on which the tightest limit held."""
+    """Return ``[city, model, target]`` shares of days on which the tightest limit held."""
     random = np.random.default_rng(0)
     mean, outcomes = study.outcomes(known, random).mean(), study.outcomes(held_back, random)
     settings = fit(known, study.columns, folder)

@@ -1,6 +1,6 @@
 """Fit traffic to some days of a record, and drive routes through the days held back.
 
-    python bench/traffic_fit.py DATA [--routes 40]
+    python bench/traffic_fit.py DATA [--routes 400]
 
 evrp gives each route's 95% arrival after 1, 4 and 12 legs. The replay is this file's own: each leg
 goes at the speed recorded that day, on that road, nearest to the time. Where a record names no
@@ -113,42 +113,51 @@ def promised_s(traffic, lengths_m, departure_s):
         traffic=traffic,
     )
     route = evrp.Route([evrp.Stop(stop.id) for stop in stops], departure_s=departure_s)
-    evaluation = evrp.evaluate(problem, evrp.Plan([route]), threads=1)
+    evaluation = evrp.evaluate(problem, evrp.Plan([route]), scenarios=2000, threads=1)
     return [stop.arrival_s.p95 for stop in evaluation.routes[0].stops[: len(stops)]]
 
 
-def driven_s(day, roads, lengths_m, clock_s):
-    """Return the arrivals on one recorded day, and NaN from where its records run out."""
-    arrivals_s, used = np.full(len(roads), np.nan), np.zeros(len(day), bool)
-    for k, (road, length_m) in enumerate(zip(roads, lengths_m, strict=True)):
-        apart_s = np.where((day["road"] == road) & ~used, abs(day["start_s"] - clock_s), np.inf)
-        nearest = apart_s.argmin()
-        if apart_s[nearest] > NEAR_S:
-            break
-        used[nearest] = True
-        arrivals_s[k] = clock_s + length_m * day["s"][nearest] / day["m"][nearest]
-        clock_s = arrivals_s[k] + STOP_S
-    return arrivals_s
+def by_road(trips):
+    """Return each road's start times and speeds as ``[day, trip]``, filled up with infinity."""
+    days, roads = np.unique(trips["day"]), {}
+    for road in np.unique(trips["road"]):
+        own = [trips[(trips["road"] == road) & (trips["day"] == day)] for day in days]
+        roads[road] = np.full((2, len(days), max(map(len, own))), np.inf)
+        for k, day in enumerate(own):
+            roads[road][:, k, : len(day)] = day["start_s"], day["m"] / day["s"]
+    return roads
+
+
+def driven_s(recorded, roads, lengths_m, clock_s):
+    """Return ``[day, leg]`` arrivals, and NaN once a day's trips run out. None is used twice."""
+    unused, arrivals_s = {road: recorded[road].copy() for road in set(roads)}, []
+    for road, length_m in zip(roads, lengths_m, strict=True):
+        start_s, speed_mps = unused[road]
+        apart_s = abs(start_s.T - clock_s).T
+        nearest = np.arange(len(start_s)), apart_s.argmin(axis=1)
+        leg_s = np.where(apart_s[nearest] <= NEAR_S, length_m / speed_mps[nearest], np.nan)
+        arrivals_s.append(clock_s + leg_s)
+        start_s[nearest], clock_s = np.inf, arrivals_s[-1] + STOP_S
+    return np.transpose(arrivals_s)
 
 
 def on_time(trips, held_back, routes, random):
     """Return, for each route and day held back, 1 or 0 for each of `LEGS`, or NaN."""
-    traffic, later = fitted(trips[~held_back]), trips[held_back]
-    days = [later[later["day"] == day] for day in np.unique(later["day"])]
-    length_m = {road: np.median(trips["m"][trips["road"] == road]) for road in set(trips["road"])}
+    traffic, recorded = fitted(trips[~held_back]), by_road(trips[held_back])
+    length_m = {road: np.median(trips["m"][trips["road"] == road]) for road in recorded}
     outcomes = []
     for _ in range(routes):
         roads = random.choice(sorted(length_m), max(LEGS))
         lengths_m, departure_s = [length_m[r] for r in roads], 3600 * random.uniform(*DEPARTURES_H)
         promise_s = promised_s(traffic, lengths_m, departure_s)
-        arrivals_s = np.array([driven_s(day, roads, lengths_m, departure_s) for day in days])
+        arrivals_s = driven_s(recorded, roads, lengths_m, departure_s)
         outcomes.append(np.where(np.isnan(arrivals_s), np.nan, arrivals_s <= promise_s))
     return np.concatenate(outcomes)[:, np.array(LEGS) - 1]
 
 
 def main():
     parser = parser_for(__doc__)
-    parser.add_argument("--routes", type=int, default=40, help="for each part held back")
+    parser.add_argument("--routes", type=int, default=400, help="for each part held back")
     options = parser.parse_args()
     rows = []
     records = {

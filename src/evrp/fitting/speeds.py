@@ -17,6 +17,7 @@ from evrp.model.traffic import DAY_S, Traffic, skewed
 
 _HOURS = 24
 _LEGS_A_BAND, _MAX_BANDS = 400, 8
+_LEAST_BAND_STEP = 1.15
 _ROUNDS = 3
 
 # So many legs' worth of weight keeps a thinly logged hour or band close to the rest.
@@ -30,6 +31,7 @@ _SHARES = (np.arange(200) + 0.5) / 200
 
 _DRAWS, _MOST_ROUTES, _FEWEST_ROUTES = 99, 2500, 30
 _ROUTE_LEVELS = np.array([0.93, 0.95, 0.97])
+_SHORTFALL_WEIGHT = 4
 _HALVINGS = 6
 
 
@@ -90,7 +92,16 @@ def _band_edges_m(distance_m: Floats) -> Floats:
     lengths = np.unique(distance_m)
     index = np.searchsorted(lengths, firsts[firsts > lengths[0]])
     # Halfway, since logs round their lengths and many legs would else lie on an edge.
-    return np.asarray((lengths[index - 1] + lengths[index]) / 2)
+    edges = list((lengths[index - 1] + lengths[index]) / 2)
+    # Bands of nearly one length would tell particular roads apart, and not short legs from long.
+    while edges:
+        band = np.searchsorted(edges, distance_m)
+        typical_m = np.exp(np.bincount(band, np.log(distance_m)) / np.bincount(band))
+        steps = typical_m[1:] / typical_m[:-1]
+        if steps.min() >= _LEAST_BAND_STEP:
+            break
+        del edges[steps.argmin()]
+    return np.array(edges)
 
 
 class _Cells:
@@ -217,16 +228,23 @@ def _correlation(fit: Speeds, legs: Legs) -> float:
     low, high = 0.0, 1.0
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
-        held = np.mean([(r.ranks(middle)[:, None] <= _ROUTE_LEVELS).mean() for r in replays])
-        low, high = (low, middle) if held >= _ROUTE_LEVELS.mean() else (middle, high)
+        to_spare = sum(_to_spare(replay.ranks(middle**2)) for replay in replays)
+        low, high = (low, middle) if to_spare >= 0 else (middle, high)
     least = usual_correlation(fit.traffic) if legs.days < defaults.ENOUGH_DAYS else 0.0
-    return round(max(high, least), 2)
+    return round(max(high**2, least), 2)
+
+
+def _to_spare(ranks: Floats) -> float:
+    """Return by how much routes beat the promises near 95%. Falling short counts for more."""
+    gap = float((ranks[:, None] <= _ROUTE_LEVELS).mean() - _ROUTE_LEVELS.mean())
+    return gap if gap > 0 else _SHORTFALL_WEIGHT * gap
 
 
 def usual_correlation(traffic: Traffic) -> float:
     """Return the correlation that gives this traffic as large a common part as a bare table's."""
     common = defaults.SPEED_CORRELATION * defaults.SPEED_SPREAD**2
-    variance = max(spread_of(traffic), defaults.SPEED_SPREAD) ** 2
+    slow, middle, fast = 1 + spread_of(traffic) * skewed(np.arange(-1, 2), traffic.skew)
+    variance = max(float((fast - slow) / 2 / middle), defaults.SPEED_SPREAD) ** 2
     return round(common / variance, 2)
 
 
