@@ -9,19 +9,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from evrp.fitting import defaults
+from evrp.fitting.hourly import Cells, typical_sizes, typical_values
 from evrp.fitting.log import Floats, Ints, Legs
 from evrp.fitting.promises import Trial, at_each_level, normal_scores
 from evrp.fitting.routes import LENGTHS, routes_of
 from evrp.model.limits import MAX_SPEED_MPS
-from evrp.model.traffic import DAY_S, Traffic, skewed
+from evrp.model.traffic import Traffic, skewed
 
-_HOURS = 24
 _LEGS_A_BAND, _MAX_BANDS = 400, 8
 _LEAST_BAND_STEP = 1.15
-_ROUNDS = 3
-
-# So many legs' worth of weight keeps a thinly logged hour or band close to the rest.
-_PRIOR_HOUR, _PRIOR_CELL, _PRIOR_SPREAD = 10, 30, 100
 
 _SLOW_SHARES = np.linspace(0.02, 0.4, 39)
 _SLOW_Z = normal_scores([0.2, 0.05])
@@ -63,9 +59,9 @@ def fit_speeds(legs: Legs) -> Speeds:
     fit = Speeds(Traffic(mean_mps=1.0), road_m)
     distance_m = fit.lengths_m(legs)
     edges = np.empty(0) if road_m else _band_edges_m(distance_m)
-    cells = _Cells(np.searchsorted(edges, distance_m, side="right"), legs.start_s)
-    typical, residual = _typical(cells, np.log(distance_m / legs.duration_s))
-    scale = _scale(cells, residual)
+    cells = Cells(np.searchsorted(edges, distance_m, side="right"), legs.start_s)
+    typical, residual = typical_values(cells, np.log(distance_m / legs.duration_s))
+    scale = typical_sizes(cells, residual)
     standard = residual / cells.at(scale)
     slow = _slow_side(standard)
     mean, sd = _normal_through(*(np.exp(typical + scale * each) for each in slow))
@@ -104,65 +100,6 @@ def _band_edges_m(distance_m: Floats) -> Floats:
     return np.array(edges)
 
 
-class _Cells:
-    """Where legs fall in a ``[band, hour]`` table. Without times of day, it has one column."""
-
-    def __init__(self, band: Ints, start_s: Floats, hours: int | None = None) -> None:
-        hours = hours or (1 if np.isnan(start_s).any() else _HOURS)
-        self.shape = int(band.max()) + 1, hours
-        self._position = np.nan_to_num(start_s) % DAY_S * hours / DAY_S
-        self.band, self.hour = band, np.round(self._position).astype(np.intp) % hours
-        self.cell = band * hours + self.hour
-
-    def at(self, table: Floats) -> Floats:
-        """Return each leg's value, interpolated between hours as traffic is."""
-        before, part = np.divmod(self._position, 1)
-        now, then = ((before.astype(np.intp) + k) % self.shape[1] for k in (0, 1))
-        return np.asarray((1 - part) * table[self.band, now] + part * table[self.band, then])
-
-    def by_band(self, values: Floats, prior: float) -> Floats:
-        """Return the mean of each band, drawn toward 0 by `prior` legs."""
-        return _shrunk_means(self.band, values, self.shape[0], prior)[:, None]
-
-    def by_hour(self, values: Floats, prior: float) -> Floats:
-        """Return the mean of each hour, likewise."""
-        return _shrunk_means(self.hour, values, self.shape[1], prior)
-
-    def by_cell(self, values: Floats, prior: float) -> Floats:
-        """Return the mean of each band in each hour, likewise."""
-        size = self.shape[0] * self.shape[1]
-        return _shrunk_means(self.cell, values, size, prior).reshape(self.shape)
-
-
-def _shrunk_means(group: Ints, values: Floats, size: int, prior: float) -> Floats:
-    counts = np.bincount(group, minlength=size)
-    return np.asarray(np.bincount(group, values, size) / np.maximum(counts + prior, 1))
-
-
-def _typical(cells: _Cells, log_speed: Floats) -> tuple[Floats, Floats]:
-    """Return the table of log speeds, and how far each leg would be from one fitted without it."""
-    level, rhythm = np.zeros(cells.shape), np.zeros(cells.shape)
-    for _ in range(_ROUNDS):
-        level[:] = cells.by_band(log_speed - cells.at(rhythm), 0)
-        rhythm[:] = cells.by_hour(log_speed - cells.at(level), _PRIOR_HOUR)
-    table = level + rhythm
-    table += cells.by_cell(log_speed - cells.at(table), _PRIOR_CELL)
-    leverage = sum(
-        1 / (np.bincount(group)[group] + prior)
-        for group, prior in ((cells.hour, _PRIOR_HOUR), (cells.cell, _PRIOR_CELL))
-    )
-    return table, (log_speed - cells.at(table)) / (1 - leverage)
-
-
-def _scale(cells: _Cells, residual: Floats) -> Floats:
-    """Return the table of how far legs stray: more in the rush hour, and on short ones."""
-    size = np.abs(residual) + np.finfo(float).eps
-    table = np.full(cells.shape, size.mean())
-    for means in cells.by_band, cells.by_hour, cells.by_cell:
-        table *= 1 + means(size / cells.at(table) - 1, _PRIOR_SPREAD)
-    return table
-
-
 def _slow_side(standard: Floats) -> Floats:
     """Return what 80% and 95% of the values exceed, from a curve through the lower quantiles."""
     curve = np.polyfit(normal_scores(_SLOW_SHARES), np.quantile(standard, _SLOW_SHARES), 2)
@@ -194,7 +131,7 @@ class _Replay:
         distance_m = fit.lengths_m(legs)
         edges = np.empty(0) if traffic.length_bands_m is None else traffic.length_bands_m
         band = np.searchsorted(edges, distance_m, side="right")
-        cells = _Cells(band, legs.start_s, traffic.mean_mps.shape[1])
+        cells = Cells(band, legs.start_s, traffic.mean_mps.shape[1])
         self._distance_m, self._mean, self._sd = (
             each[routes.T, None].astype(np.float32)
             for each in (distance_m, cells.at(traffic.mean_mps), cells.at(traffic.sd_mps))
