@@ -28,8 +28,9 @@ def fit(rows):
 def test_speeds_have_the_rush_hour_the_skew_and_the_common_part(fit):
     traffic = fit.speeds.traffic
     by_hour = traffic.mean_mps.mean(axis=0)
-    assert by_hour[9] / by_hour[11] == pytest.approx(2 / 3, abs=0.05)
-    slow_kmh = 3.6 * (traffic.mean_mps - 1.645 * traffic.sd_mps)[:, 11].mean()
+    assert by_hour[9] / by_hour[12] == pytest.approx(2 / 3, abs=0.1)
+    assert by_hour[11] / by_hour[12] == pytest.approx(1, abs=0.06)
+    slow_kmh = 3.6 * (traffic.mean_mps - 1.645 * traffic.sd_mps)[:, 12].mean()
     assert slow_kmh == pytest.approx(30 * np.exp(-1.645 * 0.2), rel=0.05)
     assert traffic.skew == pytest.approx(0.6, abs=0.4)
     assert traffic.correlation == pytest.approx(0.4, abs=0.15)
@@ -37,6 +38,15 @@ def test_speeds_have_the_rush_hour_the_skew_and_the_common_part(fit):
 
 def test_independent_legs_get_next_to_no_correlation():
     assert fit_traffic(only(fleet_days(2, common=0), *LEG)).correlation < 0.08
+
+
+def test_bands_tell_short_legs_from_long_but_not_one_road_from_another(rows, fit):
+    assert len(fit.speeds.traffic.length_bands_m) >= 3
+    alike = [
+        {"start": row["start"], "distance_km": 5 + k % 8 / 10, "duration_min": 8 + k % 8}
+        for k, row in enumerate(rows)
+    ]
+    assert fit_traffic(alike).length_bands_m is None
 
 
 def test_without_dates_there_is_no_common_part_and_a_warning(rows):

@@ -4,9 +4,10 @@ import datetime as dt
 
 import numpy as np
 import pytest
-from made_logs import fleet_days, only, read
+from made_logs import fitted, fleet_days, only, read
 
 import evrp
+from evrp.fitting.fit import cautions
 
 ROWS = fleet_days(5, days=16, vans=2, legs=4)
 MILE = 1.609344
@@ -119,6 +120,27 @@ def test_a_stations_own_sessions_give_waits_and_nothing_else():
     log = read(rows)[0]
     assert (log.legs, log.shifts, log.services) == (None, None, None)
     assert (log.waits.wait_s > 0).mean() == pytest.approx(0.1)
+
+
+def test_a_log_in_utc_with_headers_of_its_own():
+    rows = [
+        {key: row[key] for key in ("van", "kwh", "service_min")}
+        | {"start": f"{ends(row)[0] - dt.timedelta(hours=9):%Y-%m-%dT%H:%M:%SZ}", "stop": "Bakery"}
+        | {"Strecke": row["distance_km"], "Time (min)": row["duration_min"]}
+        for row in ROWS
+    ]
+    assert_alike(read(rows, column=["Strecke=distance_km"], timezone="+09:00")[0])
+    assert "in UTC" in read(rows, column=["Strecke=distance_km"])[1]
+
+
+def test_legs_without_lengths_go_by_their_road():
+    rows = [
+        {"date": row["start"], "road": f"R{k % 2}", "duration_s": 60 * (1 + k % 2)}
+        for k, row in enumerate(ROWS)
+    ]
+    fit = fitted(rows)
+    assert fit.speeds.traffic.mean_mps == pytest.approx(np.full((1, 24), 30 / 3.6))
+    assert any("no lengths" in caution for caution in cautions(fit))
 
 
 def test_several_files_are_pooled():

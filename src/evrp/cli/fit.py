@@ -21,7 +21,7 @@ def fit(args: Namespace) -> int:
     plot = _output("--plot", args.plot, PLOT_SUFFIXES, args.log)
     if plot:
         require("matplotlib", "report")
-    options = given(args, "distance_unit", "battery_kwh", "column")
+    options = given(args, "distance_unit", "battery_kwh", "column", "timezone")
     reading = Reading(args.encoding)
     log = read_log(args.log, reading, **options)
     fitted = fit_log(log)

@@ -71,6 +71,8 @@ def cautions(fit: Fit) -> Iterator[str]:
             "the legs have no lengths, so only how their speed varies was learned, and "
             f"{SPEED_KMH} km/h is assumed. Plan with a matrix of durations, or add distance_km."
         )
+    if log.legs and np.isnan(log.legs.start_s).any():
+        yield "the legs have no times of day, so the fit knows no rush hour. Add a column start."
     if fit.energy and log.shifts and np.ptp(log.shifts.day) < _DAYS_FOR_SEASONS:
         advice = "Plan with --temperature-c" if fit.energy.by_temperature else "Log temperature_c"
         yield f"the log does not show a whole year, and energy use follows the season. {advice}."

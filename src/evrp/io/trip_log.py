@@ -53,11 +53,3 @@ def traffic_from_log(source: object, distance_unit: str | None, reading: Reading
     if caution := too_little(legs, "trips"):
         reading.doubts.append(f"{table.name}: {caution}")
     return fit_speeds(legs).traffic
-
-
-read_trips = traffic_from_log
-
-
-def fit(traffic: Traffic) -> Traffic:
-    """Return the traffic, until the TOML reader calls `traffic_from_log`."""
-    return traffic

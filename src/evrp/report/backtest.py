@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 PLOT_SUFFIXES = ".png", ".svg", ".pdf"
 
+_NOUNS = {"Speeds": "legs", "Energy": "shifts", "Service": "stops", "Stations": "arrivals"}
 _COLOURS = "#2563eb", "#0d9488", "#9333ea"
 _PANEL_INCHES = 3.6
 
@@ -31,7 +32,7 @@ def print_fit(fit: Fit, assumptions: Sequence[str], console: Console) -> None:
     say(console, "; ".join(assumptions), lead=f"{'Read':<10}", style="dim")
     for lead, records, text in _findings(fit):
         days = f" on {words.counted(records.days, 'day')}" if records.days else ""
-        say(console, f"{text} From {len(records):,} records{days}.", lead=f"{lead:<10}")
+        say(console, f"{text} From {len(records):,} {_NOUNS[lead]}{days}.", lead=f"{lead:<10}")
 
 
 def _findings(fit: Fit) -> Iterator[tuple[str, Records, str]]:

@@ -2,14 +2,16 @@
 
 from itertools import product
 
-from evrp.io.tables.cells import HOUR_S, METRES, SECONDS
-from evrp.io.tables.header import Column
+from evrp.io.tables.cells import METRES, SECONDS, Cell
+from evrp.io.tables.header import LOOSE, Column, Match
+from evrp.model.clock import HOUR_S
 
 _KM_PER_MI = METRES["mi"] / 1e3
 _MPS = {
     **dict.fromkeys(("kmh", "kph", "kmph"), 1e3 / HOUR_S),
     **{"mph": METRES["mi"] / HOUR_S, "mps": 1.0, "ms": 1.0},
 }
+_NUMBER = {"": 1.0}
 _KWH = {"kwh": 1.0, "wh": 1e-3}
 _PERCENT = dict.fromkeys(("pct", "percent"), 1.0)
 FAHRENHEIT = "f", "degf", "fahrenheit"
@@ -32,6 +34,22 @@ WHO = "vehicle", "route", "driver"
 """Any one of these tells whose row it is."""
 
 
+class _TimeOfDay(Column):
+    """A column whose loose headers count only without a unit: "time (min)" is a duration."""
+
+    def match(self, header: Cell) -> Match | None:
+        found = super().match(header)
+        return None if found and found.rank == LOOSE and found.unit else found
+
+
+class _Duration(Column):
+    """A column whose loose headers count only with a unit: "stop" alone is a name."""
+
+    def match(self, header: Cell) -> Match | None:
+        found = super().match(header)
+        return None if found and found.rank == LOOSE and not found.unit else found
+
+
 def _joined(firsts: str, seconds: str) -> str:
     """Return each pair of words, in both orders."""
     pairs = product(firsts.split(), seconds.split())
@@ -43,11 +61,11 @@ def _rate(name: str) -> Column:
     units |= {unit.replace("mi", word) for unit in units for word in ("mile", "miles")}
     words = "consumption avg_consumption average_consumption energy energy_use efficiency"
     spelled = " ".join(sorted(units))
-    return Column(name, f"{spelled} {_joined(words, spelled)}", units={"": 1.0})
+    return Column(name, f"{spelled} {_joined(words, spelled)}", units=_NUMBER)
 
 
 TRIP_COLUMNS = (
-    Column(
+    _TimeOfDay(
         "start",
         "start_time started departure departure_time pickup pickup_time pickup_datetime "
         "tpep_pickup_datetime lpep_pickup_datetime started_at start_datetime start_date_time "
@@ -55,7 +73,7 @@ TRIP_COLUMNS = (
         "timestamp datetime time left depart begin",
         SECONDS,
     ),
-    Column(
+    _TimeOfDay(
         "end",
         "end_time ended arrival arrival_time dropoff dropoff_time dropoff_datetime "
         "tpep_dropoff_datetime lpep_dropoff_datetime ended_at end_datetime end_date_time "
@@ -69,10 +87,10 @@ TRIP_COLUMNS = (
         "dist leg_distance distance_driven distance_travelled distance_traveled mileage",
         METRES,
     ),
-    Column(
+    _Duration(
         "duration",
         "trip_duration travel_time",
-        "travel drive drive_time driving driving_time leg_duration leg_time trip_time",
+        "travel drive drive_time driving driving_time leg_duration leg_time trip_time time",
         SECONDS,
     ),
     Column("date", "start_date trip_date delivery_date service_date", "day"),
@@ -86,10 +104,10 @@ LOG_COLUMNS = (
     *TRIP_COLUMNS,
     Column("road", "road_id segment segment_id link link_id", "road_name corridor"),
     Column("type", "kind stop_type", "event event_type activity"),
-    *(Column(unit, _joined(unit, "driven trip"), units={"": 1.0}) for unit in ("km", "miles")),
+    *(Column(unit, _joined(unit, "driven trip"), units=_NUMBER) for unit in ("km", "miles")),
     Column("odometer_start", _joined("odometer odo", "start begin"), units=METRES),
     Column("odometer_end", _joined("odometer odo", "end"), "odometer odo", METRES),
-    Column("mean", "speed mean_speed avg_speed average_speed avg average", units=_MPS),
+    Column("speed", "mean mean_speed avg_speed average_speed avg average", units=_MPS),
     Column(
         "energy",
         "energy_used energy_consumed energy_consumption used consumed",
@@ -115,13 +133,13 @@ LOG_COLUMNS = (
         "temp",
         _DEGREES,
     ),
-    Column(
+    _Duration(
         "service",
         "service_time service_duration dwell dwell_time time_on_site time_at_stop stop_duration",
-        "stop on_site stay",
+        "stop stop_time on_site",
         SECONDS,
     ),
-    Column(
+    _Duration(
         "wait",
         "station_wait charger_wait plug_wait queue queue_time",
         "waiting wait_time waiting_time",

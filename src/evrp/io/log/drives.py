@@ -48,16 +48,14 @@ class Drives:
         """When each leg began."""
         if self.are_stops:
             return self.before(self.rows.start_s) % DAY_S
-        began_s = (
-            self.rows.start_s if "start" in self.rows.table else self.rows.end_s - self.duration_s
-        )
+        began_s = self.rows.start_s if self.rows.has_start else self.rows.end_s - self.duration_s
         return began_s % DAY_S
 
     @cached_property
     def duration_s(self) -> Floats:
         """How long each leg took."""
         rows, table = self.rows, self.rows.table
-        has_both_ends = "start" in table and "end" in table
+        has_both_ends = rows.has_start and "end" in table
         if self.are_stops:
             return (rows.end_s - self.before(rows.start_s)) % DAY_S
         if "duration" in table and (table.unit("duration") or not has_both_ends):

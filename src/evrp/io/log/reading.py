@@ -1,7 +1,7 @@
 """A fleet's log, from one or more tables with whichever columns they have."""
 
 from collections.abc import Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -10,7 +10,9 @@ from evrp.io.log import records
 from evrp.io.log.columns import LOG_COLUMNS
 from evrp.io.log.drives import Drives
 from evrp.io.log.rows import Names, Rows
-from evrp.io.tables.reading import Reading
+from evrp.io.tables.mapping import to_mapping, unknown_headers
+from evrp.io.tables.reading import Reading, refuse
+from evrp.io.tables.stamps import to_zone
 from evrp.io.tables.table import Table
 from evrp.model.checks import number
 from evrp.model.errors import InputError
@@ -30,16 +32,22 @@ def read_log(
     *,
     distance_unit: str | None = None,
     battery_kwh: float | None = None,
-    column: Any = None,
+    column: object = None,
     timezone: str | None = None,
 ) -> Log:
     """Read the tables, and pool their records of each kind."""
     if battery_kwh is not None:
         number("battery_kwh", battery_kwh, 1e-3)
     names = Names()
-    tables = [Table(source, "a log", LOG_COLUMNS, reading) for source in sources]
+    mapping = to_mapping(column)
+    reading.zone = None if timezone is None else to_zone(timezone)
+    tables = [Table(source, "a log", LOG_COLUMNS, reading, mapping=mapping) for source in sources]
+    refuse(unknown_headers(mapping, [table.header for table in tables]))
     parts = [_log_of(Drives(Rows(table, names, distance_unit)), battery_kwh) for table in tables]
-    where = ", ".join(table.name for table in tables)
+    return _joined(parts, ", ".join(table.name for table in tables), reading)
+
+
+def _joined(parts: list[Log], where: str, reading: Reading) -> Log:
     if len({part.in_kwh for part in parts if part.shifts}) > 1:
         raise InputError(f"{where}: some give kWh and some a state of charge. Add --battery-kwh.")
     if len({np.isnan(part.legs.distance_m[0]) for part in parts if part.legs}) > 1:

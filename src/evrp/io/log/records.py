@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from evrp.fitting.fit import ENOUGH_RECORDS
 from evrp.fitting.log import UNKNOWN, Bools, Floats, Legs, Shifts, Timed, Waits, numbered
 from evrp.fitting.stops import waits_behind
 from evrp.io.log.drives import Drives
 from evrp.io.log.rows import Rows
+from evrp.io.tables.reading import counted
 from evrp.model.errors import InputError
 from evrp.model.traffic import DAY_S
 
@@ -142,7 +144,10 @@ def waits_at_stations(drives: Drives) -> Waits:
     kept = _screened(rows, everything, duration_s > 0, "charging sessions", "complete")
     sessions = Timed(rows.day, rows.vehicle, start_s, duration_s)
     station, plug = rows.labels("station"), rows.labels("plug")
-    table.reading.assume("chargers", "a van comes at any time from 8:00 to 18:00 on a day in use")
+    count = counted(int(kept.sum()), "session")
+    table.reading.assume("chargers", f"waits are a van's behind {count}, from 8:00 to 18:00")
+    if kept.sum() < ENOUGH_RECORDS:
+        table.reading.doubts.append(f"{table.name}: too little data: the waits rest on {count}.")
     if "plug" not in table:
         table.reading.assume("chargers", "there are as many plugs as were ever in use at once")
     first, *others = (

@@ -1,16 +1,17 @@
 """A log's table as arrays in the model's units, with NaN for a blank."""
 
-import datetime as dt
 import math
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from evrp.fitting.log import UNKNOWN, Bools, Floats, Ints
 from evrp.io.log.columns import FAHRENHEIT, KM_PER_KWH, KWH_PER_KM, WHO
-from evrp.io.tables.cells import METRES, day_number, split_date
+from evrp.io.tables.cells import METRES, is_nothing
+from evrp.io.tables.stamps import day_number, day_numbers, is_date, split_date
 from evrp.io.tables.table import Table
 from evrp.model.checks import choice
 from evrp.model.errors import InputError
@@ -18,10 +19,15 @@ from evrp.model.limits import MAX_AMOUNT, MAX_TIME_S
 from evrp.model.traffic import DAY_S
 
 _MAX_LENGTH_M = 1e10
-_FIRST_LABELLED_DAY = 10**6
+_FIRST_NAMED_DAY = 10**6
+_DAY_COUNT = re.compile(r"\d{1,5}", re.ASCII)
+_PLAIN_DATE = re.compile(r"(\d{4})(\d\d)(\d\d)|(\d{5})[.,]\d*", re.ASCII)
+_WITH_UNIT = re.compile(r"\d+:\d\d:\d\d|\d[\d.,]* ?[a-z][a-z\d ]*", re.IGNORECASE)
 _PLAUSIBLE_C = -50, 60
 
 Clock = tuple[str, float]
+
+_day_number = lru_cache(maxsize=4096)(day_number)
 
 
 @dataclass
@@ -34,24 +40,24 @@ class Names:
         """Return the names' numbers."""
         return np.array([self._number(name) if name else UNKNOWN for name in names], np.intp)
 
-    def days(self, dates: list[str | None]) -> Ints:
+    def days(self, texts: list[str | None]) -> Ints:
         """Number days by the calendar where that is sure, and else as they are first met."""
-        numbers = {date: self._day(date) for date in dict.fromkeys(dates) if date}
-        return np.array([numbers[date] if date else UNKNOWN for date in dates], np.intp)
+        dates = {text: _date_in(text) for text in dict.fromkeys(texts) if text}
+        numbers = day_numbers(set(dates.values())) or {
+            date: int(date) if _DAY_COUNT.fullmatch(date) else _FIRST_NAMED_DAY + self._number(date)
+            for date in dates.values()
+        }
+        return np.array([numbers[dates[text]] if text else UNKNOWN for text in texts], np.intp)
 
     def _number(self, name: str) -> int:
         return self._numbers.setdefault(name.casefold(), len(self._numbers))
 
-    def _day(self, text: str) -> int:
-        date = split_date(text)[0] or text
-        if len(date) == len("20301231") and date.isdecimal():
-            date = f"{date[:4]}-{date[4:6]}-{date[6:]}"
-        if (ordinal := day_number(date)) is not None:
-            return ordinal
-        whole, _, part = date.partition(".")
-        if len(whole) < len(str(dt.date.max.toordinal())) and (whole + part).isdecimal():
-            return int(whole or 0)
-        return _FIRST_LABELLED_DAY + self._number(date)
+
+def _date_in(text: str) -> str:
+    """Return a date without its time, also from 20301231 or a spreadsheet's serial number."""
+    if found := _PLAIN_DATE.fullmatch(text):
+        return "-".join(filter(None, found.groups()))
+    return split_date(text)[0] or text
 
 
 class Rows:
@@ -59,7 +65,10 @@ class Rows:
 
     def __init__(self, table: Table, names: Names, distance_unit: str | None) -> None:
         self.table, self._names, self._distance_unit = table, names, distance_unit
-        self._clocks = table.clocks("start"), table.clocks("end")
+        dates = () if "start" in table else filter(None, table.texts("date"))
+        has_times = any(split_date(date)[0] and not is_date(date) for date in dates)
+        self.has_start = has_times or "start" in table
+        self._clocks = self._local("date" if has_times else "start"), self._local("end")
 
     def __len__(self) -> int:
         return len(self.table)
@@ -106,9 +115,7 @@ class Rows:
 
     def seconds(self, name: str) -> Floats:
         """Read a column of lengths of time, if its header or its cells say in which unit."""
-        texts = filter(None, self.table.texts(name))
-        has_bare_cell = any(text.count(":") != 2 and not text[-1].isalpha() for text in texts)
-        if has_bare_cell and not self.table.unit(name):
+        if not self._has_unit(name):
             return self._without_unit(name, f"{name}_min or {name}_s")
         return self.numbers(name, MAX_TIME_S)
 
@@ -124,7 +131,7 @@ class Rows:
                     f"{self.table.name}: the header says {named}, but distance_unit {unit}."
                 )
             return lengths
-        if all(text[-1].isalpha() for text in self.table.texts(name) if text):
+        if self._has_unit(name):
             return lengths
         if factor is None:
             raise InputError(
@@ -143,9 +150,9 @@ class Rows:
 
     def speed_mps(self) -> Floats:
         """Return each leg's mean speed."""
-        if "mean" in self.table and not self.table.unit("mean"):
-            return self._without_unit("mean", "mean_kmh or mean_mph")
-        return self.numbers("mean")
+        if not self._has_unit("speed"):
+            return self._without_unit("speed", "speed_kmh or speed_mph")
+        return self.numbers("speed")
 
     def kwh(self, distance_m: Floats) -> Floats:
         """Return each leg's energy, given outright or by the kilometre."""
@@ -185,19 +192,40 @@ class Rows:
         low, high = _PLAUSIBLE_C
         return np.where((low <= degrees) & (degrees <= high), degrees, np.nan)
 
+    def _local(self, name: str) -> Sequence[Clock | None]:
+        table = self.table
+        if table.reading.zone is not None:
+            return table.clocks(name)
+        stamps = table.stamps(name)
+        if {stamp.offset_s for stamp in stamps if stamp} == {0}:
+            table.reading.doubts.append(
+                f"{table.name}: the times are in UTC, and so are the hours of the fitted speeds. "
+                "If the fleet's clocks differ, convert them or add --timezone."
+            )
+        return [stamp and stamp[:2] for stamp in stamps]
+
+    def _has_unit(self, name: str) -> bool:
+        """Tell whether the header names a unit, or else each cell that is filled."""
+        if name not in self.table or self.table.unit(name):
+            return True
+        cells = (cell for cell in set(self.table.raw(name)) if not is_nothing(cell))
+        return all(_WITH_UNIT.fullmatch(str(cell)) for cell in cells)
+
     def _without_unit(self, name: str, headers: str) -> Floats:
         self.table.reading.doubts.append(
-            f"{self.table.name}: the column for {name} is ignored, as it has no unit. "
-            f"Call it {headers}."
+            f"{self.table.name}: column {self.table.heading(name)!r:.40} is ignored, as it has "
+            f"no unit. Call it {headers}."
         )
         return np.full(len(self), np.nan)
 
 
 def _between(start: Clock | None, end: Clock | None) -> float:
-    """Without dates that begin with the year, two times are taken to be within half a day."""
+    """Without dates that can be read only one way, two times are taken to be within half a day."""
     if start is None or end is None:
         return math.nan
-    first, last = day_number(start[0]), day_number(end[0])
+    if start[0] and start[0] == end[0]:
+        return end[1] - start[1]
+    first, last = _day_number(start[0]), _day_number(end[0])
     if first is None or last is None:
         return (end[1] - start[1] + DAY_S / 2) % DAY_S - DAY_S / 2
     return (last - first) * DAY_S + end[1] - start[1]
