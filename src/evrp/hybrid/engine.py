@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from evrp.evaluation.evaluate import judge
 from evrp.evaluation.result import Result
-from evrp.hybrid import certification, stages
+from evrp.hybrid import certification, fallbacks, stages
 from evrp.hybrid.budget import Budget
 from evrp.hybrid.islands import explore_islands
 from evrp.hybrid.state import Callback, Search
@@ -46,6 +46,7 @@ def search(
             run.margins.validation = run.margins.search
         try:
             draft = stages.begin(run, to_draft(run.flat, warm_start or Plan([])))
+            draft = fallbacks.prepare(run, draft)
             mates = [draft] if warm_start else []
             if executor is None:
                 stages.explore(run, draft, mates)

@@ -29,27 +29,23 @@ _PLUG_ROUNDS = 5
 _HURRIED_S = 0.35
 """After Ctrl-C, no plan is confirmed if that takes longer than this."""
 _COUNTED_LANES = 2
-_THOROUGH_IF_STEADY, _THOROUGH_IF_NOT = 40, 8
-"""The most stations for which finishing a route tries them all."""
 
 
 class Search:
     """One run of the hybrid solver."""
 
     def __init__(
-        self, problem: Problem, budget: Budget, *, seed: int, threads: int, scenarios: int | None
+        self, problem: Problem, budget: Budget, *, seed: int, threads: int, scenarios: int | None, data: SearchData | None = None,
     ) -> None:
         self.budget, self.seed, self.scenarios = budget, seed, scenarios
-        self.flat = Flat(problem)
-        self.data = SearchData(self.flat)
+        self.data = data or SearchData(Flat(problem))
+        self.flat = self.data.flat
         self.margins = Margins(self.data, budget, seed, scenarios)
         self.pool = ThreadPool(threads, budget)
         self.rng = np.random.default_rng(seed)
-        thorough_up_to = _THOROUGH_IF_STEADY if self.data.steady else _THOROUGH_IF_NOT
         self.policy = Policy(
             mean_traffic(problem),
-            fewest_vehicles=problem.costs.fewest_vehicles,
-            thorough=len(self.data.stations) <= thorough_up_to,
+            fewest_vehicles=problem.costs.fewest_vehicles
         )
         self.best = Draft.of(self.flat, (), self.data.customers.tolist())
         """The best plan that was confirmed."""

@@ -2,26 +2,33 @@
 
 import math
 
-from evrp.evaluation.flat import CUSTOMER, STATION, Flat
+from evrp.evaluation.flat import CUSTOMER, DEPOT, STATION, Flat
 from evrp.model.plan import Plan, Route, Stop
-from evrp.search.tours import Draft, Tour
+from evrp.model.problem import Problem
+from evrp.search.tours import Draft, Instruction, Tour
 
 
 def to_route(flat: Flat, tour: Tour) -> Route:
     """Return a finished tour as a driver gets it."""
     problem = flat.problem
-    adds = problem.charge_by == "add" and not problem.full_recharge
-    assert tour.orders is not None
+    assert tour.instructions is not None
     stops = [
-        Stop(
-            problem.places[site].id,
-            charge_to_pct=None if adds else amount,
-            charge_add_pct=amount if adds else None,
-            leave_after_s=leave_after_s,
-        )
-        for site, (amount, leave_after_s) in zip(tour.sites, tour.orders, strict=True)
+        _stop(problem, site, Instruction(*told))
+        for site, told in zip(tour.sites, tour.instructions, strict=True)
     ]
     return Route(stops, departure_s=tour.departure_s, vehicle=problem.vehicles[tour.vehicle].id)
+
+
+def _stop(problem: Problem, site: int, told: Instruction) -> Stop:
+    adds = problem.charge_by == "add" and not problem.full_recharge
+    return Stop(
+        problem.places[site].id,
+        charge_to_pct=None if adds else told.charge_pct,
+        charge_add_pct=told.charge_pct if adds else None,
+        leave_after_s=told.leave_after_s,
+        break_s=told.break_s,
+        window=told.window + 1 if told.window else None,
+    )
 
 
 def to_plan(flat: Flat, draft: Draft) -> Plan:
@@ -36,7 +43,8 @@ def to_sketch(flat: Flat, route: Route, vehicle: int) -> Tour:
     """Return a route's visits and departure as a tour of this vehicle type."""
     sites = [flat.problem.position(stop.id) for stop in route.stops]
     if flat.problem.vehicles[vehicle].battery_kwh is None:
-        sites = [site for site in sites if flat.sites["kind"][site] != STATION]
+        sites = [site for site in sites if flat.kinds[site] != STATION]
+    sites = [site for site in sites if flat.kinds[site] != DEPOT or flat.allowed[vehicle, site]]
     departure_s = -math.inf if route.departure_s is None else route.departure_s
     return Tour(vehicle, tuple(sites), departure_s)
 

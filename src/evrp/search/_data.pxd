@@ -1,5 +1,5 @@
 from evrp.kernel._layout cimport Packed
-from evrp.search._types cimport SearchData
+from evrp.search._context cimport SearchData
 
 
 cdef class PackedData:

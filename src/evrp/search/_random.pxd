@@ -2,7 +2,7 @@
 
 from libc.stdint cimport uint64_t
 
-from evrp.search._types cimport Context
+from evrp.search._context cimport Context
 
 
 cdef inline uint64_t scramble(uint64_t x) noexcept nogil:

@@ -6,7 +6,7 @@ from evrp.search.tours import Tour
 class Workspace:
     def __init__(
         self,
-        packed_data: PackedData,
+        data: PackedData,
         task: Task,
         sample: Sample,
         runner: object,

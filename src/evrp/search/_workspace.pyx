@@ -1,70 +1,63 @@
 """One task's memory, and the traffic between it and Python."""
 
 from cpython.pycapsule cimport PyCapsule_GetPointer
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, exp, log1p, sqrt
 from libc.stdint cimport uint8_t
 from libc.stdlib cimport calloc, free
-from libc.string cimport memcpy
+from libc.string cimport memset
 
-from evrp.kernel._layout cimport address
-from evrp.kernel._sample cimport Sample, RouteRunner
-from evrp.search._anneal cimport Run, anneal, squeeze
-from evrp.search._equipping cimport equip
-from evrp.search._finishing cimport finish, refine
+from evrp.kernel._layout cimport CUSTOMER, address
+from evrp.kernel._sample cimport RouteRunner, Sample
+from evrp.search._context cimport EVERY, Breadth, Change, Context, Entry, Errors, Memo, Nearby, Plan
 from evrp.search._data cimport PackedData
-from evrp.search._plugs cimport fit_plugs
-from evrp.search._pricing cimport survey
-from evrp.search._repair cimport complete, enter
-from evrp.search._route cimport add_visit, begin_route, end_route, free_routes, is_station
-from evrp.search._solution cimport free_slot, put, set_aside
-from evrp.search._types cimport (
-    Context,
-    Entry,
-    Errors,
-    Memo,
-    Nearby,
-    Route,
-    Solution,
-    Summary,
-    Visit,
-)
-
-from evrp.search.tours import Tour
+from evrp.search._tours cimport export, from_tour, to_tour
+from evrp.search.moves._annealing cimport Annealing, anneal, squeeze
+from evrp.search.moves._plan cimport free_slot, put, set_aside
+from evrp.search.moves._repair cimport complete, enter
+from evrp.search.route._building cimport build
+from evrp.search.route._finishing cimport finish, refine
+from evrp.search.route._plugs cimport fit_plugs
+from evrp.search.route._route cimport free_routes, varies
+from evrp.search.route._stations cimport Detour
+from evrp.search.route._types cimport BOUNDED, FINISHED, HARD, PRICED, Route
 
 
 cdef enum:
     MAX_BLOCKS = 32
+    REFINEMENTS = 8           # of a route that is scheduled in varying traffic
+
+cdef double ROUTE_PRICE = 1e4         # in typical legs, if the fewest vehicles come first
+cdef double WIDENING_SHARE = 0.03
 
 
 cdef class Workspace:
     """Runs one `Task`. Nothing in it is shared, so each thread can have its own."""
 
     cdef Context ctx
-    cdef Run run
+    cdef Annealing run
     cdef void* blocks[MAX_BLOCKS]
     cdef int n_blocks
     cdef object kept_alive
 
-    def __cinit__(self, PackedData packed_data not None, task, Sample sample not None, runner, halt, routes):
+    def __cinit__(self, PackedData data not None, task, Sample sample not None, runner, halt, routes):
         cdef Context* ctx = &self.ctx
-        self.kept_alive = packed_data, sample, halt
-        ctx.model, ctx.data, ctx.draws = &packed_data.packed.model, &packed_data.data, &sample.draws
+        self.kept_alive = data, sample, halt
+        ctx.model, ctx.data, ctx.draws = &data.packed.model, &data.data, &sample.draws
         ctx.run_route = <RouteRunner>PyCapsule_GetPointer(runner, b"evrp.RouteRunner")
-        ctx.safety, ctx.risk = vars(task.policy.safety), vars(task.policy.risk)
-        ctx.relaxation, ctx.leg_cost = task.policy.relaxation, task.policy.leg_cost
-        ctx.fewest_vehicles, ctx.finishing = task.policy.fewest_vehicles, task.finish
-        ctx.thorough = task.policy.thorough
-        ctx.random, ctx.max_routes, ctx.forfeit = task.seed, task.max_routes, INFINITY
+        set_policy(ctx, task.policy, task.finish)
+        ctx.random, ctx.plan.max_routes = task.seed, task.max_routes
+        ctx.missing_price = ctx.overload_price = INFINITY
         self.run.moves, self.run.seconds = task.moves, task.seconds
         self.run.hot, self.run.cold = task.hot * ctx.leg_cost, task.cold * ctx.leg_cost
         self.run.halt = <const uint8_t*>address(halt)
-        self.allocate(routes + len(task.locked), task.moves)
+        self.allocate_plan(routes + len(task.locked) + ctx.model.n_sites + ctx.model.n_vehicles)
+        self.allocate_memos(task.moves + routes + len(task.absent) * bool(task.tours or task.from_scratch))
         for k, count in enumerate(task.spare):
-            ctx.work.spare[k] = count
+            ctx.plan.spare[k] = count
         for tour in task.locked:
-            ctx.work.routes[ctx.first_open] = self.load(tour)
-            ctx.first_open += 1
-        ctx.work.n_slots = ctx.first_open
+            ctx.plan.routes[ctx.plan.first_open] = from_tour(ctx, tour)
+            ctx.plan.first_open += 1
+        ctx.plan.n_slots = ctx.plan.first_open
 
     def __dealloc__(self):
         free_routes(&self.ctx)
@@ -80,67 +73,63 @@ cdef class Workspace:
         self.n_blocks += 1
         return block
 
-    cdef int allocate(self, int routes, long long moves) except -1:
+    cdef int* integers(self, size_t count, int byte) except NULL:
+        return <int*>memset(self.zeroed(count, sizeof(int)), byte, count * sizeof(int))
+
+    cdef int allocate_plan(self, int slots) except -1:
         cdef Context* ctx = &self.ctx
-        cdef int sites = ctx.model.n_sites, slots = routes + sites + ctx.model.n_vehicles, k
-        ctx.work, self.run.current = self.solution(slots), self.solution(slots)
-        self.run.settled, self.run.best = self.solution(slots), self.solution(slots)
-        ctx.slot_of = <int*>self.zeroed(sites, sizeof(int))
-        for k in range(sites):
-            ctx.slot_of[k] = -1
-        ctx.members = <int*>self.zeroed(sites, sizeof(int))
-        ctx.marked = <uint8_t*>self.zeroed(slots, 1)
+        cdef Plan* plan = &ctx.plan
+        cdef int sites = ctx.model.n_sites
+        plan.routes = <Route**>self.zeroed(slots, sizeof(Route*))
+        self.run.settled.routes = <Route**>self.zeroed(slots, sizeof(Route*))
+        self.run.best.routes = <Route**>self.zeroed(slots, sizeof(Route*))
+        plan.changes = <Change*>self.zeroed(slots, sizeof(Change))
+        plan.is_changed = <uint8_t*>self.zeroed(slots, 1)
+        plan.slot_of, plan.absent_at = self.integers(sites, -1), self.integers(sites, -1)
+        plan.absent, plan.pending = self.integers(sites, 0), self.integers(sites, 0)
+        plan.spare = self.integers(ctx.model.n_vehicles, 0)
+        ctx.members, ctx.slots = self.integers(sites, 0), self.integers(slots, 0)
+        ctx.marked = <uint8_t*>self.zeroed(slots, 1) + 1
         ctx.keys = <double*>self.zeroed(sites, sizeof(double))
         ctx.absences = <double*>self.zeroed(sites, sizeof(double))
-        ctx.nearby_mask = table_size(ctx.model.n_locations ** 2, 1 << 17 if moves else 1 << 12) - 1
-        ctx.nearby = <Nearby*>self.zeroed(ctx.nearby_mask + 1, sizeof(Nearby))
-        ctx.alone = self.memo(table_size(4 * sites * ctx.model.n_vehicles, 1 << 14))
-        ctx.placed = self.memo(table_size(moves, 1 << 16))
-        ctx.finished = self.memo(table_size(moves, 1 << 12))
+        ctx.detours = self.zeroed(ctx.data.n_stations, sizeof(Detour))
         return 0
 
-    cdef Solution solution(self, int slots) except *:
-        cdef Route** routes = <Route**>self.zeroed(slots, sizeof(Route*))
-        cdef int* absent = <int*>self.zeroed(self.ctx.model.n_sites, sizeof(int))
-        cdef int* spare = <int*>self.zeroed(self.ctx.model.n_vehicles, sizeof(int))
-        return Solution(routes, absent, spare, 0, 0, 0)
+    cdef int allocate_memos(self, long long work) except -1:
+        """Size the memos by how many moves or routes may fill them."""
+        cdef Context* ctx = &self.ctx
+        cdef long long sites = ctx.model.n_sites, pairs = sites * ctx.model.n_vehicles
+        work = min(work, 1 << 20)
+        cdef long long gaps = min(pairs * sites, 64 * work) if ctx.data.n_stations else 0
+        ctx.nearby_mask = table_size(gaps, 1 << 17) - 1
+        ctx.nearby = <Nearby*>self.zeroed(ctx.nearby_mask + 1, sizeof(Nearby))
+        ctx.alone = self.memo(table_size(4 * min(pairs, work * ctx.model.n_vehicles), 1 << 14))
+        ctx.built = self.memo(table_size(work, 1 << 12))
+        ctx.placed = self.memo(table_size(work if ctx.data.n_stations else 0, 1 << 16))
+        ctx.finished = self.memo(table_size(work, 1 << 12))
+        return 0
 
     cdef Memo memo(self, Py_ssize_t size) except *:
         return Memo(<Entry*>self.zeroed(size, sizeof(Entry)), size - 1)
-
-    cdef Route* load(self, tour) except NULL:
-        """Rebuild a tour's route: exactly if it carries its state, else as a sketch."""
-        cdef Route* route = begin_route(&self.ctx, tour.vehicle, len(tour.sites), tour.departure_s)
-        for site in tour.sites:
-            add_visit(&self.ctx, route, site)
-        end_route(&self.ctx, route)
-        cdef bytes state = tour.state
-        if state:
-            if <size_t>len(state) != sizeof(Summary) + route.its.size * sizeof(Visit):
-                raise ValueError("a tour comes from another build of the search")
-            memcpy(&route.its, <char*>state, sizeof(Summary))
-            memcpy(route.visits, <char*>state + sizeof(Summary), route.its.size * sizeof(Visit))
-            route.its.finished = tour.orders is not None
-        return route
 
     def start(self, task):
         """Take on the task's tours and absent customers, repairing and completing the plan."""
         cdef Context* ctx = &self.ctx
         cdef Route* route
         cdef bint is_priced, from_scratch = task.from_scratch
-        tours, absent = task.tours, task.absent
-        for site in [*absent, *(site for tour in tours for site in tour.sites)]:
-            if not is_station(ctx, site):
+        cdef int site
+        for site in [*task.absent, *[each for tour in task.tours for each in tour.sites]]:
+            if ctx.model.sites[site].kind == CUSTOMER:
                 ctx.members[ctx.n_members] = site
                 ctx.n_members += 1
-        for site in absent:
-            set_aside(ctx, site)
         for site, count in task.absences.items():
-            self.ctx.absences[<int>site] = count
-        for tour in sorted(tours, key=lambda tour: not tour.state):
-            route, is_priced = self.load(tour), bool(tour.state)
+            ctx.absences[site] = count
+        for site in task.absent:
+            set_aside(ctx, site)
+        for tour in sorted(task.tours, key=lambda tour: not tour.state):
+            route, is_priced = from_tour(ctx, tour), bool(tour.state)
             with nogil:
-                enter(ctx, route, is_priced)
+                enter(ctx, route, is_priced, PRICED)
         with nogil:
             complete(ctx, from_scratch)
 
@@ -155,21 +144,21 @@ cdef class Workspace:
     def schedule(self, tour):
         """Return a sketch finished with all its customers, or None if it cannot be driven."""
         cdef Context* ctx = &self.ctx
-        cdef Route* route = self.load(tour)
+        cdef Route* route = from_tour(ctx, tour)
+        cdef Breadth breadth = ctx.data.finishing_breadth if varies(ctx) else EVERY
         cdef int slot = free_slot(ctx)
         with nogil:
-            route = fit_plugs(ctx, equip(ctx, route), slot)
-            for _ in range(0 if route == NULL or ctx.data.steady else 8):
-                survey(ctx, route)
+            route = fit_plugs(ctx, build(ctx, route, EVERY), slot)
+            for _ in range(REFINEMENTS if route != NULL and varies(ctx) else 0):
                 route = refine(ctx, route, slot)
             if route != NULL:
-                route = finish(ctx, route, slot)
+                route = finish(ctx, route, slot, breadth)
         return None if route == NULL else to_tour(ctx, route)
 
     def book(self, tour):
         """Hold a finished tour's plugs against those scheduled after it."""
         if tour.state:
-            put(&self.ctx, free_slot(&self.ctx), self.load(tour))
+            put(&self.ctx, free_slot(&self.ctx), from_tour(&self.ctx, tour))
 
     @property
     def moves(self):
@@ -201,6 +190,23 @@ cdef class Workspace:
         return listed(&self.ctx.time_errors), listed(&self.ctx.soc_errors)
 
 
+cdef int set_policy(Context* ctx, policy, bint finishes) except -1:
+    ctx.safety, ctx.risk = vars(policy.safety), vars(policy.risk)
+    ctx.relaxation, ctx.leg_cost = policy.relaxation, policy.leg_cost
+    ctx.risk_price = policy.risk_price
+    ctx.route_price = ROUTE_PRICE * ctx.leg_cost if policy.fewest_vehicles else 0
+    cdef bint exact = ctx.data.quick_tier == BOUNDED and ctx.relaxation == HARD
+    ctx.accepted_tier = FINISHED if finishes else BOUNDED if exact else PRICED
+    cdef bint nothing_hidden = exact and not ctx.data.n_stations and not ctx.data.trip_rules
+    ctx.widening_share = 0 if nothing_hidden else WIDENING_SHARE
+    cdef double sigma = sqrt(log1p(ctx.model.energy_sd * ctx.model.energy_sd))
+    cdef double z = max(ctx.safety.soc, 1)
+    ctx.energy_spread = max(exp(sigma * z - sigma * sigma / 2) - 1, 0) / z
+    ctx.cautious_use = 1 + ctx.safety.soc * ctx.energy_spread
+    ctx.mean_use = 1 / ctx.cautious_use
+    return 0
+
+
 cdef Py_ssize_t table_size(long long wanted, Py_ssize_t most) noexcept:
     cdef Py_ssize_t size = 64
     while size < wanted and size < most:
@@ -210,29 +216,3 @@ cdef Py_ssize_t table_size(long long wanted, Py_ssize_t most) noexcept:
 
 cdef list listed(const Errors* errors):
     return [errors.values[k] for k in range(errors.count)]
-
-
-cdef tuple export(const Context* ctx, const Solution* solution):
-    tours = [
-        to_tour(ctx, solution.routes[slot])
-        for slot in range(ctx.first_open, solution.n_slots)
-        if solution.routes[slot] != NULL
-    ]
-    return tours, [solution.absent[k] for k in range(solution.n_absent)]
-
-
-cdef object to_tour(const Context* ctx, const Route* route):
-    cdef const Visit* stops = route.visits + 1
-    cdef int count = route.its.size - 2, k
-    sites = tuple([stops[k].site for k in range(count)])
-    its, orders = &route.its, None
-    state = (<char*>its)[:sizeof(Summary)] + (<char*>route.visits)[:its.size * sizeof(Visit)]
-    if its.finished:
-        orders = tuple([
-            (
-                stops[k].amount_pct if is_station(ctx, stops[k].site) else None,
-                stops[k].leave_after_s if stops[k].leave_after_s > -INFINITY else None,
-            )
-            for k in range(count)
-        ])
-    return Tour(its.vehicle, sites, its.departure_s, its.cost + its.bias, its.penalty, orders, state)

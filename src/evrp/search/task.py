@@ -74,8 +74,8 @@ class Policy:
     relaxation: Relaxation = Relaxation.HARD
     leg_cost: float = 1.0
     fewest_vehicles: bool = False
-    thorough: bool = False
-    """Try every station for a finished route, not just those near its legs."""
+    risk_price: float = 0.0
+    """What it costs to expect one limit to fail, even within its target."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,9 +3,18 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from evrp.evaluation.flat import Flat
+
+
+class Instruction(NamedTuple):
+    """What a driver is told of a stop."""
+
+    charge_pct: float | None = None
+    leave_after_s: float | None = None
+    break_s: float | None = None
+    window: int = 0
 
 
 class Tour(NamedTuple):
@@ -17,14 +26,14 @@ class Tour(NamedTuple):
     cost: float = math.inf
     penalty: float = 0.0
     """The part of the cost that pays for broken limits."""
-    orders: tuple[tuple[float | None, float | None], ...] | None = None
-    """Once it is finished, each stop's charge and time to leave after."""
+    instructions: tuple[tuple[Any, ...], ...] | None = None
+    """Once it is finished, the fields of an `Instruction` for each stop."""
     state: bytes = b""
     """All that the compiled search knows of it."""
 
     def unfinished(self) -> "Tour":
         """Return the same route, to be finished again."""
-        return self._replace(orders=None)
+        return self._replace(instructions=None)
 
     def sketch(self) -> "Tour":
         """Return the same visits and departure, without what was derived from them."""

@@ -1,0 +1,194 @@
+"""Taking strings of customers off routes that pass near one another (SISR)."""
+
+from libc.string cimport memset
+
+from evrp.kernel._layout cimport CUSTOMER
+from evrp.kernel._physics cimport greater, lesser
+from evrp.search._context cimport Plan
+from evrp.search._random cimport below, chance, uniform
+from evrp.search.moves._crossing cimport Cut, cross
+from evrp.search.moves._plan cimport dissolve, is_required, put, set_aside
+from evrp.search.moves._vehicles cimport hand_over, swap_vehicles
+from evrp.search.route._legs cimport neighbours_of
+from evrp.search.route._plugs cimport fit_plugs
+from evrp.search.route._pricing cimport repriced
+from evrp.search.route._route cimport begin_like, end_route, repeat_visit, van_of
+from evrp.search.route._stops cimport drop_reloads, drop_stations
+from evrp.search.route._types cimport Route
+
+
+cdef struct String:
+    # Counted along a route's customers: those from `first` to `end` go, but for those kept.
+    int first
+    int end
+    int kept_first
+    int kept_end
+
+
+cdef struct Style:
+    double removed            # customers in a move, on average
+    double longest            # string
+    double closing            # the chance that the stretch left standing in a string ends
+    bint lean                 # stations and reloads that a cut route can spare go too
+
+
+cdef enum:
+    RETRIED = 12              # customers who were already absent, tried again in one move
+
+cdef Style SHORT = Style(10, 10, 0.1, False), LONG = Style(15, 30, 0.01, False)
+
+cdef double LONG_CHANCE = 0.3
+cdef double LEAN_CHANCE = 0.5
+cdef double CROSSING_CHANCE = 0.2
+cdef double DISBAND_CHANCE = 0.01
+cdef double HANDOVER_CHANCE = 0.1     # of trying another type of vehicle on a cut route
+cdef double SWAP_CHANCE = 0.05        # of exchanging the vehicles of two
+cdef double ABSENT_CHANCE = 0.3       # of making room around a customer who is left out
+
+
+cdef int ruin(Context* ctx, Tier tier) except -1 nogil:
+    """Set aside strings of customers around one of them, and sometimes cross two cut routes."""
+    cdef Plan* plan = &ctx.plan
+    cdef Style style = draw_style(ctx)
+    cdef int centre = ctx.members[below(ctx, ctx.n_members)]
+    cdef Cut cuts[2]
+    if plan.n_absent and chance(ctx, ABSENT_CHANCE):
+        centre = plan.absent[below(ctx, plan.n_absent)]
+    retry_absent(ctx, centre)
+    if disband(ctx, centre) or cut_near(ctx, centre, style, tier, cuts) < 2:
+        return 0
+    if chance(ctx, CROSSING_CHANCE):
+        cross(ctx, cuts[0], cuts[1], tier)
+    elif ctx.model.n_vehicles > 1 and chance(ctx, SWAP_CHANCE):
+        swap_vehicles(ctx, cuts[0].slot, cuts[1].slot, tier)
+    return 0
+
+
+cdef int cut_near(Context* ctx, int centre, Style style, Tier tier, Cut* cuts) except -1 nogil:
+    """Take a string from each of the nearest routes. Notes the first two cuts, and counts them."""
+    cdef Plan* plan = &ctx.plan
+    cdef double most_strings = greater(4 * style.removed / (1 + style.longest) - 1, 2)
+    cdef int strings = <int>(uniform(ctx) * most_strings) + 1, n_cuts = 0, k, site, slot
+    cdef String string
+    memset(ctx.marked, 0, plan.n_slots)
+    for k in range(ctx.data.n_neighbours):
+        site = neighbours_of(ctx, centre)[k]
+        slot = plan.slot_of[site]
+        if slot < 0 or ctx.marked[slot]:
+            continue
+        ctx.marked[slot] = True
+        string = draw_string(ctx, plan.routes[slot], site, style)
+        remove_string(ctx, slot, string, style, tier)
+        if ctx.model.n_vehicles > 1 and plan.routes[slot] != NULL and chance(ctx, HANDOVER_CHANCE):
+            hand_over(ctx, slot, below(ctx, ctx.model.n_vehicles), tier)
+        if n_cuts < 2 and plan.routes[slot] != NULL:
+            cuts[n_cuts] = Cut(slot, gap_after(plan.routes[slot], string.first))
+            n_cuts += 1
+        strings -= 1
+        if strings == 0:
+            break
+    return n_cuts
+
+
+cdef bint disband(Context* ctx, int centre) noexcept nogil:
+    """Sometimes set aside an optional customer's whole route: its prizes may not pay for it."""
+    cdef int slot = ctx.plan.slot_of[centre]
+    if slot < 0 or is_required(ctx, centre) or not chance(ctx, DISBAND_CHANCE):
+        return False
+    if van_of(ctx, ctx.plan.routes[slot]).underway:
+        return False
+    dissolve(ctx, slot)
+    return True
+
+
+cdef void retry_absent(Context* ctx, int centre) noexcept nogil:
+    """Make the absent customers pending: all of a few, or else those near `centre`."""
+    cdef Plan* plan = &ctx.plan
+    cdef bint few = plan.n_absent <= RETRIED
+    cdef const int* sites = plan.absent if few else neighbours_of(ctx, centre)
+    cdef int wanted = 3 * RETRIED if not few and chance(ctx, 0.1) else RETRIED, k
+    for k in range(plan.n_absent if few else ctx.data.n_neighbours):
+        if plan.absent_at[sites[k]] >= 0:
+            plan.pending[plan.n_pending] = sites[k]
+            plan.n_pending += 1
+            if plan.n_pending == wanted:
+                return
+
+
+cdef Style draw_style(Context* ctx) noexcept nogil:
+    """Mostly short strings; at times long ones, which reshape long routes."""
+    cdef int placed = ctx.n_members - ctx.plan.n_absent
+    cdef Style style = LONG if chance(ctx, LONG_CHANCE) else SHORT
+    style.longest = lesser(style.longest, greater(1, placed / greater(1, ctx.plan.score.used)))
+    style.removed = lesser(style.removed, greater(2, 0.5 * placed))
+    style.lean = chance(ctx, LEAN_CHANCE)
+    return style
+
+
+cdef int gap_after(const Route* route, int customers) noexcept nogil:
+    """The position of a route's visit that has this many customers up to it."""
+    cdef int position = 0
+    while customers > 0:
+        position += 1
+        customers -= route.visits[position].kind == CUSTOMER
+    return position
+
+
+cdef String draw_string(Context* ctx, const Route* route, int site, Style style) noexcept nogil:
+    """A string through a customer; half the time, with a stretch in its middle left standing."""
+    cdef int count = route.its.customers, position = 0, kept = 0, k = 1
+    cdef int length = min(count, <int>(uniform(ctx) * lesser(count, style.longest)) + 1)
+    cdef String string
+    while route.visits[k].site != site:
+        position += route.visits[k].kind == CUSTOMER
+        k += 1
+    if 1 < length < count and chance(ctx, 0.5):
+        kept = 1
+        while length + kept < count and not chance(ctx, style.closing):
+            kept += 1
+    cdef int lowest = max(0, position - length - kept + 1)
+    string.first = lowest + below(ctx, min(position, count - length - kept) - lowest + 1)
+    string.end = string.first + length + kept
+    string.kept_first = string.first + 1 + below(ctx, length - 1)
+    string.kept_end = string.kept_first + kept
+    return string
+
+
+cdef inline bint goes(String s, int position) noexcept nogil:
+    return s.first <= position < s.end and not s.kept_first <= position < s.kept_end
+
+
+cdef int remove_string(Context* ctx, int slot, String s, Style style, Tier tier) except -1 nogil:
+    """Take a string off a route, unless what is left cannot be driven."""
+    cdef const Route* route = ctx.plan.routes[slot]
+    cdef int position = 0, k
+    if s.end - s.first - (s.kept_end - s.kept_first) == route.its.customers:
+        if not van_of(ctx, route).underway:
+            dissolve(ctx, slot)
+            return 0
+    cdef Route* rest = repriced(ctx, remainder(ctx, route, s), route, tier)
+    if rest != NULL and style.lean and rest.its.stations + rest.its.reloads:
+        drop_reloads(ctx, &rest, tier)
+        drop_stations(ctx, &rest, tier)
+    rest = fit_plugs(ctx, rest, slot)
+    if rest == NULL:
+        return 0
+    for k in range(1, route.its.size - 1):
+        if route.visits[k].kind == CUSTOMER:
+            if goes(s, position):
+                set_aside(ctx, route.visits[k].site)
+            position += 1
+    put(ctx, slot, rest)
+    return 0
+
+
+cdef Route* remainder(Context* ctx, const Route* route, String string) except NULL nogil:
+    cdef Route* rest = begin_like(ctx, route, 0)
+    cdef int position = 0, k
+    cdef bint customer
+    for k in range(1, route.its.size - 1):
+        customer = route.visits[k].kind == CUSTOMER
+        if not (customer and goes(string, position)):
+            repeat_visit(ctx, rest, &route.visits[k])
+        position += customer
+    return end_route(ctx, rest)

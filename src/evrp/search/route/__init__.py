@@ -1,0 +1,1 @@
+"""One route: its rules, its price, its stations and its risk."""

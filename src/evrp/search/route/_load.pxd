@@ -1,0 +1,143 @@
+# Load: deliveries come from the depot, pickups go to it, and both must fit after every stop.
+#
+# For each visit and dimension a route keeps two segments: its head, from the start of the trip to
+# the visit, and its tail, from the visit to the end of the trip. One trip that only delivers by
+# weight needs just its total, and may then be overloaded for a while, at a price.
+
+from libc.math cimport INFINITY
+
+from evrp.kernel._layout cimport DEPOT, Vehicle
+from evrp.kernel._physics cimport greater
+from evrp.search._context cimport Context
+from evrp.search.route._route cimport van_of
+from evrp.search.route._types cimport EPS, LoadSegment, Route
+
+
+cdef inline LoadSegment join_loads(LoadSegment a, LoadSegment b) noexcept nogil:
+    cdef double peak = greater(a.peak + b.delivered, b.peak + a.collected)
+    return LoadSegment(a.delivered + b.delivered, a.collected + b.collected, peak)
+
+
+cdef inline LoadSegment load_at(const Context* ctx, int site, int dimension) noexcept nogil:
+    cdef Py_ssize_t cell = <Py_ssize_t>site * ctx.model.n_dimensions + dimension
+    cdef double delivered = ctx.model.deliveries[cell], collected = ctx.model.pickups[cell]
+    return LoadSegment(delivered, collected, greater(delivered, collected))
+
+
+cdef inline LoadSegment first_load(const Context* ctx, int vehicle, int dimension) noexcept nogil:
+    """What a vehicle under way carries for nobody."""
+    cdef double extra = ctx.model.extra_loads[vehicle * ctx.model.n_dimensions + dimension]
+    return LoadSegment(0, extra, extra)
+
+
+cdef inline bint fits(
+    const Context* ctx, int vehicle, int dimension, LoadSegment trip
+) noexcept nogil:
+    return trip.peak <= ctx.model.capacities[vehicle * ctx.model.n_dimensions + dimension] + EPS
+
+
+cdef inline LoadSegment* head_of(const Context* ctx, const Route* route, int k) noexcept nogil:
+    return route.loads + 2 * k * ctx.model.n_dimensions
+
+
+cdef inline LoadSegment* tail_of(const Context* ctx, const Route* route, int k) noexcept nogil:
+    return head_of(ctx, route, k) + ctx.model.n_dimensions
+
+
+cdef inline double excess_of(const Vehicle* van, double load_kg) noexcept nogil:
+    return load_kg - van.payload_kg if load_kg > van.payload_kg + EPS else 0
+
+
+cdef inline double overload_cost(const Context* ctx, double excess_kg) noexcept nogil:
+    return ctx.overload_price * excess_kg if excess_kg > 0 else 0
+
+
+cdef inline double charged_for(const Context* ctx, const Route* route) noexcept nogil:
+    """The cost of a route, or of none, with today's price for its overload."""
+    return route.its.cost + overload_cost(ctx, route.its.excess_kg) if route != NULL else 0
+
+
+cdef inline double load_surcharge(
+    const Context* ctx, const Route* route, double demand_kg
+) noexcept nogil:
+    """What a customer's weight adds to a route's cost in any gap. It may be infinite."""
+    if not ctx.data.single_load:
+        return 0
+    cdef double excess_kg = excess_of(van_of(ctx, route), route.its.load_kg + demand_kg)
+    return overload_cost(ctx, excess_kg - route.its.excess_kg)
+
+
+cdef inline bint gap_has_room(
+    const Context* ctx, const Route* route, int gap, int site, bint with_head, bint with_tail
+) noexcept nogil:
+    """Whether a customer fits on a trip with the visits before a gap, those after it, or both."""
+    cdef LoadSegment trip
+    cdef int d
+    for d in range(0 if ctx.data.single_load else ctx.model.n_dimensions):
+        trip = load_at(ctx, site, d)
+        if with_head:
+            trip = join_loads(head_of(ctx, route, gap)[d], trip)
+        if with_tail:
+            trip = join_loads(trip, tail_of(ctx, route, gap + 1)[d])
+        if not fits(ctx, route.its.vehicle, d, trip):
+            return False
+    return True
+
+
+cdef inline bint fits_without_reload(const Context* ctx, const Route* route, int k) noexcept nogil:
+    cdef LoadSegment trip
+    cdef int d
+    for d in range(ctx.model.n_dimensions):
+        trip = join_loads(head_of(ctx, route, k - 1)[d], tail_of(ctx, route, k + 1)[d])
+        if not fits(ctx, route.its.vehicle, d, trip):
+            return False
+    return True
+
+
+cdef inline bint lay_loads(const Context* ctx, Route* route) noexcept nogil:
+    """Set the mass on each leg and the segments, and say whether the load is allowed."""
+    cdef bint allowed = True
+    cdef double load_kg = van_of(ctx, route).extra_load_kg
+    cdef int k, d
+    if ctx.data.single_load:
+        for k in range(route.its.size - 1, 0, -1):
+            load_kg += ctx.model.sites[route.visits[k].site].demand_kg
+            route.visits[k].load_kg = load_kg
+        route.its.load_kg, route.its.excess_kg = load_kg, excess_of(van_of(ctx, route), load_kg)
+        return overload_cost(ctx, route.its.excess_kg) < INFINITY
+    for d in range(ctx.model.n_dimensions):
+        allowed &= lay_dimension(ctx, route, d)
+    for k in range(1, route.its.size):
+        load_kg = head_of(ctx, route, k - 1).collected + tail_of(ctx, route, k).delivered
+        route.visits[k].load_kg = load_kg
+    return allowed
+
+
+cdef inline bint lay_dimension(const Context* ctx, Route* route, int d) noexcept nogil:
+    cdef LoadSegment nothing = LoadSegment(0, 0, 0), trip = first_load(ctx, route.its.vehicle, d)
+    cdef bint allowed = True
+    cdef int k
+    head_of(ctx, route, 0)[d] = trip
+    for k in range(1, route.its.size):
+        if route.visits[k].kind == DEPOT:
+            allowed &= fits(ctx, route.its.vehicle, d, trip)
+            trip = nothing
+        else:
+            trip = join_loads(trip, load_at(ctx, route.visits[k].site, d))
+        head_of(ctx, route, k)[d] = trip
+    for k in range(route.its.size - 1, 0, -1):
+        if route.visits[k].kind == DEPOT:
+            trip = nothing
+        else:
+            trip = join_loads(load_at(ctx, route.visits[k].site, d), trip)
+        tail_of(ctx, route, k)[d] = trip
+    return allowed
+
+
+cdef inline void add_load(const Context* ctx, Route* route, int site) noexcept nogil:
+    """Account for a customer who was inserted in place, where mass does not affect energy."""
+    if ctx.data.single_load:
+        route.its.load_kg += ctx.model.sites[site].demand_kg
+        route.its.excess_kg = excess_of(van_of(ctx, route), route.its.load_kg)
+    else:
+        lay_loads(ctx, route)

@@ -1,0 +1,159 @@
+"""A route against the others' bookings. A charge books a plug, widened by the spread of its times."""
+
+from libc.math cimport INFINITY
+
+from evrp.kernel._layout cimport STATION
+from evrp.kernel._physics cimport greater, lesser
+from evrp.search.route._penalty cimport penalise
+from evrp.search.route._pricing cimport priced
+from evrp.search.route._route cimport copy_route, keep_cheaper, release, retain, site_of, van_of
+from evrp.search.route._time cimport window_of
+from evrp.search.route._types cimport SOFT, Visit
+
+
+cdef enum:
+    MAX_BOOKINGS = 256
+    MAX_DELAYS = 6
+
+cdef double CLASH_PENALTY = 20     # in typical legs
+cdef double CHANGEOVER_S = 0.01
+
+
+cdef struct Booking:
+    double from_s
+    double until_s
+
+
+cdef struct Bookings:
+    # At one station.
+    Booking list[MAX_BOOKINGS]
+    int count
+    int plugs
+
+
+cdef inline int plug_of(const Context* ctx, const Visit* visit) noexcept nogil:
+    """The station at which a visit charges, or -1."""
+    return site_of(ctx, visit).charger if visit.variant.plugged else -1
+
+
+cdef inline Booking booking_of(const Context* ctx, const Visit* visit) noexcept nogil:
+    cdef double from_s = visit.arrival_s - ctx.safety.plug * visit.arrival_sd
+    cdef double until_s = visit.unplug_s + ctx.safety.plug * visit.unplug_sd
+    from_s = greater(from_s, window_of(ctx, visit, visit.variant).opens_s)
+    from_s += visit.service_s if visit.kind == STATION else 0
+    return Booking(from_s, greater(from_s + 1e-3, until_s))
+
+
+cdef inline void note(Bookings* others, Booking booking, double after_s) noexcept nogil:
+    if booking.until_s > after_s and others.count < MAX_BOOKINGS:
+        others.list[others.count] = booking
+        others.count += 1
+
+
+cdef void collect(
+    const Context* ctx, int station, double after_s, int slot, Bookings* others
+) noexcept nogil:
+    """List the bookings that the routes in other slots have at a station, from some time on."""
+    cdef const Route* route
+    cdef int other, k
+    others.count, others.plugs = 0, ctx.model.sites[station].plugs
+    for other in range(ctx.plan.n_slots):
+        route = ctx.plan.routes[other]
+        if route == NULL or other == slot:
+            continue
+        if van_of(ctx, route).plugged_in and site_of(ctx, route.visits).charger == station:
+            note(others, Booking(-INFINITY, van_of(ctx, route).earliest_s), after_s)
+        if route.its.plug_bits >> (station & 63) & 1:
+            for k in range(1, route.its.size - 1):
+                if plug_of(ctx, &route.visits[k]) == station:
+                    note(others, booking_of(ctx, &route.visits[k]), after_s)
+
+
+cdef bint is_free(const Bookings* others, double from_s, double until_s) noexcept nogil:
+    """Whether a plug is left throughout. Use only rises where a booking begins."""
+    cdef double moment_s
+    cdef int i, k, taken
+    for i in range(others.count):
+        if others.list[i].from_s < until_s and others.list[i].until_s > from_s:
+            moment_s, taken = greater(from_s, others.list[i].from_s), 0
+            for k in range(others.count):
+                taken += others.list[k].from_s <= moment_s < others.list[k].until_s
+            if taken >= others.plugs:
+                return False
+    return True
+
+
+cdef double delay_needed(const Context* ctx, const Visit* visit, int slot) noexcept nogil:
+    """How much later a visit must begin to find a plug."""
+    cdef Booking wanted = booking_of(ctx, visit)
+    cdef double least_s = INFINITY, delay_s
+    cdef Bookings others
+    cdef int i
+    collect(ctx, plug_of(ctx, visit), wanted.from_s, slot, &others)
+    if is_free(&others, wanted.from_s, wanted.until_s):
+        return 0
+    for i in range(others.count):
+        delay_s = others.list[i].until_s - wanted.from_s + CHANGEOVER_S
+        if delay_s < least_s and is_free(&others, wanted.from_s + delay_s, wanted.until_s + delay_s):
+            least_s = delay_s
+    return least_s
+
+
+cdef double first_clash(
+    const Context* ctx, const Route* route, int slot, int* position
+) noexcept nogil:
+    """Find the first visit that has no plug, and return the delay that it needs, or else 0."""
+    cdef double delay_s
+    cdef int k, station
+    for k in range(1, route.its.size - 1 if route.its.plug_bits else 0):
+        station = plug_of(ctx, &route.visits[k])
+        if station >= 0 and ctx.model.sites[station].plugs:
+            position[0], delay_s = k, delay_needed(ctx, &route.visits[k], slot)
+            if delay_s > 0:
+                return delay_s
+    return 0
+
+
+cdef Route* retime_for_plugs(Context* ctx, Route* route, int slot) except? NULL nogil:
+    """Take over a route that clashes. It may wait for its turn, or leave early to come first."""
+    cdef Route* best = queued(ctx, retain(route), slot)
+    cdef Route* other
+    if route.its.departure_s > route.its.first_s + 1:
+        keep_cheaper(ctx, &best, queued(ctx, leaving_early(ctx, route), slot))
+    if route.its.relaxation == SOFT:
+        other = copy_route(ctx, route)
+        penalise(ctx, other, CLASH_PENALTY)
+        keep_cheaper(ctx, &best, other)
+    release(ctx, route)
+    return best
+
+
+cdef Route* leaving_early(Context* ctx, const Route* route) except? NULL nogil:
+    cdef Route* early = copy_route(ctx, route)
+    early.its.departure_s, early.its.pinned = route.its.first_s, True
+    return priced(ctx, early)
+
+
+cdef Route* queued(Context* ctx, Route* route, int slot) except? NULL nogil:
+    """Take over a route, and hold it back before each charge until there is a plug."""
+    cdef double delay_s
+    cdef Route* later
+    cdef Visit* visit
+    cdef int position = 0
+    for _ in range(MAX_DELAYS):
+        if route == NULL:
+            return NULL
+        delay_s = first_clash(ctx, route, slot, &position)
+        if delay_s == 0:
+            return route
+        later = copy_route(ctx, route)
+        release(ctx, route)
+        visit = &later.visits[position]
+        delay_s += greater(0, window_of(ctx, visit, visit.variant).opens_s - visit.arrival_s)
+        visit -= 1
+        visit.leave_after_s = lesser(delay_s, 1e7) + greater(
+            greater(visit.end_s, visit.hold_s), greater(visit.leave_after_s, visit.sit_out_s)
+        )
+        route = priced(ctx, later)
+    release(ctx, route)
+    return NULL

@@ -1,0 +1,275 @@
+"""Screening the gaps in which a customer might be inserted, in constant time each.
+
+A gap is tested by joining the summaries of load, time and charge on either side of it.
+"""
+
+from libc.math cimport INFINITY
+
+from evrp.kernel._layout cimport DEPOT, Site, Vehicle
+from evrp.kernel._physics cimport greater, lesser
+from evrp.search._random cimport chance
+from evrp.search.route._charge cimport (
+    Battery, battery_of, charges_join, drive_on, is_electric, stop_on
+)
+from evrp.search.route._legs cimport arc_of, detour, rough_leg, travel_cost, with_margins
+from evrp.search.route._load cimport gap_has_room, load_surcharge
+from evrp.search.route._options cimport Option, enlist
+from evrp.search.route._route cimport set_visit, van_of
+from evrp.search.route._rules cimport may_reload, may_take, permit
+from evrp.search.route._time cimport (
+    duration_across, joined_duration, lengthening_cost, time_after
+)
+from evrp.search.route._trips cimport hold_back, suits_trip
+from evrp.search.route._types cimport EPS, NEVER, ChargeAhead, Leg, Route, TimeAhead
+
+cdef double BLINK = 0.01      # the chance of overlooking a place, which varies the search
+cdef double DETOUR_WEIGHT = 0.1       # beside lateness, where limits may break
+
+
+cdef struct Gap:
+    # A gap with the customer in it.
+    const Route* route
+    const Visit* before
+    const Visit* after
+    Leg there
+    Leg onward
+    Leg extra
+    Option option
+
+
+cdef void begin_screening(const Context* ctx, int site, Screening* found) noexcept nogil:
+    cdef const Site* customer = &ctx.model.sites[site]
+    cdef Py_ssize_t row = arc_of(ctx, customer.location, 0)
+    found.visit.site, found.visit.location = site, customer.location
+    found.demand_kg, found.release_s = customer.demand_kg, customer.release_s
+    found.units_in, found.units_out = ctx.data.units_into + row, ctx.data.units + row
+    found.metres_in, found.metres_out = ctx.data.metres_into + row, ctx.data.metres + row
+
+
+cdef void screen(Context* ctx, Screening* found, const int* slots, int count) noexcept nogil:
+    """List the gaps of some routes that suit the customer, or lack only charge."""
+    cdef const Route* route
+    cdef double surcharge
+    cdef int vehicle = -1, k
+    for k in range(count):
+        route = ctx.plan.routes[slots[k]]
+        surcharge = load_surcharge(ctx, route, found.demand_kg)
+        if surcharge < found.sound.limit and may_take(ctx, route, found.visit.site):
+            if route.its.vehicle != vehicle:
+                vehicle = route.its.vehicle
+                set_visit(ctx, van_of(ctx, route), &found.visit, found.visit.site)
+            screen_route(ctx, found, slots[k], surcharge)
+
+
+cdef inline void screen_route(
+    Context* ctx, Screening* found, int slot, double surcharge
+) noexcept nogil:
+    """Most gaps are too far or at the wrong time of day, and get no second look."""
+    cdef const Route* route = ctx.plan.routes[slot]
+    cdef const double* metres_in = found.metres_in
+    cdef const double* metres_out = found.metres_out
+    cdef double per_m = ctx.data.rates[route.its.vehicle].least_per_m, extra_m
+    cdef double done_s = found.visit.opens_s + found.visit.service_s - EPS
+    cdef double closes_s = found.visit.closes_s + EPS, budget = found.sound.limit - surcharge
+    cdef const Visit* before = route.visits
+    cdef const Visit* end = before + route.its.size - 1
+    cdef bint timed = ctx.data.timed
+    while timed and before < end and before[1].time_behind.latest_s < done_s:
+        before += 1
+    while before < end and not (timed and before.time_ahead.ready_s > closes_s and before != route.visits):
+        extra_m = metres_in[before.location] + metres_out[before[1].location] - before[1].leg.metres
+        if per_m * extra_m < budget:
+            examine(ctx, found, slot, <int>(before - route.visits), surcharge)
+            budget = found.sound.limit - surcharge
+        before += 1
+
+
+cdef inline void examine(
+    Context* ctx, Screening* found, int slot, int position, double surcharge
+) noexcept nogil:
+    cdef Gap gap
+    gap.route = ctx.plan.routes[slot]
+    gap.before, gap.after = &gap.route.visits[position], &gap.route.visits[position + 1]
+    cdef int origin = gap.before.location, target = gap.after.location
+    cdef double pace = gap.after.pace, drain = gap.after.drain
+    gap.there = Leg(found.metres_in[origin], pace * found.units_in[origin], 0)
+    gap.onward = Leg(found.metres_out[target], pace * found.units_out[target], 0)
+    gap.there.pct, gap.onward.pct = drain * gap.there.metres, drain * gap.onward.metres
+    gap.onward = with_margins(gap.onward, gap.after)
+    gap.extra = detour(gap.there, gap.onward, gap.after.leg)
+    gap.option.estimate = surcharge + travel_cost(ctx, gap.route.its.vehicle, gap.extra)
+    if gap.option.estimate >= found.sound.limit:
+        return
+    gap.option.slot, gap.option.gap, gap.option.n_stops = slot, position, 0
+    cdef double time_cost = INFINITY
+    if suits_trip_of(ctx, found, &gap, gap.before.trip_start == 0):
+        if gap_has_room(ctx, gap.route, position, found.visit.site, True, True):
+            time_cost = cost_in_time(ctx, found, &gap) if ctx.data.timed else 0
+            if time_cost == INFINITY and found.release_s <= gap.route.visits[gap.before.trip_start].hold_s:
+                return
+    if time_cost == INFINITY:
+        if may_reload(ctx, gap.route):
+            try_reloads(ctx, found, &gap)
+        return
+    gap.option.estimate += time_cost
+    if gap.option.estimate >= found.sound.limit or chance(ctx, BLINK):
+        return
+    if is_electric(ctx, gap.route):
+        examine_charge(ctx, found, &gap)
+    else:
+        enlist(&found.sound, &gap.option)
+
+
+cdef inline bint suits_trip_of(
+    const Context* ctx, const Screening* found, const Gap* gap, bint first_trip
+) noexcept nogil:
+    if not ctx.data.trip_rules:
+        return True
+    return suits_trip(permit(ctx, gap.route.its.vehicle, found.visit.site), first_trip)
+
+
+cdef inline double cost_in_time(
+    const Context* ctx, const Screening* found, const Gap* gap
+) noexcept nogil:
+    """What the customer adds to the cost of the duration, or infinity if time forbids it."""
+    cdef TimeAhead ahead = gap.before.time_ahead
+    if found.release_s > 0 and not hold_back(gap.route, gap.option.gap, found.release_s, &ahead):
+        return INFINITY
+    ahead = time_after(ctx, ahead, gap.there.seconds, &found.visit)
+    return cost_of_joining(ctx, gap, ahead, gap.onward.seconds)
+
+
+cdef inline double cost_of_joining(
+    const Context* ctx, const Gap* gap, TimeAhead ahead, double onward_s
+) noexcept nogil:
+    cdef double duration_s = joined_duration(ahead, onward_s, gap.after.time_behind)
+    if duration_s > lesser(gap.route.its.max_duration_s, NEVER) + EPS:
+        return INFINITY
+    if not ctx.data.rates[gap.route.its.vehicle].timed_shift:
+        return 0
+    duration_s -= lesser(duration_across(gap.route, gap.option.gap), duration_s + gap.after.leg.seconds)
+    return lengthening_cost(ctx, gap.route, duration_s)
+
+
+cdef inline void examine_charge(const Context* ctx, Screening* found, Gap* gap) noexcept nogil:
+    cdef const Route* route = gap.route
+    cdef Battery battery = battery_of(ctx, route.its.vehicle)
+    cdef double lacking = greater(0, gap.extra.pct - route.its.spare_pct)
+    cdef double free_s = route.its.max_duration_s + EPS - route.its.busy_s
+    cdef ChargeAhead ahead = drive_on(gap.before.charge_ahead, gap.there, &battery)
+    cdef double start_s = greater(gap.before.charge_ahead.ready_s + gap.there.seconds, found.visit.opens_s)
+    cdef double leave_by_s = gap.after.charge_behind.latest_s - gap.onward.seconds
+    if start_s > lesser(found.visit.closes_s, leave_by_s - found.visit.service_s) + EPS:
+        return
+    free_s -= gap.extra.seconds + found.visit.service_s
+    cdef bint in_reach = ahead.spare >= -EPS
+    ahead = stop_on(ctx, ahead, &found.visit, &battery)
+    if (
+        in_reach
+        and ahead.spare >= -EPS
+        and charges_join(drive_on(ahead, gap.onward, &battery), gap.after.charge_behind, &battery)
+        and (lacking * route.its.charge_pace <= free_s or found.visit.flexible)
+    ):
+        gap.option.estimate += lacking * route.its.charge_rate
+        enlist(&found.sound, &gap.option)
+    elif lacking * ctx.data.rates[route.its.vehicle].least_pace <= free_s:
+        enlist(&found.flat, &gap.option)
+
+
+cdef void try_reloads(Context* ctx, Screening* found, const Gap* gap) noexcept nogil:
+    """End the trip with the customer, or start a new one with them."""
+    cdef const Route* route = gap.route
+    cdef const Vehicle* van = van_of(ctx, route)
+    cdef int site = found.visit.site, position = gap.option.gap, k
+    if position < route.its.last_on_board:
+        return
+    cdef bint last = (
+        gap.after.kind != DEPOT
+        and suits_trip_of(ctx, found, gap, gap.before.trip_start == 0)
+        and gap_has_room(ctx, route, position, site, True, False)
+    )
+    cdef bint first = (
+        (gap.before.kind != DEPOT or (position == 0 and van.underway))
+        and suits_trip_of(ctx, found, gap, False)
+        and gap_has_room(ctx, route, position, site, False, True)
+    )
+    cdef Visit depot
+    for k in range(ctx.data.n_depots if first or last else 0):
+        if permit(ctx, route.its.vehicle, ctx.data.depots[k]):
+            set_visit(ctx, van, &depot, ctx.data.depots[k])
+            depot.hold_s = gap.after.release_s
+            if last:
+                try_pair(ctx, found, gap, &found.visit, &depot)
+            depot.hold_s = greater(depot.hold_s, found.release_s)
+            if first:
+                try_pair(ctx, found, gap, &depot, &found.visit)
+
+
+cdef inline void try_pair(
+    Context* ctx, Screening* found, const Gap* gap, const Visit* one, const Visit* two
+) noexcept nogil:
+    """Screen a reload and the customer, in either order, by their cost and their time."""
+    cdef const Route* route = gap.route
+    cdef Leg there = rough_leg(ctx, gap.after, gap.before.location, one.location)
+    cdef Leg between = rough_leg(ctx, gap.after, one.location, two.location)
+    cdef Leg onward = rough_leg(ctx, gap.after, two.location, gap.after.location)
+    cdef bint reloads_first = one.kind == DEPOT
+    cdef Option option = gap.option
+    cdef TimeAhead ahead = gap.before.time_ahead
+    onward = with_margins(onward, gap.after)
+    option.estimate = travel_cost(ctx, route.its.vehicle, detour(there, onward, gap.after.leg))
+    option.estimate += travel_cost(ctx, route.its.vehicle, between)
+    if option.estimate >= found.sound.limit:
+        return
+    if ctx.data.timed:
+        if option.gap == 0:       # the orders that held the departure back now go later
+            ahead.ready_s = greater(van_of(ctx, route).earliest_s, found.release_s * (not reloads_first))
+        elif not reloads_first and not hold_back(route, option.gap, found.release_s, &ahead):
+            return
+        ahead = time_after(ctx, time_after(ctx, ahead, there.seconds, one), between.seconds, two)
+        option.estimate += cost_of_joining(ctx, gap, ahead, onward.seconds)
+    option.n_stops, option.stop[0] = 1, one.site if reloads_first else two.site
+    option.stop_gap[0] = option.gap + (not reloads_first)
+    if not chance(ctx, BLINK):
+        enlist(&found.sound, &option)
+
+
+cdef void screen_loosely(Context* ctx, int site, int slot, Shortlist* found) noexcept nogil:
+    """List a route's gaps by how late they look and by their detour, whatever time and charge say.
+
+    A gap without room is listed if the vehicle may reload.
+    """
+    cdef const Route* route = ctx.plan.routes[slot]
+    cdef Visit customer
+    cdef const Visit* after
+    cdef Leg there, onward
+    cdef Option option
+    cdef int gap
+    if not may_take(ctx, route, site):
+        return
+    if load_surcharge(ctx, route, ctx.model.sites[site].demand_kg) > 0:
+        return
+    set_visit(ctx, van_of(ctx, route), &customer, site)
+    option.slot, option.n_stops = slot, 0
+    for gap in range(route.its.size - 1):
+        option.gap, after = gap, &route.visits[gap + 1]
+        if van_of(ctx, route).max_trips > 1 or gap_has_room(ctx, route, gap, site, True, True):
+            there = rough_leg(ctx, after, (after - 1).location, customer.location)
+            onward = rough_leg(ctx, after, customer.location, after.location)
+            option.estimate = DETOUR_WEIGHT * (there.seconds + onward.seconds - after.leg.seconds)
+            if ctx.data.timed:
+                option.estimate += lateness(after, &customer, there.seconds, onward.seconds)
+            if option.estimate < NEVER or (option.estimate < INFINITY and is_electric(ctx, route)):
+                enlist(found, &option)
+
+
+cdef inline double lateness(
+    const Visit* after, const Visit* customer, double there_s, double onward_s
+) noexcept nogil:
+    cdef double ready_s = (after - 1).time_ahead.ready_s, latest_s = after.time_behind.latest_s
+    cdef double start_s = greater(ready_s + there_s, customer.opens_s)
+    return (
+        greater(0, start_s - customer.closes_s)
+        + greater(0, start_s + customer.service_s + onward_s - latest_s)
+        - greater(0, ready_s + after.leg.seconds - latest_s)
+    )
