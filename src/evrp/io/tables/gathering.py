@@ -50,6 +50,8 @@ def gather_stops(
     if depot is None and not reader.has_depot:
         is_one_file = len(tables) == 1 and is_path(tables[0])
         faults.append(f"{tables[0]}: {_NO_DEPOT}" if is_one_file else _NO_DEPOT)
+    if depot is not None and stops.position_hint:
+        faults.append(f"no latitude and longitude were read. {stops.position_hint}")
     refuse(faults)
     return _with_known_chargers(stops, reading)
 
@@ -75,6 +77,7 @@ def _joined(parts: Sequence[Stops]) -> Stops:
         counted_demand=next(filter(None, (part.counted_demand for part in parts)), None),
         omitted=omitted,
         plane_unit_m=parts[0].plane_unit_m if parts else 1.0,
+        position_hint=max((part.position_hint for part in parts), default=""),
     )
 
 

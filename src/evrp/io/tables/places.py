@@ -39,6 +39,8 @@ class Stops:
         Where rows that were left out stood among the places, as a bare matrix may still have them.
     plane_unit_m
         The unit in which x and y were written.
+    position_hint
+        What to add to a message that the places have no positions.
     """
 
     places: list[Place]
@@ -50,6 +52,7 @@ class Stops:
     counted_demand: str | None = None
     omitted: Sequence[int] = ()
     plane_unit_m: float = 1.0
+    position_hint: str = ""
 
     @property
     def has_weights(self) -> bool:
@@ -123,7 +126,7 @@ class PlaceReader:
 
     def _stops(self, table: StopsTable, kinds: Sequence[str], omitted: list[int]) -> Stops:
         classes = list(map(rows.class_of, kinds))
-        ids = rows.read_ids(table, self._ids)
+        ids = rows.read_ids(table, kinds, self._ids)
         values = [dict(position) for position in read_positions(table)]
         longitudes = [each["lon"] for each in values if "lon" in each]
         times = read_times(table, classes, median(longitudes) if longitudes else None)
@@ -150,6 +153,7 @@ class PlaceReader:
             counted_demand=orders.counted_demand(customers) if at else None,
             omitted=omitted,
             plane_unit_m=METRES[table.unit("x")] if "x" in table else 1.0,
+            position_hint=unused.position_hint(table),
         )
 
     def _own_fields(

@@ -7,6 +7,7 @@ from evrp.io.tables.stamps import DATE, Stamp, is_any_time, to_stamp
 from evrp.io.tables.vocabulary import fold, meanings, mentions, says, words_of
 from evrp.model.clock import HOUR_S
 from evrp.model.errors import InputError
+from evrp.model.traffic import DAY_S
 
 Range = tuple[Stamp | None, Stamp | None]
 """A window's start and end, one of which may be open."""
@@ -72,6 +73,8 @@ def _in_words(text: str, among_words: bool) -> list[Range]:
         if (seconds := _seconds(*pair)) is None:
             return []
         start, end = (None if each is None else Stamp(date, each, offset_s) for each in seconds)
+        if date and start and end and end.time_s < start.time_s:
+            end = end._replace(time_s=end.time_s + DAY_S)
         ranges.append((start, end))
     return ranges
 
@@ -124,9 +127,15 @@ def _paired(
 
 def _is_at(gap: str) -> bool:
     """The "a" of "a las 9" means at, though between two times it means until."""
-    return all(
-        len(word) == 1 or word == "as" or "until" not in says(word) for word in words_of(gap)
-    )
+    return "until" not in mentions(" ".join(w for w in words_of(gap) if w not in ("a", "as")))
+
+
+def _is_a_time(time: re.Match[str]) -> bool:
+    """Tell 930 from the half of a phone number, and 25:00 from an age."""
+    if time["half"]:
+        return int(time["hour"]) <= 12
+    is_marked = time["mark"] or (time["rest"] and not time["rest"].isdecimal())
+    return bool(is_marked) or (int(time["hour"]) <= 24 and int(time["minute"] or 0) % 5 == 0)
 
 
 def _seconds(
@@ -135,7 +144,7 @@ def _seconds(
     """Return the times of a start and an end, or None if it is unclear which half of the day."""
     start_s, end_s = (None if time is None else _clock_s(time) for time in (start, end))
     first = start or end
-    if any(time and time["half"] and int(time["hour"]) > 12 for time in (start, end)):
+    if not all(_is_a_time(time) for time in (start, end) if time):
         return None
     is_bare = not any(time and (time["rest"] or time["mark"]) for time in (start, end))
     if (

@@ -65,7 +65,7 @@ def roads_and_traffic(travel: Travel, stops: Stops, reading: Reading) -> tuple[R
     """Read every source of `travel`, and assume what is missing."""
     source = _road_source(travel)
     distance_m, periods = _read_matrices(travel, source, stops, reading)
-    roads = _roads(travel, stops.places, distance_m, list(periods.values()), reading)
+    roads = _roads(travel, stops, distance_m, list(periods.values()), reading)
     if len(periods) > 1 and travel.speeds is not None:
         raise InputError("durations for several periods are the traffic; give no speeds as well.")
     traffic = _profile(travel, bool(periods), reading)
@@ -141,7 +141,7 @@ def _periods(durations: Any, places: int) -> dict[float, Any]:
 
 def _roads(
     travel: Travel,
-    places: Sequence[Place],
+    stops: Stops,
     distance_m: Matrix | None,
     durations: list[Matrix],
     reading: Reading,
@@ -154,12 +154,10 @@ def _roads(
         forbidden = None
     if distance_m is not None:
         return Roads(distance_m=np.nan_to_num(distance_m), forbidden=forbidden)
-    on_globe = all(place.lat is not None for place in places)
-    if not on_globe and any(place.x_m is None for place in places):
-        raise InputError(
-            "the stops have no positions, and addresses are not looked up. Give them all columns "
-            "lat and lon, or all x and y in metres, or give a distance matrix."
-        )
+    on_globe = all(place.lat is not None for place in stops.places)
+    if not on_globe and any(place.x_m is None for place in stops.places):
+        fix = stops.position_hint or "Give all of them lat and lon, or x and y, or give a matrix."
+        raise InputError(f"the stops have no positions, and addresses are not looked up. {fix}")
     roads = Roads(detour=DETOUR if travel.detour is None else travel.detour, forbidden=forbidden)
     remedy = "--map or --osrm gives" if on_globe else "--distances-m gives"
     reading.assume(

@@ -76,7 +76,7 @@ class Field(Column):
             return spelled
         words = parse_header(text)
         ranks = [TRANSLATED] if self.name in known_as(text) else []
-        if self.rules and all(words):
+        if self.rules and all(words) and len(text) > 1:
             with_units = [word | {"unit"} if self._unit(word) else word for word in words]
             ranks += [rule.rank for rule in self.rules if rule.fits(with_units)]
         if not ranks:

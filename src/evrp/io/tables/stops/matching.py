@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from difflib import get_close_matches
-from functools import cached_property
 from typing import NamedTuple, cast
 
 from evrp.io.tables.cells import Cell, is_nothing, keyword, roughly, to_text, unit_of
@@ -52,9 +51,9 @@ class StopsTable(Table):
         """Return the field with this name."""
         return cast(Field, self.columns[name])
 
-    @cached_property
-    def _samples(self) -> list[list[Cell]]:
-        return [shapes.sample(row[i] for row in self.grid.rows) for i in range(len(self.header))]
+    def sample(self, at: int) -> list[Cell]:
+        """Return the first cells of a column that say something."""
+        return shapes.sample(row[at] for row in self.grid.rows)
 
     def _choose_columns(self) -> None:
         if "pickup" in self and self._fits("is_pickup", self.index["pickup"], ""):
@@ -69,15 +68,17 @@ class StopsTable(Table):
                 self._take_unless_tied(name, claim, claims[name])
         self._find_coordinates()
         self._find_types()
+        self._find_power()
+        self._find_house_number()
         self._mend_typos()
-        if "id" not in self and (usable := [c for c in for_id if not c.is_empty]):
+        if "id" not in self and (usable := [c for c in for_id if self._may_be_id(c)]):
             self._take("id", *min(usable, key=self._as_id)[1:])
 
     def _take(self, name: str, match: Match, at: int) -> None:
         self.index[name], self.matches[name] = at, match
 
     def _fits(self, name: str, at: int, unit: str) -> bool:
-        return shapes.holds(self.field(name), self.header[at], unit, self._samples[at])
+        return shapes.holds(self.field(name), self.header[at], unit, self.sample(at))
 
     def _claims(self) -> dict[str, list[Claim]]:
         claims = defaultdict(list)
@@ -87,7 +88,7 @@ class StopsTable(Table):
                 match = field.match(self.header[at])
                 is_trusted = match and field.trusted and match.rank <= SYNONYM
                 if match and (is_trusted or self._fits(name, at, match.unit)):
-                    claims[name].append(Claim(not self._samples[at], match, at))
+                    claims[name].append(Claim(not self.sample(at), match, at))
         return claims
 
     def _take_unless_tied(self, name: str, claim: Claim, claims: list[Claim]) -> None:
@@ -108,7 +109,7 @@ class StopsTable(Table):
 
     def is_mass(self, at: int, unit: str) -> bool:
         """Tell whether a column that may be the demand is a weight, as opposed to a count."""
-        in_cells = shapes.mostly(self._samples[at], lambda cell: unit_of(cell) in KG)
+        in_cells = shapes.mostly(self.sample(at), lambda cell: unit_of(cell) in KG)
         return bool(unit) or "weight" in topics(self.header[at]) or in_cells
 
     def _weights_first(self, claims: list[Claim]) -> list[Claim]:
@@ -129,7 +130,7 @@ class StopsTable(Table):
         return [each._replace(match=Match(best.match.rank, each.match.unit)) for each in weights]
 
     def _total_kg(self, claim: Claim) -> float:
-        total = sum(roughly(cell) or 0 for cell in self._samples[claim.at])
+        total = sum(roughly(cell) or 0 for cell in self.sample(claim.at))
         return total * KG.get(claim.match.unit, 1.0)
 
     def _find_coordinates(self) -> None:
@@ -144,10 +145,29 @@ class StopsTable(Table):
     def _find_types(self) -> None:
         """Take a column in which every cell is a kind of stop, and some are customers."""
         for at in () if "type" in self else self.unused():
-            kinds = {shapes.kind_of(cell) for cell in set(self._samples[at])}
+            kinds = {shapes.kind_of(cell) for cell in set(self.sample(at))}
             if None not in kinds and "customer" in kinds and len(kinds) > 1:
                 self._take("type", Match(GUESS), at)
                 return
+
+    def _find_power(self) -> None:
+        """Take the only column that is in kilowatts, since the power to assume may be too high."""
+        found = [
+            at
+            for at in self.unused()
+            if shapes.mostly(self.sample(at), lambda cell: unit_of(cell) == "kw")
+            or ("unit kw" in topics(self.header[at]) and self._fits("power", at, "kw"))
+        ]
+        if len(found) == 1 and not any(name.endswith(("power", "_plugs")) for name in self.index):
+            self._take("power", Match(GUESS, "kw"), found[0])
+
+    def _find_house_number(self) -> None:
+        """A column that is just called number, and follows the street, belongs to the address."""
+        at = self.index.get("address", -2) + 1
+        if "house_number" not in self and at in self.unused():
+            words = parse_header(self.header[at])
+            if len(words) == 1 and "number" in words[0] and self.header[at] != "#":
+                self._take("house_number", Match(GUESS), at)
 
     def _mend_typos(self) -> None:
         for at in self.unused()[:100]:
@@ -164,6 +184,9 @@ class StopsTable(Table):
                     f"{self.name}: column {header!r:.40} looks mistyped. Did you mean {meant!r}? "
                     "It is read as that."
                 )
+
+    def _may_be_id(self, claim: Claim) -> bool:
+        return not claim.is_empty and claim.at != self.index.get("house_number")
 
     def _as_id(self, claim: Claim) -> tuple[object, ...]:
         """Order the claims to be the id. In a table made for evrp, its plain headers come first."""

@@ -47,9 +47,10 @@ def read_notes(table: StopsTable, kind: str) -> list[dict[str, str] | None]:
         usual["name"] = [_text(cell) for cell in table.raw("location")]
     carried = carried_columns(table, kind)
     headings = _headings(table, carried)
+    town_fields = sorted({"postcode", "city"} & table.index.keys(), key=table.index.__getitem__)
     notes = []
     for row, cells in enumerate(table.grid.rows):
-        own = _usual_notes({name: column[row] for name, column in usual.items()})
+        own = _usual_notes({name: column[row] for name, column in usual.items()}, town_fields)
         own |= {heading: _text(cells[at]) for heading, at in zip(headings, carried, strict=True)}
         notes.append({heading: text for heading, text in own.items() if text} or None)
     return notes
@@ -69,13 +70,13 @@ def _location_is_a_name(table: StopsTable) -> bool:
     )
 
 
-def _usual_notes(parts: dict[str, str]) -> dict[str, str]:
+def _usual_notes(parts: dict[str, str], town_fields: Sequence[str]) -> dict[str, str]:
     def joined(joint: str, *texts: str) -> str:
         return joint.join(dict.fromkeys(filter(None, texts)))
 
     street = joined(" ", parts["address"], parts["house_number"])
     town = joined(
-        " ", *(parts[n] for n in ("postcode", "city") if parts[n] not in street.split(", "))
+        " ", *(parts[name] for name in town_fields if parts[name] not in street.split(", "))
     )
     return {
         "name": joined(", ", parts["name"], joined(" ", parts["first_name"], parts["last_name"])),

@@ -11,7 +11,7 @@ from evrp.io.tables.stamps import is_any_time
 from evrp.io.tables.stops import shapes
 from evrp.io.tables.stops.fields import M3
 from evrp.io.tables.stops.matching import StopsTable
-from evrp.io.tables.vocabulary import says, unit_symbol
+from evrp.io.tables.vocabulary import says, topics, unit_symbol
 from evrp.model.errors import InputError
 from evrp.model.limits import MAX_TIME_S
 from evrp.model.places import MAX_SPREAD_PCT
@@ -69,7 +69,7 @@ def counted_demand(table: StopsTable) -> str | None:
     """Return the header of the demand, if nothing says that it is a weight."""
     if "demand" not in table or table.matches["demand"].rank <= OWN_NAME:
         return None
-    is_load = keyword(table.heading("demand")) == "load" or "pickup" in table
+    is_load = "load" in topics(table.heading("demand")) or "pickup" in table
     is_mass = table.is_mass(table.index["demand"], table.matches["demand"].unit)
     return None if is_load or is_mass else table.heading("demand")
 

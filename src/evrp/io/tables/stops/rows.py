@@ -22,6 +22,8 @@ _KINDS: dict[str, type[Place]] = {
 _LETTERS = {"d": "customer", "p": "pickup"}
 _CHARGER_FIELDS = ("power", "dc_fast_plugs", "level_2_plugs", "level_1_plugs")
 _DAYS_AHEAD = 7
+_LONGEST_ID = 60
+_UNNAMED = {"depot": "depot", "station": "station"}
 
 
 def is_register(table: StopsTable) -> bool:
@@ -65,13 +67,13 @@ def _lists_chargers(table: StopsTable) -> bool:
     return bool(rated) and "demand" not in table and all(map(any, zip(*rated, strict=True)))
 
 
-def read_ids(table: StopsTable, taken: set[str]) -> list[str]:
+def read_ids(table: StopsTable, kinds: Sequence[str], taken: set[str]) -> list[str]:
     """Return an id of its own for each row, and add them to those that are `taken`."""
-    written = [None if text in ("-", None) else text for text in table.texts("id")]
+    written = table.texts("id")
     names = table.texts("name")
     wanted = [
-        own or (name if name and len(name) <= 60 else None) or f"row {number}"
-        for own, name, number in zip(written, names, table.row_numbers, strict=True)
+        own or (name and name[:_LONGEST_ID]) or f"{_UNNAMED.get(kind, 'row')} {number}"
+        for own, name, kind, number in zip(written, names, kinds, table.row_numbers, strict=True)
     ]
     ids, copies, reserved = [], dict.fromkeys(wanted, 1), set(wanted)
     for name in wanted:

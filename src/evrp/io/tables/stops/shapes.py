@@ -52,7 +52,7 @@ def clock_of(cell: Cell) -> Stamp | None:
 
 def is_range(cell: Cell) -> bool:
     """Tell whether a cell holds a window with at least one end."""
-    return isinstance(cell, str) and bool(to_ranges(cell))
+    return unit_of(cell) != "" and bool(to_ranges(str(cell)))
 
 
 def kind_of(cell: Cell) -> str | None:

@@ -1,27 +1,29 @@
 """Columns that no field has claimed, judged by their content: could one be a rule for the day?"""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from difflib import get_close_matches
-from itertools import pairwise
+from itertools import count, pairwise
 
 from evrp.io.tables.cells import Cell, is_number, keyword, roughly, to_text, unit_of
 from evrp.io.tables.reading import counted, some
-from evrp.io.tables.stamps import is_any_time
+from evrp.io.tables.stamps import day_numbers, is_any_time, split_date
 from evrp.io.tables.stops import shapes
 from evrp.io.tables.stops.fields import KG, M3
 from evrp.io.tables.stops.matching import StopsTable
 from evrp.io.tables.stops.orders import counted_demand
-from evrp.io.tables.vocabulary import Word, meanings, parse_header, says, topics
+from evrp.io.tables.vocabulary import Word, meanings, mentions, parse_header, says, topics, words_of
 from evrp.model.clock import HOUR_S
 
 _ROUND_S = 5 * 60
 _LONGEST_DURATION_S = 2 * HOUR_S
-_MOST_DATES = 2
 _TIME_TOPICS = Word(("start", "end", "window", "hours"))
+_WEIGHT, _PICKUP = Word(("weight", "foreign_weight")), Word(("pickup", "foreign_pickup"))
+_VOLUME = Word(("volume", "foreign_volume", "unit m3", "unit ft3"))
 _MASS_UNITS = Word(("unit kg", "unit lb", "unit oz"))
 _SHORT_MASS_UNIT = re.compile(r"[(\[_] ?[gt] ?[)\]]?$")
 _CLOCK_IN_TEXT = re.compile(r"\b\d\d?(?::\d\d| ?[ap]m\b| ?uhr\b|h(?:\d\d)?\b)", re.IGNORECASE)
+_DEGREES = re.compile(r"-?1?\d?\d[.,]\d+")
 _PLAIN_DAYS = ((5, 24, 0.05), (300, 2400, 5))
 """The range and the step of a day's times as plain numbers: in hours, and in minutes or as 1430."""
 
@@ -31,15 +33,18 @@ _TYPO_LIKENESS = 0.8
 
 def judge_unused(orders: StopsTable, has_windows: bool) -> None:
     """Refuse what looks like windows or weights if none were read, and warn of other rules."""
-    samples = {at: shapes.sample(orders.grid.column(at)) for at in orders.unused()}
+    samples = {at: orders.sample(at) for at in orders.unused()}
     samples = {at: cells for at, cells in samples.items() if cells}
-    timed = {at: shape for at, c in samples.items() if (shape := _time_shape(orders.header[at], c))}
+    days = {split_date(to_text(cell))[0] for cell in orders.raw("date")} - {""}
+    timed = {
+        at: shape for at, c in samples.items() if (shape := _time_shape(orders.header[at], c, days))
+    }
     _judge_times(orders, timed, has_windows)
     _doubt_plain_windows(orders, [] if has_windows else [at for at in samples if at not in timed])
     for at, cells in samples.items():
         if at in timed:
             continue
-        if _is_mass(orders.header[at], cells) and "pickup" not in topics(orders.header[at]):
+        if _is_mass(orders.header[at], cells) and not topics(orders.header[at]) & _PICKUP:
             _judge_weight(orders, at)
         elif found := _other_rule(orders, orders.header[at], cells):
             _doubt(orders, at, *found)
@@ -53,9 +58,7 @@ def spare_numbers(orders: StopsTable) -> list[str]:
         at
         for at in orders.unused()
         if orders.header[at]
-        and shapes.mostly(
-            shapes.sample(orders.grid.column(at)), lambda cell: unit_of(cell) is not None
-        )
+        and shapes.mostly(orders.sample(at), lambda cell: unit_of(cell) is not None)
         and (
             topics(orders.header[at]) & {"count", "container"}
             or topics(orders.header[at]).isdisjoint(no_amounts)
@@ -63,6 +66,22 @@ def spare_numbers(orders: StopsTable) -> list[str]:
     ]
     found.sort(key=lambda at: topics(orders.header[at]).isdisjoint(("count", "container", "load")))
     return [orders.header[at] for at in found]
+
+
+def position_hint(table: StopsTable) -> str:
+    """Return how to name two neighbouring columns that look like coordinates, if none were read."""
+    if any(name in table for name in ("lat", "lon", "x", "y", "coordinates")):
+        return ""
+
+    def in_degrees(cell: Cell) -> object:
+        return _DEGREES.fullmatch(to_text(cell))
+
+    found = [at for at in table.unused() if shapes.mostly(table.sample(at), in_degrees)]
+    for first, second in pairwise(found):
+        if second == first + 1:
+            one, other = (f"{table.title(at):.60}" for at in (first, second))
+            return f'If two columns hold them, say so: --column "{one}=lat" --column "{other}=lon".'
+    return ""
 
 
 def _settle(table: StopsTable, at: int, field: str) -> str:
@@ -78,41 +97,60 @@ def _doubt(table: StopsTable, at: int, likeness: str, advice: str) -> None:
     )
 
 
-def _time_shape(header: str, cells: Sequence[Cell]) -> str | None:
+def _time_shape(header: str, cells: Sequence[Cell], days: Collection[str]) -> str | None:
     """Return "ranges", "times" or "words" for what is surely a window, and "maybe" if unsure."""
     about, cells = topics(header), [cell for cell in cells if not is_any_time(cell)]
     if not cells or about & {"phone", "address", "house", "postcode"}:
         return None
     if shapes.mostly(cells, shapes.is_range):
-        has_clocks = shapes.mostly(cells, lambda cell: _CLOCK_IN_TEXT.search(to_text(cell)))
-        if has_clocks or about & _TIME_TOPICS:
-            return None if "record" in about else "ranges"
+        if about & _TIME_TOPICS or shapes.mostly(cells, lambda c: _CLOCK_IN_TEXT.search(str(c))):
+            return "maybe" if "record" in about else "ranges"
         return None if about & {"record", "id", "number"} else "maybe"
-    if "record" in about and "window" not in about:
+    if "window" not in about and _is_record(header):
         return None
     if shapes.mostly(cells, shapes.clock_of):
-        return _clock_shape(about, cells)
-    if (
-        "window" in about
-        and about.isdisjoint(("id", "number", "count"))
-        and all(parse_header(header))
-    ):
-        return "times" if shapes.mostly(cells, is_number) and about & {"start", "end"} else "words"
-    return "maybe" if shapes.mostly(cells, lambda cell: "daypart" in says(cell)) else None
+        return _clock_shape(about, cells, days)
+    is_named = (
+        "window" in about and about.isdisjoint(("id", "number")) and all(parse_header(header))
+    )
+    if is_named and about & {"start", "end"} and shapes.mostly(cells, is_number):
+        return "times"
+    if is_named and shapes.mostly(cells, _speaks_of_time):
+        return "words"
+    return "maybe" if is_named or shapes.mostly(cells, lambda c: "daypart" in says(c)) else None
 
 
-def _clock_shape(about: Word, cells: Sequence[Cell]) -> str | None:
+def _is_record(header: str) -> bool:
+    """Tell a header such as "Created" or "Geocoded at", which says that something has happened."""
+    endings = tuple(meanings("endings"))
+    unknown = [word for word in words_of(header) if not topics(word)]
+    has_ending = any(word.endswith(endings) for word in unknown)
+    return "record" in topics(header) or (has_ending and not topics(header) & _TIME_TOPICS)
+
+
+def _speaks_of_time(cell: Cell) -> bool:
+    return "daypart" in mentions(to_text(cell)) or bool(_CLOCK_IN_TEXT.search(to_text(cell)))
+
+
+def _clock_shape(about: Word, cells: Sequence[Cell], days: Collection[str]) -> str | None:
     """Promises are made for round times on the day itself, while records are neither."""
     stamps = [stamp for stamp in map(shapes.clock_of, cells) if stamp]
     dates = {stamp.date for stamp in stamps} - {""}
-    is_round = all(-stamp.time_s % _ROUND_S in (0, 1, 60) for stamp in stamps)
-    is_unix = shapes.mostly(cells, is_number)
-    if not dates and max(stamp.time_s for stamp in stamps) <= _LONGEST_DURATION_S:
-        return "times" if about & _TIME_TOPICS else None
-    if about & _TIME_TOPICS or (
-        is_round and len(dates) <= _MOST_DATES and not (is_unix and "id" in about)
-    ):
+    if about & _TIME_TOPICS:
         return "times"
+    if not dates and max(stamp.time_s for stamp in stamps) <= _LONGEST_DURATION_S:
+        return None
+    ordinals = (day_numbers(dates) or dict(zip(dates, count(), strict=False))).values()
+    on_the_day = max(ordinals, default=0) - min(ordinals, default=0) <= 1
+    if dates and days and dates.isdisjoint(days):
+        on_the_day = not {*ordinals}.isdisjoint((day_numbers(days) or {}).values())
+    is_round = all(-stamp.time_s % _ROUND_S in (0, 1, 60) for stamp in stamps)
+    if is_round and on_the_day:
+        return (
+            "maybe"
+            if about and shapes.mostly(cells, is_number) and "time" not in about
+            else "times"
+        )
     return "maybe" if not dates or "delivery" in about else None
 
 
@@ -121,14 +159,14 @@ def _judge_times(orders: StopsTable, timed: dict[int, str], has_windows: bool) -
     suffix = "_2" if all(name in orders for name in ("window_start", "window_end")) else ""
     for at, shape in timed.items():
         field = "window_2" if has_windows else "window"
-        if shapes.mostly(shapes.sample(orders.grid.column(at)), shapes.clock_of) or at in singles:
+        if shapes.mostly(orders.sample(at), shapes.clock_of) or at in singles:
             about = topics(orders.header[at])
             is_first = "start" in about or (at in singles[:-1:2] and "end" not in about)
             if len(singles) == 1 and "window_end" in orders and not suffix:
                 is_first = "end" not in about
             field = f"window_{'start' if is_first else 'end'}{suffix * has_windows}"
         is_other_half = field in ("window_start", "window_end") and field not in orders
-        example = to_text(shapes.sample(orders.grid.column(at))[0])
+        example = to_text(orders.sample(at)[0])
         likeness = f"time windows ({example!r:.40})"
         advice = _settle(orders, at, field)
         if shape == "words":
@@ -166,8 +204,8 @@ def _is_mass(header: str, cells: Sequence[Cell]) -> bool:
     if shapes.mostly(cells, lambda cell: unit_of(cell) in KG):
         return True
     about = topics(header)
-    roots = (word for word, kinds in meanings("words").items() if "weight" in kinds)
-    is_named = "weight" in about or any(len(root) > 4 and root in keyword(header) for root in roots)
+    roots = (word for word, kinds in meanings("words").items() if kinds & _WEIGHT)
+    is_named = about & _WEIGHT or any(len(root) > 4 and root in keyword(header) for root in roots)
     has_unit = about & _MASS_UNITS or _SHORT_MASS_UNIT.search(header)
     is_meant = is_named or (has_unit and about.isdisjoint(("price", "record")))
     return bool(is_meant) and shapes.mostly(cells, roughly)
@@ -189,16 +227,16 @@ def _other_rule(orders: StopsTable, header: str, cells: Sequence[Cell]) -> tuple
     about = topics(header)
     numeric = shapes.mostly(cells, lambda cell: unit_of(cell) is not None)
     in_m3 = shapes.mostly(cells, lambda cell: unit_of(cell) in M3 and unit_of(cell) != "l")
-    if "pickup" in about and "record" not in about:
+    if about & _PICKUP and "record" not in about:
         if about & {"lat", "lon", "position", "address", "place"}:
             return "a place to pick goods up", "Every delivery is loaded at the depot."
         return "pickups", "pickup" if numeric else "is_pickup"
     if any("pickup" in says(cell) for cell in cells):
         return "pickups", "type"
-    if in_m3 or (about & {"volume", "unit m3", "unit ft3"} and "price" not in about):
+    if in_m3 or (about & _VOLUME and "price" not in about):
         return "a volume", "volume_m3"
     is_short = shapes.mostly(cells, lambda c: (t := shapes.clock_of(c)) and not t.date)
-    is_timed = about & {"service", "duration", "unit min"} and (numeric or is_short)
+    is_timed = numeric and (about & {"duration", "unit min"} or {"service", "time"} <= about)
     if "service" not in orders and "record" not in about and (is_timed or is_short):
         return "service times", "service_min"
     if "skill" in about:
@@ -214,7 +252,8 @@ def _mention_unchecked(orders: StopsTable, samples: dict[int, list[Cell]]) -> No
     counts = [
         orders.header[at]
         for at, cells in samples.items()
-        if topics(orders.header[at]) & {"container", "count"} and shapes.mostly(cells, is_number)
+        if topics(orders.header[at]) & {"container", "count", "load"}
+        and shapes.mostly(cells, is_number)
     ]
     if counts:
         orders.reading.assume("vans", f"no limit on {some(counts)} (--capacity NAME=AMOUNT)")
