@@ -61,7 +61,7 @@ def assemble(
         **{"safety_budget_pct": SAFETY_BUDGET_PCT, **settings},
     )
     if "safety_budget_pct" not in settings and traffic.uncertain:
-        reading.assume("goal", f"up to {SAFETY_BUDGET_PCT:g}% more for safety")
+        reading.assume("goal", f"{SAFETY_BUDGET_PCT:g}% more for safety")
     reading.doubts.extend(slips(problem))
     if not problem.stations and any(vehicle.battery_kwh for vehicle in problem.vehicles):
         reading.assume("chargers", "no charging on the way (--stations)")
@@ -73,14 +73,13 @@ def assemble(
 
 
 def _usual_costs(reading: Reading) -> Costs:
-    rates = f"{COST_PER_KM:g} a km and {COST_PER_HOUR:g} an hour"
-    reading.assume("goal", f"a cost of {rates}, plus the charging bill")
+    reading.assume("goal", f"{COST_PER_KM:g} a km, {COST_PER_HOUR:g} an hour and the bill")
     return Costs(per_m=COST_PER_KM / 1e3, per_duration_s=COST_PER_HOUR / HOUR_S, per_bill=1)
 
 
 def _usual_reliability(reading: Reading) -> Reliability:
     usual = Reliability()
-    reading.assume("goal", f"each limit holds on {usual.target:.0%} of days (--reliability)")
+    reading.assume("goal", f"{usual.target:.0%} sure (--reliability)")
     return usual
 
 

@@ -10,8 +10,7 @@ from functools import lru_cache
 from numbers import Integral, Real
 
 from evrp.io.tables.vocabulary import unit_symbol
-from evrp.model.clock import HOUR_S as HOUR_S
-from evrp.model.clock import to_clock as to_clock
+from evrp.model.clock import HOUR_S
 from evrp.model.errors import InputError
 
 Cell = str | float
@@ -145,17 +144,3 @@ def to_number(cell: Cell, marks: set[str]) -> tuple[float, str]:
             "Write it without a thousands separator, or with a fourth decimal."
         )
     return (possible.pop() if len(possible) == 1 else values[min(marks)]) + 0.0, unit
-
-
-def day_number(date: str) -> int | None:
-    """Return the ordinal of a date, unless its day and its month could be swapped."""
-    from evrp.io.tables import stamps
-
-    return stamps.day_number(date)
-
-
-def split_date(text: str) -> tuple[str, str]:
-    """Return the date in a text and what follows it. Either may be empty."""
-    from evrp.io.tables import stamps
-
-    return stamps.split_date(text)

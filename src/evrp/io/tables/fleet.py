@@ -102,7 +102,7 @@ def one_van(
     if kwh_per_km is None:
         kwh_per_km = KWH_PER_KM
         reading.assume("vans", f"{KWH_PER_KM} kWh a km (--kwh-per-km)")
-    reading.assume("vans", f"they leave full and keep {van.min_soc_pct:g}% in reserve")
+    reading.assume("vans", f"full at the start, {van.min_soc_pct:g}% in reserve")
     consumption = Consumption.from_rates(number("kwh_per_km", kwh_per_km))
     return replace(van, battery_kwh=battery_kwh, consumption=consumption)
 

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 from evrp.io.tables.cells import Cell, to_text
+from evrp.io.tables.faults import Faults
 from evrp.io.tables.header import Column, find_header
 from evrp.io.tables.reading import Reading
 from evrp.model.errors import InputError
@@ -14,18 +15,15 @@ _SPARE_ROWS = 1000
 
 @dataclass
 class Grid:
-    """Rows that are all as long as the header, with their numbers as the user sees them.
-
-    `overflows` has a fault for each row with cells beyond the header, by its number.
-    """
+    """Rows that are all as long as the header, with their numbers as the user sees them."""
 
     name: str
     delimiter: str
     header: list[str]
     hidden: Collection[int]
+    faults: Faults
     rows: list[list[Cell]] = field(default_factory=list)
     numbers: list[int] = field(default_factory=list)
-    overflows: dict[int, str] = field(default_factory=dict)
 
     def column(self, index: int) -> list[Cell]:
         """Return the cells under one header."""
@@ -44,7 +42,9 @@ def read_grid(
     sheet, header_row = find_header(source, role, columns, reading, mapped)
     rows = (row for row in sheet.rows() if row[0] >= header_row)
     top = next(rows)[1]
-    grid = Grid(sheet.name, sheet.delimiter, list(map(to_text, top)), sheet.hidden())
+    grid = Grid(
+        sheet.name, sheet.delimiter, list(map(to_text, top)), sheet.hidden(), Faults(sheet.name)
+    )
     widths: dict[int, int] = {}
     for number, row in rows:
         if len(grid.rows) > max_rows + _SPARE_ROWS:
@@ -73,7 +73,8 @@ def _take_overflow(grid: Grid, number: int, row: list[Cell]) -> None:
     if beyond and not grid.delimiter:
         grid.header += [""] * (beyond[-1] + 1 - len(grid.header))
     elif beyond:
-        grid.overflows[number] = (
-            f"{grid.name}: row {number}, column {beyond[0] + 1}: {row[beyond[0]]!r:.40} has no "
-            f"header. Add one, or put quotes round any cell that holds a {grid.delimiter!r}."
+        message = (
+            f"{row[beyond[0]]!r:.40} has no header. Add one, or put quotes round any cell that "
+            f"holds a {grid.delimiter!r}."
         )
+        grid.faults.in_row(number, message, beyond[0] + 1)

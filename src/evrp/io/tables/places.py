@@ -106,7 +106,7 @@ class PlaceReader:
         table = whole.part(kept)
         found = self._stops(table, [kinds[row] for row in kept], sorted(omitted))
         self._known += found.places
-        self.faults += table.fault_lines()
+        self.faults += table.faults.lines()
         return found
 
     def know(self, places: Sequence[Place]) -> None:
@@ -216,9 +216,9 @@ def _places(
 ) -> list[Place]:
     """Return the places, or none if the table has a fault."""
     places = []
-    for row, kind in enumerate([] if table.fault_lines() else classes):
+    for row, kind in enumerate([] if table.faults.lines() else classes):
         try:
             places.append(kind(ids[row], **values[row]))
         except InputError as error:
-            table.row_fault(row, str(error))
-    return [] if table.fault_lines() else places
+            table.faults.in_row(table.row_numbers[row], str(error))
+    return [] if table.faults.lines() else places

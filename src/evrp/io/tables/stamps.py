@@ -11,7 +11,7 @@ from evrp.model.errors import InputError, nearest
 from evrp.model.traffic import DAY_S
 
 DATE = (
-    r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?(?:[-/](?:\d\d?|[a-z]{3})[-/]|\.(?:\d\d?|[a-z]{3})\.)"
+    r"\d{4}[-/._]\d\d?[-/._]\d\d?|\d\d?(?:[-/](?:\d\d?|[a-z]{3})[-/]|\.(?:\d\d?|[a-z]{3})\.)"
     r"(?:\d{4}|\d\d)"
     r"|(?:\d\d?(?:\.|st|nd|rd|th|er)? (?:de )?[a-z]{3,10}\.?,?(?: de)?"
     r"|[a-z]{3,10}\.? \d\d?(?:st|nd|rd|th)?,?) \d{4}"

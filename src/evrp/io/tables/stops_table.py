@@ -174,12 +174,12 @@ def from_tables(
             with located(stops) if is_path(stops) else nullcontext():
                 found, fleet = _vans(found, (battery_kwh, kwh_per_km, payload_kg), rules, reading)
             if vehicles is None and len(fleet) == 1:
-                reading.assume("vans", "as many as the plan needs (--vehicles)")
+                reading.assume("vans", "as many as needed (--vehicles)")
         if vehicles is not None:
             fleet = with_count(fleet, whole("vehicles", vehicles, 1))
         has_battery = any(van.battery_kwh for van in fleet)
         if has_battery and any(isinstance(place, Station) for place in found.places):
-            reading.assume("chargers", "full power up to 80%, and then less")
+            reading.assume("chargers", "slower above 80%")
             found = with_plugs_at_customers(found, reading)
         given = {
             "energy_spread_pct": energy_spread_pct,

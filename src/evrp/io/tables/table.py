@@ -1,7 +1,6 @@
 """The one table reader: matches the columns to a header, and reads them as values."""
 
 import copy
-from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
@@ -13,7 +12,7 @@ from evrp.io.tables.cells import SECONDS, Cell, keyword
 from evrp.io.tables.grid import read_grid
 from evrp.io.tables.header import LOOSE, Column, Match
 from evrp.io.tables.mapping import NOTE, column_for, position_of
-from evrp.io.tables.reading import Reading, counted, refuse, some
+from evrp.io.tables.reading import Reading, refuse, some
 from evrp.io.tables.sheets import MAX_ROWS
 from evrp.io.tables.stamps import Stamp, in_zone, is_any_time, to_stamp
 from evrp.io.tables.vocabulary import says
@@ -23,15 +22,12 @@ from evrp.model.limits import MAX_AMOUNT
 
 T = TypeVar("T")
 
-_FAULTS_A_COLUMN = 20
-_WHOLE_ROW = ""
-
 
 class Table:
     """The known columns of a file, DataFrame or list of records. Blank cells are read as None.
 
     `mapping` gives the field for headers that the user has explained. Reading a column raises
-    with all of its faults, unless the table `collects` them for `fault_lines`.
+    with all of its faults, unless the table `collects` them in `faults`.
     """
 
     collects = False
@@ -52,7 +48,7 @@ class Table:
         self.index: dict[str, int] = {}
         self.matches: dict[str, Match] = {}
         self.remarks: set[int] = set()
-        self._faults = {(number, _WHOLE_ROW): text for number, text in self.grid.overflows.items()}
+        self.faults = self.grid.faults
         self._map(mapping or {})
         self._choose_columns()
         self._keep(self._data_rows())
@@ -82,8 +78,8 @@ class Table:
         return part
 
     def _keep(self, rows: list[int]) -> None:
-        kept, numbers = ([each[i] for i in rows] for each in (self.grid.rows, self.grid.numbers))
-        self.grid = replace(self.grid, rows=kept, numbers=numbers)  # type: ignore[arg-type]
+        kept, numbers = [self.grid.rows[i] for i in rows], [self.grid.numbers[i] for i in rows]
+        self.grid = replace(self.grid, rows=kept, numbers=numbers)
 
     def _map(self, mapping: Mapping[str, str]) -> None:
         for header, field in mapping.items():
@@ -114,7 +110,7 @@ class Table:
         """Record that two columns have the same claim to a field."""
         first, second = sorted((first, second))
         one, other = self.header[first], self.header[second]
-        self.header_fault(
+        self.faults.in_header(
             f"in the header row, columns {first + 1} ({one!r:.40}) and {second + 1} "
             f"({other!r:.40}) may both mean {name}. Say which does: "
             f'--column "{one:.60}={name}" or --column "{other:.60}={name}".'
@@ -140,7 +136,7 @@ class Table:
     def require(self, name: str, content: str) -> None:
         """Raise unless the table has this column."""
         if name not in self:
-            self.header_fault(
+            self.faults.in_header(
                 f"there is no column {name!r}; the header has {', '.join(self.header):.200}. "
                 f'Add it, with {content}, or name it: --column "HEADER={name}".'
             )
@@ -176,38 +172,12 @@ class Table:
         return InputError(f"{self.where(row, name)}: {message}")
 
     def fault(self, row: int, name: str, message: str) -> None:
-        """Record a cell's fault, unless it or its whole row has one already."""
-        number = self.row_numbers[row]
-        if (number, _WHOLE_ROW) not in self._faults:
-            self._faults.setdefault((number, name), f"{self.where(row, name)}: {message}")
-
-    def row_fault(self, row: int, message: str) -> None:
-        """Record a fault of a whole row."""
-        number = self.row_numbers[row]
-        self._faults[number, _WHOLE_ROW] = f"{self.name}: row {number}: {message}"
-
-    def header_fault(self, message: str) -> None:
-        """Record a fault that is in no one row."""
-        self._faults[-1, message] = f"{self.name}: {message}"
-
-    def fault_lines(self) -> list[str]:
-        """Return the faults by row, with a count in place of the many that a column may have."""
-        lines, seen = [], Counter[str]()
-        for (_, name), message in sorted(self._faults.items(), key=lambda each: each[0][0]):
-            seen[name] += 1
-            if seen[name] <= _FAULTS_A_COLUMN:
-                lines.append(message)
-        for name, count in seen.items():
-            if count > _FAULTS_A_COLUMN:
-                where = f"in column {self.heading(name)!r:.60}" if name else "in whole rows"
-                lines.append(
-                    f"{self.name}: {counted(count - _FAULTS_A_COLUMN, 'more fault')} {where}."
-                )
-        return lines
+        """Record a cell's fault."""
+        self.faults.in_cell(self.row_numbers[row], self.heading(name), message)
 
     def _raise_unless_collecting(self) -> None:
         if not self.collects:
-            refuse(self.fault_lines())
+            refuse(self.faults.lines())
 
     def filled(self, name: str, values: Sequence[T | None]) -> list[T]:
         """Return a column's values. A blank is a fault."""

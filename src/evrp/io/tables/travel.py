@@ -159,10 +159,10 @@ def _roads(
         fix = stops.position_hint or "Give all of them lat and lon, or x and y, or give a matrix."
         raise InputError(f"the stops have no positions, and addresses are not looked up. {fix}")
     roads = Roads(detour=DETOUR if travel.detour is None else travel.detour, forbidden=forbidden)
-    remedy = "--map or --osrm gives" if on_globe else "--distances-m gives"
+    remedy = "--map, --osrm" if on_globe else "--distances-m"
     reading.assume(
         "roads",
-        f"distances are estimates, {roads.detour:g} times the straight line ({remedy} real ones)",
+        f"estimates, {roads.detour:g} times the straight line (real ones: {remedy})",
     )
     return roads
 

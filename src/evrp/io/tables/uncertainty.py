@@ -29,7 +29,7 @@ def with_usual_traffic(travel: Travel, fitted: Mapping[str, Any], reading: Readi
             return travel
     correlation = fitted.get("correlation", defaults.SPEED_CORRELATION)
     if "correlation" not in fitted:
-        reading.assume("uncertainty", f"a correlation of {correlation:g} between roads")
+        reading.assume("uncertainty", f"correlation {correlation:g}")
     return replace(travel, correlation=correlation, skew=fitted.get("skew"))
 
 
@@ -60,8 +60,8 @@ def spreads(
     if has_battery and "energy_spread_pct" not in fields:
         spread = fields["energy_spread_pct"] = defaults.energy_spread_pct(given["temperature_c"])
         fields.setdefault("energy_correlation", defaults.ENERGY_CORRELATION)
-        reading.assume("uncertainty", f"energy use varies by {spread:g}% (--energy-spread-pct)")
+        reading.assume("uncertainty", f"energy use {spread:g}% (--energy-spread-pct)")
     if "service_spread_pct" not in fields:
         spread = fields["service_spread_pct"] = defaults.SERVICE_SPREAD_PCT
-        reading.assume("uncertainty", f"service times vary by {spread:g}% (--service-spread-pct)")
+        reading.assume("uncertainty", f"service {spread:g}% (--service-spread-pct)")
     return fields

@@ -1,8 +1,9 @@
 """The text that a row carries to the driver, and the line that says how its table was read."""
 
-from collections.abc import Collection, Sequence
+import os
+from collections.abc import Sequence
 
-from evrp.io.tables.cells import Cell, is_nothing, keyword, to_text
+from evrp.io.tables.cells import Cell, is_nothing, keyword, to_text, unit_of
 from evrp.io.tables.defaults import KW_BY_LEVEL
 from evrp.io.tables.header import OWN_NAME
 from evrp.io.tables.reading import counted, some
@@ -100,29 +101,34 @@ def _headings(table: StopsTable, columns: Sequence[int]) -> list[str]:
 
 def describe(table: StopsTable, kinds: Sequence[str]) -> None:
     """Say what the rows are, which field each column gave, and which columns are only carried."""
-    present: Collection[str] = dict.fromkeys(kinds)
-    used = sorted(
+    present = dict.fromkeys(kinds)
+    filled = {at for at in range(len(table.header)) if table.sample(at)}
+    planned = sorted(
         (at, name)
         for name, at in table.index.items()
-        if any(kind in table.field(name).of for kind in present)
+        if at in filled
+        and name not in TEXT_FIELDS
+        and any(k in table.field(name).of for k in present)
     )
-    read = [_read_as(table, name) for _, name in used if name not in TEXT_FIELDS]
-    planned = {at for at, name in used if name not in TEXT_FIELDS}
     texts = {table.index[name] for name in TEXT_FIELDS if name in table}
-    texts |= {at for kind in present for at in carried_columns(table, kind)} - planned
-    carried = [table.title(at) for at in sorted(texts) if any(table.grid.column(at))]
-    nouns = {"customer": "order"}
-    rows = ", ".join(counted(kinds.count(kind), nouns.get(kind, kind)) for kind in present)
-    line = f"{table.name} ({rows or 'no rows'}): {', '.join(read)}"
-    table.reading.describe(f"{line}; as text: {some(carried, _NAMED)}" if carried else line)
+    texts |= {at for kind in present for at in carried_columns(table, kind)}
+    carried = [table.title(at) for at in sorted(texts & filled - {at for at, _ in planned})]
+    rows = [counted(kinds.count(kind), kind.replace("customer", "order")) for kind in present]
+    read = ", ".join(_read_as(table, name) for _, name in planned)
+    line = f"{os.path.basename(table.name)} ({', '.join(rows) or 'no rows'}): {read}"
+    if carried and not is_register(table):
+        line += f"; as text: {some(carried, _NAMED)}"
+    table.reading.describe(line)
 
 
 def _read_as(table: StopsTable, name: str) -> str:
-    header, unit = table.heading(name), table.matches[name].unit
-    if table.matches[name].rank == OWN_NAME or keyword(header) in (name, "latitude", "longitude"):
+    header, match = table.heading(name), table.matches[name]
+    is_plain = match.rank == OWN_NAME or keyword(header) in ("latitude", "longitude")
+    if is_plain and (match.unit or "volume" not in name):
         return header
-    if name in KW_BY_LEVEL:
-        name = "plugs"
-    shown = unit or (table.columns[name].unit if name in ("service", "demand") else "")
-    is_count = name == "demand" and counted_demand(table)
-    return f"{header!r:.40} as {name}{f'_{shown}' if shown and not is_count else ''}"
+    if name == "demand" and counted_demand(table):
+        return f"{header!r:.40} as demand (1 for 1 kg)"
+    has_own_units = shapes.mostly(shapes.sample(table.raw(name)), unit_of)
+    unit = "" if has_own_units else match.unit or table.columns[name].unit
+    name = "plugs" if name in KW_BY_LEVEL else name
+    return f"{header!r:.40} as {name}{f'_{unit}' if unit else ''}"

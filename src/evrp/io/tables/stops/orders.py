@@ -8,8 +8,6 @@ from evrp.io.tables.defaults import SERVICE_S
 from evrp.io.tables.header import OWN_NAME
 from evrp.io.tables.reading import counted, some
 from evrp.io.tables.stamps import is_any_time
-from evrp.io.tables.stops import shapes
-from evrp.io.tables.stops.fields import M3
 from evrp.io.tables.stops.matching import StopsTable
 from evrp.io.tables.vocabulary import says, topics, unit_symbol
 from evrp.model.errors import InputError
@@ -101,8 +99,6 @@ def _amounts(table: StopsTable, name: str) -> list[float]:
                 amount * units.get(unit, 1.0) if is_bare else amount
                 for amount, unit, is_bare in rows
             ]
-    if units is M3 and not shapes.mostly(shapes.sample(table.raw(name)), unit_of):
-        table.reading.assume("columns", f"{table.heading(name)!r:.40} is in cubic metres")
     return amounts
 
 

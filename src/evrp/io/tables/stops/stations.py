@@ -147,7 +147,7 @@ def _plugs_and_curves(
     """A station is taken to have only its fastest plugs."""
     register = is_register(table)
     if register:
-        table.reading.assume("chargers", "the vans fit every connector, and use only the fastest")
+        table.reading.assume("chargers", "every connector fits")
     assumed: dict[str, list[str]] = {}
     columns = _powers(table), table.numbers("plugs", 0, _MAX_PLUGS), _levels(table), named
     for row, (powers, plugs, level, curve) in enumerate(zip(*columns, strict=True)):
@@ -248,6 +248,6 @@ def read_waits(
         if usual is public and not is_own and "busy_probability" not in stated:
             table.reading.assume(
                 "uncertainty",
-                f"a public charger is busy {PUBLIC_BUSY_PROBABILITY:.0%} of the time (column busy)",
+                f"public chargers busy {PUBLIC_BUSY_PROBABILITY:.0%}",
             )
     return waits

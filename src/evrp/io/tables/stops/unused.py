@@ -106,7 +106,7 @@ def _time_shape(header: str, cells: Sequence[Cell], days: Collection[str]) -> st
         if about & _TIME_TOPICS or shapes.mostly(cells, lambda c: _CLOCK_IN_TEXT.search(str(c))):
             return "maybe" if "record" in about else "ranges"
         return None if about & {"record", "id", "number"} else "maybe"
-    if "window" not in about and _is_record(header):
+    if "window" not in about and _is_record(header, cells):
         return None
     if shapes.mostly(cells, shapes.clock_of):
         return _clock_shape(about, cells, days)
@@ -120,12 +120,15 @@ def _time_shape(header: str, cells: Sequence[Cell], days: Collection[str]) -> st
     return "maybe" if is_named or shapes.mostly(cells, lambda c: "daypart" in says(c)) else None
 
 
-def _is_record(header: str) -> bool:
-    """Tell a header such as "Created" or "Geocoded at", which says that something has happened."""
+def _is_record(header: str, cells: Sequence[Cell]) -> bool:
+    """Tell a column such as "Created" or "Geocoded at", which says that something has happened."""
+    about = topics(header)
+    if "record" in about:
+        return "wanted" not in about
     endings = tuple(meanings("endings"))
-    unknown = [word for word in words_of(header) if not topics(word)]
-    has_ending = any(word.endswith(endings) for word in unknown)
-    return "record" in topics(header) or (has_ending and not topics(header) & _TIME_TOPICS)
+    has_ending = any(word.endswith(endings) and not topics(word) for word in words_of(header))
+    is_dated = shapes.mostly(cells, lambda cell: split_date(to_text(cell))[0])
+    return has_ending and is_dated and about.isdisjoint((*_TIME_TOPICS, "time", "delivery"))
 
 
 def _speaks_of_time(cell: Cell) -> bool:
@@ -174,7 +177,7 @@ def _judge_times(orders: StopsTable, timed: dict[int, str], has_windows: bool) -
             advice = f'Write its times out, as 9:00-12:00, or say --column "{header}=note".'
         is_refused = not has_windows or (is_other_half and topics(orders.header[at]) & _TIME_TOPICS)
         if shape != "maybe" and is_refused:
-            orders.header_fault(
+            orders.faults.in_header(
                 f"column {orders.title(at)!r:.40} looks like {likeness}, but was not read. {advice}"
             )
         else:
@@ -214,7 +217,7 @@ def _is_mass(header: str, cells: Sequence[Cell]) -> bool:
 def _judge_weight(orders: StopsTable, at: int) -> None:
     has_demand = any(map(roughly, orders.raw("demand")))
     if not has_demand or counted_demand(orders):
-        orders.header_fault(
+        orders.faults.in_header(
             f"column {orders.title(at)!r:.40} looks like the weights, but was not read. "
             + _settle(orders, at, "demand")
         )
