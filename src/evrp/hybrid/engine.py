@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from evrp.evaluation.evaluate import judge
 from evrp.evaluation.result import Result
-from evrp.hybrid import certification, fallbacks, stages
+from evrp.hybrid import certification, fallbacks, safety, stages
 from evrp.hybrid.budget import Budget
 from evrp.hybrid.islands import explore_islands
 from evrp.hybrid.state import Callback, Search
@@ -44,14 +44,19 @@ def search(
             run.policy = replace(run.policy, relaxation=Relaxation.SOFT)
         if not certify:
             run.margins.validation = run.margins.search
+        buys_safety = certify and safety.applies(run)
         try:
-            draft = stages.begin(run, to_draft(run.flat, warm_start or Plan([])))
-            draft = fallbacks.prepare(run, draft)
-            mates = [draft] if warm_start else []
-            if executor is None:
-                stages.explore(run, draft, mates)
-            else:
-                explore_islands(run, mates, executor, islands)
+            with budget.keeping(safety.SHARE if buys_safety else 0):
+                draft = stages.begin(run, to_draft(run.flat, warm_start or Plan([])))
+                draft = fallbacks.prepare(run, draft)
+                mates = [draft] if warm_start else []
+                if executor is None:
+                    stages.explore(run, draft, mates)
+                else:
+                    explore_islands(run, mates, executor, islands)
+            if buys_safety and not budget.stopped:
+                safety.spend(run)
+            budget.close()
         except KeyboardInterrupt:
             if not run.history:
                 raise

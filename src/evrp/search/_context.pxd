@@ -168,6 +168,7 @@ cdef struct Context:
     int* members                     # the customers of this task
     int n_members
     uint64_t random
+    int until_blink                  # how many places to screen before one is overlooked
 
     # Penalties, which adapt as the search goes.
     double* absences                 # by site: grows while a customer is left out

@@ -10,7 +10,8 @@ from evrp.search.route._legs cimport rough_leg
 from evrp.search.route._placement cimport repriced_or_placed
 from evrp.search.route._plugs cimport clashes
 from evrp.search.route._route cimport begin_like, end_route, release, repeat_visit, retain, varies
-from evrp.search.route._types cimport EPS, PRICED, Visit
+from evrp.search.route._time cimport times_join
+from evrp.search.route._types cimport PRICED, Visit
 
 
 cdef struct Piece:
@@ -64,7 +65,7 @@ cdef inline Piece backward(Piece piece) noexcept nogil:
 
 cdef inline bint in_time(const Context* ctx, const Visit* last, const Visit* next) noexcept nogil:
     cdef double seconds = rough_leg(ctx, next, last.location, next.location).seconds
-    return not ctx.data.timed or last.time_ahead.ready_s + seconds <= next.time_behind.latest_s + EPS
+    return not ctx.data.timed or times_join(last.time_ahead, seconds, next.time_behind)
 
 
 cdef Route* joined(

@@ -105,7 +105,9 @@ cdef void retry_absent(Context* ctx, int centre) noexcept nogil:
     """Make the absent customers pending: all of a few, or else those near `centre`."""
     cdef Plan* plan = &ctx.plan
     cdef bint few = plan.n_absent <= RETRIED
-    cdef const int* sites = plan.absent if few else neighbours_of(ctx, centre)
+    cdef const int* sites = neighbours_of(ctx, centre)
+    if few:
+        sites = plan.absent
     cdef int wanted = 3 * RETRIED if not few and chance(ctx, 0.1) else RETRIED, k
     for k in range(plan.n_absent if few else ctx.data.n_neighbours):
         if plan.absent_at[sites[k]] >= 0:

@@ -177,6 +177,7 @@ cdef double set_departure(
     """Move the departure into the range that keeps the limits, and return by how much."""
     cdef double earliest_s = earliest_departure(ctx, route), guess_s = route.its.departure_s
     route.its.busy_s, route.its.duration_s = home.busy_s, duration_of(home)
+    route.its.idle_s = route.its.duration_s - home.busy_s
     route.its.spare_pct = home.soc - last_of(route).floor
     route.its.last_s = greater(earliest_s, home.last_s)
     route.its.first_s = clamp(home.clock_s - terms.max_duration_s, earliest_s, route.its.last_s)

@@ -178,17 +178,17 @@ cdef inline int corners(const Label* label, bint timed_shift, double* levels) no
 
 
 cdef inline int levels_to_try(
-    const Label* label, const Label* following, bint timed_shift, double* levels
+    const Label* label, const Curve* curve, double per_pct, bint timed_shift, double* levels
 ) noexcept nogil:
-    """List the levels worth charging to when `following` names the next station's terms."""
+    """List the levels worth charging to if the next plug has this curve and this price."""
     cdef int found = corners(label, timed_shift, levels), count = 0, k
     cdef double free_s = greater(label.waited_s - label.clock_s, label.overlap_s), level
     for k in range(found):
         level = levels[k]
         if (
             charging_to(label, level) <= free_s + EPS
-            or label.per_pct < following.per_pct
-            or pace_below(label.curve, level) < pace_below(following.curve, level - label.used)
+            or label.per_pct < per_pct
+            or pace_below(label.curve, level) < pace_below(curve, level - label.used)
         ):
             levels[count] = level
             count += 1

@@ -7,7 +7,7 @@ tries every chain of them, and in steady traffic it is then exact.
 from libc.math cimport INFINITY
 from libc.stdlib cimport free, malloc
 
-from evrp.kernel._layout cimport STATION
+from evrp.kernel._layout cimport STATION, Site
 from evrp.kernel._physics cimport greater, lesser
 from evrp.search._context cimport EVERY, NEAREST
 from evrp.search.route._charge cimport adds_charge, first_floor, is_electric
@@ -240,18 +240,19 @@ cdef inline void visit_station(
 ) noexcept nogil:
     cdef const Visit* end = &walk.bare.visits[walk.gap + 1]
     cdef Label* children = walk.scratch.children
+    cdef const Site* place = &ctx.model.sites[site]
     cdef Visit station
     cdef int k
-    set_visit(ctx, walk.terms.van, &station, site)
+    station.floor = walk.terms.van.min_soc
     if walk.gap == 0 and label.step < 0:
         station.floor = first_floor(walk.terms.van, &station, there.metres)
     label.cost += leg_cost(ctx, walk.bare.its.vehicle, there)
-    label.cost += ctx.model.weights.per_duration_s * station.service_s
+    label.cost += ctx.model.weights.per_duration_s * place.service_s
     reach(&walk.terms, &label, &station, there, there.seconds)
-    cdef Label served = label
-    serve(&served, station.opens_s, station.closes_s, station.service_s)
-    if not tighten(&served) or not has_hope(ctx, walk, &served, onward):
+    serve(&label, 0, place.closes_s, 0)
+    if not tighten(&label) or not has_hope(ctx, walk, &label, onward):
         return
+    set_visit(ctx, walk.terms.van, &station, site)
     if varies(ctx) and adds_charge(ctx):
         station.ceiling -= 2 * ctx.safety.soc * end.soc_sd
     for k in range(branch(ctx, &walk.terms, &label, &station, walk.gap, False, children)):

@@ -19,7 +19,7 @@ cdef enum:
     ROUNDS = 7
     LARGE_SAMPLE = 4096       # of which an eighth is run first, to spot a clear failure
 
-cdef enum Kind:               # of limit; each stop has one of each
+cdef enum:                    # the kinds of limit that each stop has
     ARRIVAL_TIME
     ARRIVAL_SOC
     LEAVING_SOC

@@ -1,4 +1,5 @@
 from evrp.search._context cimport Context
+from evrp.search.route._charge cimport Battery
 from evrp.search.route._options cimport Shortlist
 from evrp.search.route._types cimport Visit
 
@@ -6,6 +7,7 @@ from evrp.search.route._types cimport Visit
 cdef struct Screening:
     # One customer's search for a place.
     Visit visit
+    Battery battery           # of the vehicle that `visit` is set for
     double demand_kg
     double release_s
     const double* units_in    # the customer's rows of the matrices

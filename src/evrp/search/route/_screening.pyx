@@ -7,22 +7,24 @@ from libc.math cimport INFINITY
 
 from evrp.kernel._layout cimport DEPOT, Site, Vehicle
 from evrp.kernel._physics cimport greater, lesser
-from evrp.search._random cimport chance
-from evrp.search.route._charge cimport (
-    Battery, battery_of, charges_join, drive_on, is_electric, stop_on
-)
+from evrp.search._context cimport UNIFORM
+from evrp.search._random cimport below
+from evrp.search.route._charge cimport battery_of, charges_join, drive_on, is_electric, stop_on
 from evrp.search.route._legs cimport arc_of, detour, rough_leg, travel_cost, with_margins
 from evrp.search.route._load cimport gap_has_room, load_surcharge
 from evrp.search.route._options cimport Option, enlist
 from evrp.search.route._route cimport set_visit, van_of
 from evrp.search.route._rules cimport may_reload, may_take, permit
 from evrp.search.route._time cimport (
-    duration_across, joined_duration, lengthening_cost, time_after
+    joined_duration, lengthening_cost, prices_duration, time_after, times_join
 )
 from evrp.search.route._trips cimport hold_back, suits_trip
-from evrp.search.route._types cimport EPS, NEVER, ChargeAhead, Leg, Route, TimeAhead
+from evrp.search.route._types cimport BOUNDED, EPS, NEVER, ChargeAhead, Leg, Route, TimeAhead
 
-cdef double BLINK = 0.01      # the chance of overlooking a place, which varies the search
+
+cdef enum:
+    BLINK_EVERY = 100         # places, on average
+
 cdef double DETOUR_WEIGHT = 0.1       # beside lateness, where limits may break
 
 
@@ -58,66 +60,134 @@ cdef void screen(Context* ctx, Screening* found, const int* slots, int count) no
             if route.its.vehicle != vehicle:
                 vehicle = route.its.vehicle
                 set_visit(ctx, van_of(ctx, route), &found.visit, found.visit.site)
-            screen_route(ctx, found, slots[k], surcharge)
+                found.battery = battery_of(ctx, vehicle)
+            if ctx.data.timed:
+                screen_by_time(ctx, found, slots[k], surcharge)
+            else:
+                screen_by_distance(ctx, found, slots[k], surcharge)
 
 
-cdef inline void screen_route(
+cdef inline void screen_by_distance(
     Context* ctx, Screening* found, int slot, double surcharge
 ) noexcept nogil:
-    """Most gaps are too far or at the wrong time of day, and get no second look."""
+    """Where time does not matter, most gaps are too far to get a second look."""
     cdef const Route* route = ctx.plan.routes[slot]
+    cdef const Visit* visits = route.visits
     cdef const double* metres_in = found.metres_in
     cdef const double* metres_out = found.metres_out
-    cdef double per_m = ctx.data.rates[route.its.vehicle].least_per_m, extra_m
-    cdef double done_s = found.visit.opens_s + found.visit.service_s - EPS
-    cdef double closes_s = found.visit.closes_s + EPS, budget = found.sound.limit - surcharge
-    cdef const Visit* before = route.visits
-    cdef const Visit* end = before + route.its.size - 1
-    cdef bint timed = ctx.data.timed
-    while timed and before < end and before[1].time_behind.latest_s < done_s:
-        before += 1
-    while before < end and not (timed and before.time_ahead.ready_s > closes_s and before != route.visits):
-        extra_m = metres_in[before.location] + metres_out[before[1].location] - before[1].leg.metres
-        if per_m * extra_m < budget:
-            examine(ctx, found, slot, <int>(before - route.visits), surcharge)
-            budget = found.sound.limit - surcharge
-        before += 1
+    cdef double per_m = ctx.data.rates[route.its.vehicle].least_per_m, estimate
+    cdef double limit = found.sound.limit
+    cdef bint settles = ctx.data.conditions == UNIFORM and is_plain(ctx, route)
+    cdef int origin = visits.location, best = -1, target, gap
+    for gap in range(route.its.size - 1):
+        target = visits[gap + 1].location
+        estimate = metres_in[origin] + metres_out[target] - visits[gap + 1].leg.metres
+        estimate, origin = surcharge + per_m * estimate, target
+        if estimate < limit:
+            if not settles:
+                examine(ctx, found, slot, gap, surcharge)
+                limit = found.sound.limit
+            elif not blinks(ctx):
+                best, limit = gap, estimate
+    cdef Option option
+    if best >= 0:
+        option.estimate, option.slot, option.gap, option.n_stops = limit, slot, best, 0
+        enlist(&found.sound, &option)
 
 
-cdef inline void examine(
+cdef inline bint is_plain(const Context* ctx, const Route* route) noexcept nogil:
+    """Whether any gap will do once the route has room."""
+    return ctx.data.quick_tier == BOUNDED and ctx.data.single_load and not (
+        ctx.data.trip_rules or is_electric(ctx, route)
+    )
+
+
+cdef inline bint blinks(Context* ctx) noexcept nogil:
+    """Overlook a place now and then, which varies the search."""
+    ctx.until_blink -= 1
+    if ctx.until_blink > 0:
+        return False
+    ctx.until_blink = 1 + below(ctx, 2 * BLINK_EVERY)
+    return True
+
+
+cdef inline void screen_by_time(
+    Context* ctx, Screening* found, int slot, double surcharge
+) noexcept nogil:
+    """Most gaps are at the wrong time of day, too far or too long, and get no second look."""
+    cdef const Route* route = ctx.plan.routes[slot]
+    cdef const Visit* before
+    cdef const Visit* after
+    cdef double opens_s = found.visit.opens_s, closes_s = found.visit.closes_s + EPS
+    cdef double service_s = found.visit.service_s, limit = found.sound.limit - surcharge
+    cdef double free_s = route.its.max_duration_s + EPS - route.its.busy_s - service_s
+    cdef double idle_s = route.its.idle_s - service_s
+    cdef double per_m = ctx.data.rates[route.its.vehicle].least_per_m
+    cdef double per_travel_s = ctx.model.weights.per_travel_s * (ctx.data.conditions != UNIFORM)
+    cdef double per_duration_s = ctx.model.weights.per_duration_s
+    cdef double there_s, extra_s, extra_m, ready_s, latest_s
+    cdef int gap
+    for gap in range(route.its.size - 1):
+        before, after = &route.visits[gap], &route.visits[gap + 1]
+        latest_s = after.time_behind.latest_s + EPS - service_s
+        if latest_s < opens_s:
+            continue
+        ready_s = before.time_ahead.ready_s if gap > 0 else 0     # a reload may undo a release
+        if ready_s > closes_s:
+            break
+        there_s = after.pace * found.units_in[before.location]
+        extra_s = there_s + after.pace * (found.units_out[after.location] - after.units)
+        extra_m = (
+            found.metres_in[before.location] + found.metres_out[after.location] - after.leg.metres
+        )
+        latest_s = lesser(closes_s, latest_s - after.leg.seconds - extra_s + there_s)
+        if (
+            (per_m * extra_m + per_travel_s * extra_s + per_duration_s * greater(0, extra_s - idle_s) < limit)
+            & (extra_s <= free_s)
+            & (greater(ready_s + there_s, opens_s) <= latest_s)
+        ):
+            examine(ctx, found, slot, gap, surcharge)
+            limit = found.sound.limit - surcharge
+
+
+cdef void examine(
     Context* ctx, Screening* found, int slot, int position, double surcharge
 ) noexcept nogil:
     cdef Gap gap
-    gap.route = ctx.plan.routes[slot]
-    gap.before, gap.after = &gap.route.visits[position], &gap.route.visits[position + 1]
-    cdef int origin = gap.before.location, target = gap.after.location
-    cdef double pace = gap.after.pace, drain = gap.after.drain
-    gap.there = Leg(found.metres_in[origin], pace * found.units_in[origin], 0)
-    gap.onward = Leg(found.metres_out[target], pace * found.units_out[target], 0)
-    gap.there.pct, gap.onward.pct = drain * gap.there.metres, drain * gap.onward.metres
-    gap.onward = with_margins(gap.onward, gap.after)
-    gap.extra = detour(gap.there, gap.onward, gap.after.leg)
+    lay_gap(ctx, found, slot, position, &gap)
     gap.option.estimate = surcharge + travel_cost(ctx, gap.route.its.vehicle, gap.extra)
-    if gap.option.estimate >= found.sound.limit:
-        return
-    gap.option.slot, gap.option.gap, gap.option.n_stops = slot, position, 0
     cdef double time_cost = INFINITY
-    if suits_trip_of(ctx, found, &gap, gap.before.trip_start == 0):
-        if gap_has_room(ctx, gap.route, position, found.visit.site, True, True):
-            time_cost = cost_in_time(ctx, found, &gap) if ctx.data.timed else 0
-            if time_cost == INFINITY and found.release_s <= gap.route.visits[gap.before.trip_start].hold_s:
-                return
+    cdef bint has_room = suits_trip_of(ctx, found, &gap, gap.before.trip_start == 0) and (
+        gap_has_room(ctx, gap.route, position, found.visit.site, True, True)
+    )
+    if has_room:
+        time_cost = cost_in_time(ctx, found, &gap) if ctx.data.timed else 0
     if time_cost == INFINITY:
-        if may_reload(ctx, gap.route):
+        if (found.release_s > 0 or not has_room or position == 0) and may_reload(ctx, gap.route):
             try_reloads(ctx, found, &gap)
         return
     gap.option.estimate += time_cost
-    if gap.option.estimate >= found.sound.limit or chance(ctx, BLINK):
+    if gap.option.estimate >= found.sound.limit or blinks(ctx):
         return
     if is_electric(ctx, gap.route):
         examine_charge(ctx, found, &gap)
     else:
         enlist(&found.sound, &gap.option)
+
+
+cdef inline void lay_gap(
+    const Context* ctx, const Screening* found, int slot, int position, Gap* gap
+) noexcept nogil:
+    gap.route = ctx.plan.routes[slot]
+    gap.before, gap.after = &gap.route.visits[position], &gap.route.visits[position + 1]
+    gap.option.slot, gap.option.gap, gap.option.n_stops = slot, position, 0
+    cdef int origin = gap.before.location, target = gap.after.location
+    cdef double pace = gap.after.pace, drain = gap.after.drain
+    cdef double there_m = found.metres_in[origin], onward_m = found.metres_out[target]
+    gap.there = Leg(there_m, pace * found.units_in[origin], drain * there_m)
+    gap.onward = Leg(onward_m, pace * found.units_out[target], drain * onward_m)
+    gap.onward = with_margins(gap.onward, gap.after)
+    gap.extra = detour(gap.there, gap.onward, gap.after.leg)
 
 
 cdef inline bint suits_trip_of(
@@ -142,33 +212,44 @@ cdef inline double cost_in_time(
 cdef inline double cost_of_joining(
     const Context* ctx, const Gap* gap, TimeAhead ahead, double onward_s
 ) noexcept nogil:
-    cdef double duration_s = joined_duration(ahead, onward_s, gap.after.time_behind)
-    if duration_s > lesser(gap.route.its.max_duration_s, NEVER) + EPS:
+    """Waiting that the summaries see may be taken up by a charge or a break, which they do not."""
+    cdef const Route* route = gap.route
+    if not times_join(ahead, onward_s, gap.after.time_behind):
         return INFINITY
-    if not ctx.data.rates[gap.route.its.vehicle].timed_shift:
+    if not ctx.data.rates[route.its.vehicle].timed_shift:
         return 0
-    duration_s -= lesser(duration_across(gap.route, gap.option.gap), duration_s + gap.after.leg.seconds)
-    return lengthening_cost(ctx, gap.route, duration_s)
+    cdef double duration_s = joined_duration(ahead, onward_s, gap.after.time_behind)
+    if duration_s > route.its.max_duration_s + EPS:
+        return INFINITY
+    if not prices_duration(ctx, van_of(ctx, route)):
+        return 0
+    cdef double busier_s = ahead.busy_s + onward_s - gap.before.time_ahead.busy_s - gap.after.leg.seconds
+    return lengthening_cost(
+        ctx, route, greater(duration_s - route.its.least_duration_s, busier_s - route.its.idle_s)
+    )
 
 
 cdef inline void examine_charge(const Context* ctx, Screening* found, Gap* gap) noexcept nogil:
     cdef const Route* route = gap.route
-    cdef Battery battery = battery_of(ctx, route.its.vehicle)
+    cdef const Visit* visit = &found.visit
+    cdef ChargeAhead ahead = gap.before.charge_ahead
+    cdef double leave_by_s = gap.after.charge_behind.latest_s - gap.onward.seconds
+    if greater(ahead.ready_s + gap.there.seconds, visit.opens_s) > EPS + lesser(
+        visit.closes_s, leave_by_s - visit.service_s
+    ):
+        return
     cdef double lacking = greater(0, gap.extra.pct - route.its.spare_pct)
     cdef double free_s = route.its.max_duration_s + EPS - route.its.busy_s
-    cdef ChargeAhead ahead = drive_on(gap.before.charge_ahead, gap.there, &battery)
-    cdef double start_s = greater(gap.before.charge_ahead.ready_s + gap.there.seconds, found.visit.opens_s)
-    cdef double leave_by_s = gap.after.charge_behind.latest_s - gap.onward.seconds
-    if start_s > lesser(found.visit.closes_s, leave_by_s - found.visit.service_s) + EPS:
-        return
-    free_s -= gap.extra.seconds + found.visit.service_s
+    free_s -= gap.extra.seconds + visit.service_s
+    ahead = drive_on(ahead, gap.there, &found.battery)
     cdef bint in_reach = ahead.spare >= -EPS
-    ahead = stop_on(ctx, ahead, &found.visit, &battery)
+    ahead = stop_on(ctx, ahead, visit, &found.battery)
+    in_reach &= ahead.spare >= -EPS
+    ahead = drive_on(ahead, gap.onward, &found.battery)
     if (
         in_reach
-        and ahead.spare >= -EPS
-        and charges_join(drive_on(ahead, gap.onward, &battery), gap.after.charge_behind, &battery)
-        and (lacking * route.its.charge_pace <= free_s or found.visit.flexible)
+        and charges_join(ahead, gap.after.charge_behind, &found.battery)
+        and (lacking * route.its.charge_pace <= free_s or visit.flexible)
     ):
         gap.option.estimate += lacking * route.its.charge_rate
         enlist(&found.sound, &gap.option)
@@ -230,7 +311,7 @@ cdef inline void try_pair(
         option.estimate += cost_of_joining(ctx, gap, ahead, onward.seconds)
     option.n_stops, option.stop[0] = 1, one.site if reloads_first else two.site
     option.stop_gap[0] = option.gap + (not reloads_first)
-    if not chance(ctx, BLINK):
+    if not blinks(ctx):
         enlist(&found.sound, &option)
 
 

@@ -2,13 +2,11 @@
 #
 # The summaries leave out charging and breaks. They are exact without those, and hopeful with them.
 
-from libc.math cimport INFINITY
-
 from evrp.kernel._layout cimport STATION, Site, Vehicle, Window
 from evrp.kernel._physics cimport greater, lesser
 from evrp.search._context cimport Context
 from evrp.search.route._route cimport last_of, site_of, van_of
-from evrp.search.route._types cimport EPS, NEVER, Route, TimeAhead, TimeBehind, Variant, Visit
+from evrp.search.route._types cimport BOUNDED, EPS, NEVER, Route, TimeAhead, TimeBehind, Variant, Visit
 
 
 cdef inline double earliest_departure(const Context* ctx, const Route* route) noexcept nogil:
@@ -88,18 +86,15 @@ cdef inline TimeBehind time_before(
     return b
 
 
+cdef inline bint times_join(TimeAhead a, double leg_s, TimeBehind b) noexcept nogil:
+    return a.ready_s + leg_s <= b.latest_s + EPS
+
+
 cdef inline double joined_duration(TimeAhead a, double leg_s, TimeBehind b) noexcept nogil:
-    """The shortest that a route of these parts can be, or infinity if it misses a window."""
-    if a.ready_s + leg_s > b.latest_s + EPS:
-        return INFINITY
+    """The shortest that a route of these parts can be."""
     cdef double home_s = greater(a.ready_s + leg_s + b.busy_s, b.home_s)
     cdef double last_s = lesser(a.last_s, b.latest_s - leg_s - a.busy_s)
     return greater(a.busy_s + leg_s + b.busy_s, home_s - last_s)
-
-
-cdef inline double duration_across(const Route* route, int gap) noexcept nogil:
-    cdef const Visit* after = &route.visits[gap + 1]
-    return joined_duration((after - 1).time_ahead, after.leg.seconds, after.time_behind)
 
 
 cdef inline void summarise_time(
@@ -114,12 +109,13 @@ cdef inline void summarise_time(
     cdef TimeBehind behind = visits[last + 1].time_behind
     for k in range(first, end):
         ahead = time_after(ctx, ahead, visits[k].leg.seconds, &visits[k])
-        if ahead.ready_s > NEVER and route.its.penalty > 0:
+        if ahead.ready_s > NEVER and route.its.tier != BOUNDED:       # its lateness is known
             ahead.ready_s -= 2 * NEVER
         visits[k].time_ahead = ahead
     for k in range(last, 0, -1):
         behind = time_before(ctx, &visits[k], visits[k + 1].leg.seconds, behind)
         visits[k].time_behind = behind
+    route.its.least_duration_s = joined_duration(ahead, visits[end].leg.seconds, visits[end].time_behind)
 
 
 cdef inline bint prices_duration(const Context* ctx, const Vehicle* van) noexcept nogil:
@@ -158,9 +154,12 @@ cdef inline double lengthening_cost(
 cdef inline bint price_duration(const Context* ctx, Route* route) noexcept nogil:
     """Set the duration and its cost from exact summaries, and say whether time allows the route."""
     cdef const Visit* end = last_of(route)
-    route.its.duration_s = duration_across(route, route.its.size - 2)
-    if route.its.duration_s > lesser(route.its.max_duration_s, NEVER) + EPS:
+    route.its.duration_s = route.its.least_duration_s
+    if not times_join((end - 1).time_ahead, end.leg.seconds, end.time_behind):
+        return False
+    if route.its.duration_s > route.its.max_duration_s + EPS:
         return False
     route.its.busy_s = (end - 1).time_ahead.busy_s + end.leg.seconds
+    route.its.idle_s = route.its.duration_s - route.its.busy_s
     route.its.stop_cost = idle_cost(ctx, van_of(ctx, route), route.its.duration_s, route.its.busy_s)
     return True

@@ -163,7 +163,9 @@ cdef struct Summary:
     double short_pct
     double departure_s
     double duration_s
+    double least_duration_s          # by the summaries of time
     double max_duration_s
+    double idle_s                    # the waiting that no departure avoids
     double busy_s                    # the duration without waiting
     double first_s                   # the range of departures that keep the limits
     double last_s

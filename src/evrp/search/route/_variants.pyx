@@ -2,7 +2,7 @@
 
 from libc.math cimport fabs
 
-from evrp.kernel._layout cimport STATION, Window
+from evrp.kernel._layout cimport STATION, Curve, Window
 from evrp.search.route._charge cimport bill_per_pct, curve_at, may_plug_in
 from evrp.search.route._labels cimport (
     MAX_LEVELS, Arrival, levels_to_try, plug_in, settle, tighten
@@ -32,6 +32,10 @@ cdef int branch(
     cdef int windows = site_of(ctx, visit).n_windows if visit.flexible else 1
     cdef int pauses = 1, count = 0, window, pause, plugged
     cdef Stop stop
+    if visit.kind == STATION and terms.van.break_s == 0:      # the usual case, with one variant
+        stop.visit, stop.variant, stop.break_s = visit, visit.variant, 0
+        stop.window = Window(visit.opens_s, visit.closes_s)
+        return stop_and_charge(ctx, terms, &stop, arrived[0], children)
     if may_take_break(terms, arrived):
         pauses = 2 if visit.kind == STATION or visit.service_s == 0 else 3
     stop.visit = visit
@@ -104,17 +108,17 @@ cdef inline int stop_and_charge(
     cdef double least = visit.ceiling if ctx.model.full_recharge else terms.van.min_soc
     cdef double levels[MAX_LEVELS]
     cdef int charger = site_of(ctx, visit).charger, count = 0, k
+    cdef const Curve* curve = curve_at(ctx, terms.van, charger)
+    cdef double per_pct = bill_per_pct(ctx, terms.van, charger)
     cdef Label* child
-    cdef Label terms_here = label
     cdef Arrival arrival
-    terms_here.curve, terms_here.variant = curve_at(ctx, terms.van, charger), stop.variant
-    terms_here.per_s = ctx.model.weights.per_duration_s
-    terms_here.per_charging_s = ctx.model.weights.per_charging_s
-    terms_here.per_pct = bill_per_pct(ctx, terms.van, charger)
-    for k in range(levels_to_try(&label, &terms_here, terms.timed_shift, levels)):
+    for k in range(levels_to_try(&label, curve, per_pct, terms.timed_shift, levels)):
         arrival, child = settle(&label, levels[k]), children + count
         arrival.cost -= ctx.model.weights.per_duration_s * work_s     # it is in the base cost
-        child[0] = terms_here
+        child.curve, child.per_pct, child.variant = curve, per_pct, stop.variant
+        child.per_s = ctx.model.weights.per_duration_s
+        child.per_charging_s = ctx.model.weights.per_charging_s
+        child.driven_s, child.rested, child.step = label.driven_s, label.rested, label.step
         plug_in(
             child,
             arrival,

@@ -1,0 +1,96 @@
+"""Spending the safety budget: fewer faulty days for a little more than the cheapest plan costs."""
+
+from dataclasses import dataclass, replace
+
+from evrp.evaluation.evaluate import shares
+from evrp.evaluation.ledger import NOT_FLAT, PLUG
+from evrp.hybrid.regions import anneal_round
+from evrp.hybrid.state import Search
+from evrp.hybrid.translate import to_plan
+from evrp.search.task import COLD
+from evrp.search.tours import Draft
+
+SHARE = 0.25
+"""Of a time limit; or, on top of counted iterations, of their number."""
+_ROUNDS = 5
+_FLAT_WEIGHT = 10
+"""How many other failures a flat battery counts as."""
+_FIRST_PRICE = 1.5
+"""Of one expected failure, in budgets for each that the cheapest plan has."""
+_PRICE_STEP = 3.0
+_PLUG_STEP = 1.2
+_NEGLIGIBLE = 1e-3
+"""Expected failures a day."""
+_HEAT = 4 * COLD
+
+
+@dataclass(frozen=True)
+class _Measured:
+    """A plan on the validation sample."""
+
+    draft: Draft
+    cost: float
+    failures: float
+    clashes: float
+    """The part of the failures that is at plugs."""
+
+
+def applies(search: Search) -> bool:
+    """Return whether the problem has a safety budget, and anything to spend it on."""
+    return search.flat.problem.safety_budget_pct > 0 and search.data.uncertain
+
+
+def spend(search: Search) -> None:
+    """Replace the best plan by the one with the fewest expected failures within the budget.
+
+    Failures get a price, at which the search goes on. It rises after each round whose plan is
+    within the budget, and falls after one whose plan is not.
+    """
+    if not search.best.sound or not search.best.tours:
+        return
+    cheapest = safest = _measure(search, search.best)
+    allowance = search.flat.problem.safety_budget_pct / 100 * cheapest.cost
+    price, step = _FIRST_PRICE * allowance / max(cheapest.failures, _NEGLIGIBLE), _PRICE_STEP
+    kept = search.policy, search.margins.plug_factor
+    span, rose = search.budget.left, None
+    for done in range(_ROUNDS):
+        if safest.failures < _NEGLIGIBLE or (done and not search.budget.left):
+            break
+        search.policy = replace(search.policy, risk_price=price)
+        if safest.clashes > safest.failures / 4:
+            search.margins.plug_factor *= _PLUG_STEP
+        found = _measure(search, _improve(search, safest.draft, span / _ROUNDS))
+        within = _is_affordable(search, found, cheapest, allowance)
+        if within and found.failures < safest.failures:
+            safest, kept = found, (search.policy, search.margins.plug_factor)
+        if not within:
+            search.margins.plug_factor = kept[1]
+        step, rose = step if rose in (None, within) else step**0.5, within
+        price *= step if within else 1 / step
+    search.policy, search.margins.plug_factor = kept
+    search.best = safest.draft
+
+
+def _improve(search: Search, draft: Draft, share: float) -> Draft:
+    """Anneal a plan at the price of risk, beginning with what its routes can do as they stand."""
+    draft = search.confirm(replace(draft, tours=tuple(tour.sketch() for tour in draft.tours)))
+    if not search.budget.left:
+        return draft
+    return search.confirm(anneal_round(search, draft, share, hot=_HEAT, cold=COLD / 4)[0])
+
+
+def _is_affordable(search: Search, found: _Measured, cheapest: _Measured, allowance: float) -> bool:
+    more_vehicles = len(found.draft.tours) > len(cheapest.draft.tours)
+    return (
+        found.draft.sound
+        and found.cost <= cheapest.cost + allowance
+        and not (more_vehicles and search.policy.fewest_vehicles)
+    )
+
+
+def _measure(search: Search, draft: Draft) -> _Measured:
+    plan, sample = to_plan(search.flat, draft), search.margins.validation
+    seen = shares(search.flat, plan, sample, threads=search.pool.threads)
+    failed = (1 - seen.held).sum(axis=0)
+    failures = failed.sum() + (_FLAT_WEIGHT - 1) * failed[NOT_FLAT]
+    return _Measured(draft, seen.cost, float(failures), float(failed[PLUG]))
