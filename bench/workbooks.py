@@ -19,7 +19,7 @@ from evrp.io import from_tables
 def write_matrix(folder, ids, metres):
     """Save one labelled matrix both ways, and return the paths."""
     rows = [["", *ids], *([name, *row] for name, row in zip(ids, metres.tolist(), strict=True))]
-    with open(folder / "matrix.csv", "w", newline="") as file:
+    with (folder / "matrix.csv").open("w", newline="") as file:
         csv.writer(file).writerows(rows)
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet()

@@ -5,6 +5,7 @@ import warnings
 from evrp.io import from_tables
 
 HOUR = 3600
+YARD = "48.1,11.5"
 
 CLEAN = """\
 id,type,lat,lon,demand,service_min,window_start,window_end,power_kw,plugs,price
@@ -40,3 +41,18 @@ def notices(source, reader=from_tables, **options):
         warnings.simplefilter("always")
         reader(source, **options)
     return "\n".join(str(each.message) for each in caught)
+
+
+def export(*orders, **options):
+    """Read orders with these further cells, which have no type and whose depot is an option."""
+    rows = [{"id": k, "lat": 48.2, "lon": 11.6, **cells} for k, cells in enumerate(orders)]
+    return quietly(rows, **{"depot": YARD, **options})
+
+
+def warned(problem):
+    return "\n".join(line for line in problem.assumptions if line.startswith("warning: "))
+
+
+def windows(place):
+    pairs = [(place.opens_s, place.closes_s), *getattr(place, "other_windows", ())]
+    return [(opens_s / HOUR, closes_s / HOUR) for opens_s, closes_s in pairs]

@@ -106,6 +106,10 @@ def test_right_coordinates_get_no_warning(city):
     assert "swapped" not in notices(on_globe(city, (city[0] + 0.1, city[1])))
 
 
+def test_stops_on_both_sides_of_the_date_line_get_no_warning():
+    assert "swapped" not in notices(on_globe((-16.8, 179.9), (-16.8, -179.9)))
+
+
 def test_the_rio_orders_get_a_certified_plan(shared):
     field = shared / "data" / "field"
     van = {"battery_kwh": 60, "kwh_per_km": 0.22, "payload_kg": 800}

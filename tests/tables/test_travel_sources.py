@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from table_helpers import HOUR, notices, quietly, records, saved
+from table_helpers import HOUR, notices, quietly, records, saved, warned
 
 import evrp
 from evrp.io import fit_traffic
+from evrp.model.roads import RoadTable
 
 STOPS = records({}, {}, depot={"window_start": "0:00", "window_end": "24:00"})
 METRES = np.array([[0, 1200.5, 2500], [1300, 0, np.nan], [2600, 1400, 0]])
@@ -95,6 +96,72 @@ def test_an_osrm_error_or_another_order_is_reported():
     assert "far from 'depot', 'b'" in notices(stops, osrm=osrm(sources=sources[::-1]))
 
 
+def test_osrm_destinations_are_put_in_the_order_of_the_sources_or_refused():
+    points = [{"location": [2, 48 + k / 50]} for k in range(3)]
+    turned = osrm(sources=points, destinations=points[::-1])
+    for key in "distances", "durations":
+        turned[key] = [row[::-1] for row in turned[key]]
+    problem = quietly(STOPS, osrm=turned)
+    assert problem == quietly(STOPS, osrm=osrm())
+    assert "another order" in warned(problem)
+    with pytest.raises(evrp.InputError, match="not the same points"):
+        quietly(STOPS, osrm=osrm(sources=points, destinations=[points[0]] * 3))
+
+
+def test_osrm_guesses_and_small_negative_values_get_a_warning():
+    table = osrm(fallback_speed_cells=[[0, 1]])
+    table["distances"][2][1] = -8.7
+    problem = quietly(STOPS, osrm=table)
+    assert "fallback_speed_cells" in warned(problem)
+    assert "down to -8.7" in warned(problem)
+    assert problem.distance_m[2, 1] < 1e-3
+
+
+@pytest.mark.parametrize("spread", [0, 3, 12])
+@pytest.mark.parametrize("metres", [0, 0.1, 10])
+def test_a_road_of_little_or_no_length_takes_its_time(metres, spread):
+    distances = np.where(METRES == 2500, metres, METRES)
+    speeds = {"time": ["0:00"], "mean_kmh": [30], "sd_kmh": [spread]}
+    problem = quietly(STOPS, distances_m=distances, durations_s=SECONDS, speeds=speeds)
+    assert drive_s(problem, 9) == pytest.approx(250)
+    assert metres > 0 or problem.distance_m[0, 2] < 1e-3
+
+
+@pytest.mark.parametrize("sign", [99_999, 999_999, 9_999_999.9, 1e9, 2**31 - 1])
+def test_a_huge_round_number_means_no_road(sign):
+    problem = quietly(STOPS, distances_m=np.nan_to_num(METRES, nan=sign))
+    assert problem.roads == quietly(STOPS, distances_m=METRES).roads
+    assert sign > 1e9 or "looks like a sign for no road" in warned(problem)
+
+
+@pytest.mark.parametrize("metres", [9999, 100_000, 999_998])
+def test_a_long_road_is_a_road(metres):
+    assert quietly(STOPS, distances_m=np.nan_to_num(METRES, nan=metres)).roads.forbidden is None
+
+
+class Ferries:
+    name = "the harbour's chart"
+
+    def table(self, origins, targets=None):
+        return RoadTable(METRES.copy(), SECONDS.copy(), ("'b' is far from a road.",))
+
+    def legs(self, places):
+        return []
+
+    def streets(self, box):
+        return []
+
+
+@pytest.mark.parametrize("option", ["map", "osrm"])
+def test_a_map_or_a_router_gives_the_roads_and_else_they_are_called_estimates(option):
+    problem = quietly(STOPS, **{option: Ferries()})
+    assert problem == quietly(STOPS, osrm=osrm())
+    assert problem.roads.source.name in " ".join(problem.assumptions)
+    assert "far from a road" in warned(problem)
+    assert "estimates" not in " ".join(problem.assumptions)
+    assert "estimates" in notices(STOPS)
+
+
 def test_a_daily_profile_slows_a_matrix_down_from_its_fastest_hour():
     speeds = {"time": ["7:00", "10:00"], "mean_kmh": [20, 40], "sd_kmh": [2, 2]}
     problem = quietly(STOPS, osrm=osrm(), speeds=speeds)
@@ -107,6 +174,7 @@ def test_each_period_has_its_own_matrix():
     assert [drive_s(problem, hour) for hour in (2, 7, 9, 9.5)] == pytest.approx(
         [250, 400, 400, 250]
     )
+    assert "blends into the next over its last 30 minutes" in " ".join(problem.assumptions)
 
 
 def test_hours_and_clock_times_give_the_same_speeds():

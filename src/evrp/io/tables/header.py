@@ -5,9 +5,10 @@ from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
-from evrp.io.tables.cells import Cell, keyword, roughly, to_text
+from evrp.io.tables.cells import Cell, is_number, keyword, roughly
 from evrp.io.tables.reading import Reading
 from evrp.io.tables.sheets import Sheet, sheets_of
 from evrp.model.errors import InputError
@@ -17,6 +18,7 @@ TITLE_ROWS = 50
 MAPPED, OWN_NAME, SYNONYM, LOOSE = -1, 0, 1, 20
 """The ranks of a header, from the best. Those between are for readers that know more headers."""
 
+_DECIMAL = re.compile(r"\d[.,]\d")
 _IN_SECONDS = re.compile(r"[ _(\[-]s[)\]]?$", re.IGNORECASE)
 
 
@@ -83,6 +85,8 @@ def find_header(
     also = set(map(keyword, mapped))
     found = [(*_best_row(each, columns, also), each) for each in sheets if each.delimiter != " "]
     count, row, sheet = max(found, key=lambda each: each[0], default=(0, 0, None))
+    if count < 2 and (guessed := _unknown_header([each for *_, each in found])):
+        return guessed
     if sheet is None or count < 2:
         if sheet is not None:
             list(sheet.rows(TITLE_ROWS))  # a fault in the file explains more
@@ -97,13 +101,27 @@ def find_header(
     return sheet, row
 
 
+def _unknown_header(sheets: Sequence[Sheet]) -> tuple[Sheet, int] | None:
+    """Return the widest row of words that has a row with decimals right below it."""
+    found = []
+    for sheet in sheets:
+        with suppress(InputError):
+            for (number, row), (_, below) in pairwise(sheet.rows(TITLE_ROWS)):
+                in_words = all(any(map(str.isalpha, str(cell))) for cell in row)
+                has_decimals = any(_DECIMAL.search(str(cell)) for cell in below)
+                if in_words and has_decimals and len(row) == len(below) > 1:
+                    found.append((len(row), sheet, number))
+                    break
+    return max(found, key=lambda each: each[0])[1:] if found else None
+
+
 def _best_row(sheet: Sheet, columns: Sequence[Column], mapped: set[str]) -> tuple[int, int]:
     best = (0, 0)
     with suppress(InputError):  # the wrong delimiter can break the quoting
         for number, row in sheet.rows(TITLE_ROWS):
-            if sum(bool((roughly(cell) or 0) % 1) for cell in row) >= 2:
-                continue  # coordinates, which no header has
-            texts = {to_text(cell) for cell in row if cell != ""}
+            texts = {cell for cell in row if cell != "" and not is_number(cell)}
+            if len(texts) < 2 or sum(bool((roughly(cell) or 0) % 1) for cell in row) >= 2:
+                continue  # a title, or coordinates
             count = sum(
                 keyword(text) in mapped or any(column.match(text) for column in columns)
                 for text in texts

@@ -123,9 +123,9 @@ class Table:
 
     def _doubt_hidden_rows(self) -> None:
         if hidden := [number for number in self.row_numbers if number in self.grid.hidden]:
+            which = f"rows {some(hidden, 8)} are" if hidden[1:] else f"row {hidden[0]} is"
             self.reading.doubts.append(
-                f"{self.name}: hidden rows are read like any other: {some(hidden, 8)}. "
-                "Delete them if they are not meant."
+                f"{self.name}: {which} hidden, but read all the same. Delete what is not meant."
             )
 
     def unused(self) -> list[int]:

@@ -7,7 +7,7 @@ from typing import NamedTuple, cast
 from evrp.io.tables.cells import Cell, is_nothing, keyword, roughly, to_text, unit_of
 from evrp.io.tables.header import LOOSE, MAPPED, OWN_NAME, SYNONYM, Match
 from evrp.io.tables.stops import shapes
-from evrp.io.tables.stops.fields import GUESS, KG, Field
+from evrp.io.tables.stops.fields import GUESS, KG, RULE, Field
 from evrp.io.tables.table import Table, is_decoration
 from evrp.io.tables.vocabulary import parse_header, says, topics
 
@@ -32,6 +32,7 @@ _NO_TIES = (
 _OFTEN_MISTYPED = ("window_start", "window_end", "demand", "demand_kg", "service_min")
 _TYPO_LIKENESS = 0.85
 _FOOTER_WORDS = 3
+_PLAIN_NAME_RANK = RULE + 2
 
 
 class Claim(NamedTuple):
@@ -62,6 +63,7 @@ class StopsTable(Table):
         for_id = claims.pop("id", [])
         if "demand" in claims:
             claims["demand"] = self._weights_first(claims["demand"])
+        claims["name"] = [self._as_name(claim) for claim in claims.get("name", ())]
         ranked = [(c.is_empty, c.match.rank, name, c) for name, cs in claims.items() for c in cs]
         for *_, name, claim in sorted(ranked, key=lambda each: each[:2]):
             if name not in self and claim.at not in self.index.values():
@@ -185,6 +187,11 @@ class StopsTable(Table):
                     "It is read as that."
                 )
 
+    def _as_name(self, claim: Claim) -> Claim:
+        """In a shop's export, the plain "Name" is the order's, and "Shipping name" the person's."""
+        is_plain = claim.match.rank == OWN_NAME
+        return claim._replace(match=Match(_PLAIN_NAME_RANK)) if is_plain else claim
+
     def _may_be_id(self, claim: Claim) -> bool:
         return not claim.is_empty and claim.at != self.index.get("house_number")
 
@@ -210,7 +217,7 @@ class StopsTable(Table):
         rows = [i for i, row in enumerate(self.grid.rows) if self._is_stop(row, planned, texts)]
         while len(rows) > 1 and self._is_footer(self.grid.rows[rows[-1]]):
             number = self.grid.numbers[rows.pop()]
-            self.reading.assume("stops", f"row {number} of {self.name} is a footer")
+            self.reading.assume("stops", f"row {number} is a footer")
         return rows
 
     def _is_stop(self, row: list[Cell], planned: list[int], texts: list[int]) -> bool:

@@ -1,7 +1,7 @@
 """The text that a row carries to the driver, and the line that says how its table was read."""
 
-import os
 from collections.abc import Sequence
+from pathlib import PurePath
 
 from evrp.io.tables.cells import Cell, is_nothing, keyword, to_text, unit_of
 from evrp.io.tables.defaults import KW_BY_LEVEL
@@ -115,7 +115,7 @@ def describe(table: StopsTable, kinds: Sequence[str]) -> None:
     carried = [table.title(at) for at in sorted(texts & filled - {at for at, _ in planned})]
     rows = [counted(kinds.count(kind), kind.replace("customer", "order")) for kind in present]
     read = ", ".join(_read_as(table, name) for _, name in planned)
-    line = f"{os.path.basename(table.name)} ({', '.join(rows) or 'no rows'}): {read}"
+    line = f"{PurePath(table.name).name} ({', '.join(rows) or 'no rows'}): {read}"
     if carried and not is_register(table):
         line += f"; as text: {some(carried, _NAMED)}"
     table.reading.describe(line)

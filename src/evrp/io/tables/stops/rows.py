@@ -34,7 +34,9 @@ def is_register(table: StopsTable) -> bool:
 def read_kinds(table: StopsTable, usual: type[Place] | None) -> list[str]:
     """Return which of `shapes.KINDS` each row is; the `usual` one, if it does not say."""
     if usual is None and "type" not in table and _lists_chargers(table):
-        table.reading.assume("stops", f"{table.name} lists chargers")
+        table.reading.assume(
+            "stops", "a table with no types, but with power or plugs, lists chargers"
+        )
         usual = Station
     cells = table.raw("type")
     named = {cell: shapes.kind_of(cell) for cell in set(cells) if not is_nothing(cell)}
