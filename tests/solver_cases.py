@@ -10,6 +10,20 @@ from strategies import pick, random_fleet, random_places, random_roads, random_t
 
 import evrp
 
+CERTAIN = evrp.Traffic(mean_mps=10)
+UNCERTAIN = evrp.Traffic(mean_mps=10, sd_mps=1, correlation=0.3)
+either_traffic = pytest.mark.parametrize("traffic", [CERTAIN, UNCERTAIN], ids=["certain", "random"])
+
+
+def solved(problem, **options):
+    result = evrp.solve(problem, iterations=10, **options)
+    assert result.evaluation.feasible, result.diagnosis
+    return result
+
+
+def ids(route):
+    return [stop.id for stop in route.stops]
+
 
 def random_problem(seed, *, underway=False, most_customers=12):
     """A problem with a random mix of every feature. It need not be feasible."""

@@ -201,7 +201,7 @@ def test_each_optional_order_that_is_left_out_gets_its_reason():
         at(10, "no room", demand_kg=100, prize=500),
         at(10, "heavy", demand_kg=101, prize=500),
         at(50, "remote", prize=500),
-        at(-20, "cheap", prize=39),
+        at(-20, "cheap", prize=30),
     ]
     result = evrp.solve(road(orders, count=1), iterations=5)
     assert result.evaluation.feasible
@@ -250,7 +250,7 @@ def test_too_few_recorded_days_are_told_once():
 
 
 def test_a_margin_too_thin_to_prove_is_not_called_a_miss():
-    problem = road([at(36, closes_s=9 * HOUR + 900)], traffic=evrp.Traffic(mean_mps=10, sd_mps=1))
+    problem = road([at(36, closes_s=9 * HOUR + 700)], traffic=evrp.Traffic(mean_mps=10, sd_mps=1))
     assert told(problem, "a", scenarios=150).startswith("The margin at 'a' is too thin for 150")
 
 

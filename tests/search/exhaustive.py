@@ -66,10 +66,10 @@ def working_day_problem(seed, customers):
             rng,
             {},
             {"break_s": 1800, "break_earliest_s": 6000, "break_latest_s": 14_000},
-            {"break_s": 1800, "max_driving_s": 9000},
+            {"break_s": 1800, "max_driving_s": 12_000},
         ),
     }
-    stations = list(plain.stations[:2])
+    stations = list(plain.stations[:3])
     orders = [replace(each, **extras(rng, each)) for each in plain.customers]
     if rng.random() < 0.4:
         stations.append(station("on site", orders[0].x_m / 1e3, orders[0].y_m / 1e3))
@@ -81,7 +81,7 @@ def working_day_problem(seed, customers):
         plain,
         places=places,
         roads=street_grid(places),
-        vehicles=[replace(plain.vehicles[0], depot="depot", **rules)],
+        vehicles=[replace(plain.vehicles[0], depot="depot", max_soc_pct=100, **rules)],
         costs=replace(plain.costs, per_duration_s=pick(rng, 0, 0.01)),
     )
 
@@ -118,6 +118,11 @@ def charger_of(problem, place):
     return place
 
 
+@cache
+def from_empty_s(curve, soc):
+    return float(np.interp(soc, curve.soc_pct, curve.time_s))
+
+
 def charges(problem, place, soc):
     """Yield the level, time and cost of every whole charge at a place, and of none."""
     top, costs = int(problem.vehicles[0].max_soc_pct), problem.costs
@@ -126,9 +131,8 @@ def charges(problem, place, soc):
     if not (plug := charger_of(problem, place)):
         return
     for level in [top] if problem.full_recharge else range(soc + STEP, top + 1, STEP):
-        before_s, after_s = np.interp([soc, level], plug.curve.soc_pct, plug.curve.time_s)
         bill = (level - soc) / 100 * problem.vehicles[0].battery_kwh * plug.price_per_kwh
-        spent_s = after_s - before_s
+        spent_s = from_empty_s(plug.curve, level) - from_empty_s(plug.curve, soc)
         yield level, spent_s, costs.per_charging_s * spent_s + costs.per_bill * bill
 
 
@@ -159,7 +163,7 @@ def stays(vehicle, place, arrival_s, rested):
 
 def drive(problem, label, name):
     """Return a label on arrival at a place, or None if the battery or the driver cannot do it."""
-    km = round(problem.distance_m[problem.position(label.here), problem.position(name)] / 1e3)
+    km = round(problem.distance_m.item(problem.position(label.here), problem.position(name)) / 1e3)
     driven_s = label.driven_s + 100 * km
     if km > label.soc or driven_s > problem.vehicles[0].max_driving_s:
         return None
@@ -199,6 +203,13 @@ def fits(vehicle, trip):
     return max(on_board) <= vehicle.payload_kg
 
 
+def is_beaten(label, cheaper):
+    return any(
+        other.time_s <= label.time_s and other.soc >= label.soc and other.driven_s <= label.driven_s
+        for other in cheaper[label.done, label.here, label.rested]
+    )
+
+
 def best_trips_cost(problem, trips):
     """The cheapest way to make these trips in order, by Dijkstra over levels and times."""
     vehicle, fixed = problem.vehicles[0], []
@@ -206,19 +217,20 @@ def best_trips_cost(problem, trips):
         fixed.append((problem.place("depot"), max(each.release_s for each in trip)))
         fixed += [(each, 0) for each in trip]
     queue = [Label(vehicle.fixed_cost, fixed[0][1], 1, "depot", int(vehicle.max_soc_pct))]
-    earliest_s, best = defaultdict(lambda: math.inf), math.inf
+    cheaper, best = defaultdict(list), math.inf
     while queue and queue[0].cost < best:
         label = heapq.heappop(queue)
-        if label.time_s >= earliest_s[label[2:]]:
+        if is_beaten(label, cheaper):
             continue
-        earliest_s[label[2:]] = label.time_s
+        cheaper[label.done, label.here, label.rested].append(label)
         if label.done == len(fixed):
             best = min(best, cost_at_the_end(problem, label))
             if vehicle.end == "last":
                 continue
         for place, ready_s in *fixed[label.done :][:1], *((each, 0) for each in problem.stations):
             for onward in visits(problem, label, place, ready_s):
-                heapq.heappush(queue, onward)
+                if not is_beaten(onward, cheaper):
+                    heapq.heappush(queue, onward)
     return best
 
 

@@ -4,24 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from solver_cases import customer, day, orders, station, van
+from solver_cases import UNCERTAIN, customer, day, either_traffic, ids, orders, solved, station, van
 
 import evrp
 
-CERTAIN = evrp.Traffic(mean_mps=10)
-UNCERTAIN = evrp.Traffic(mean_mps=10, sd_mps=1, correlation=0.3)
 RUSH_HOUR = evrp.Traffic(mean_mps=np.where(np.isin(np.arange(24), [8, 9]), 2.0, 10.0))
-either_traffic = pytest.mark.parametrize("traffic", [CERTAIN, UNCERTAIN], ids=["certain", "random"])
-
-
-def solved(problem, **options):
-    result = evrp.solve(problem, iterations=10, **options)
-    assert result.evaluation.feasible, result.diagnosis
-    return result
-
-
-def ids(route):
-    return [stop.id for stop in route.stops]
 
 
 @either_traffic

@@ -20,6 +20,8 @@ _ORDERS_TRIED = 4
 """Routes book plugs one after another, so one that finds none is tried again, first."""
 _LEG_COST = 1e4
 """The scale of penalties: large, so that keeping a limit always beats saving cost."""
+_BOLD = 0.4
+"""The share of its margins with which the forecast lets sample checks overrule it."""
 _NEVER_HALT = np.zeros(1, np.uint8)
 
 
@@ -53,6 +55,13 @@ class FixedRoutes:
 
     def finish(self, policy: Policy) -> tuple[Tour, ...]:
         """Return the routes as finished tours, in their order."""
+        tours = self._finish_in_best_order(policy)
+        if self._data.uncertain and any(tour.penalty for tour in tours):
+            bold = replace(policy, safety=policy.safety.scaled(_BOLD))
+            return min(tours, self._finish_in_best_order(bold), key=_cost)
+        return tours
+
+    def _finish_in_best_order(self, policy: Policy) -> tuple[Tour, ...]:
         order = list(range(len(self._routes)))
         tried = [self._finish_in(order, policy)]
         while self._data.few_plugs and len(tried) < _ORDERS_TRIED:
@@ -60,7 +69,7 @@ class FixedRoutes:
             if order == before:
                 break
             tried.append(self._finish_in(order, policy))
-        return min(tried, key=lambda tours: sum(tour.cost for tour in tours))
+        return min(tried, key=_cost)
 
     def _finish_in(self, order: list[int], policy: Policy) -> tuple[Tour, ...]:
         counts = self._flat.vehicles["count"].tolist()
@@ -96,4 +105,8 @@ class FixedRoutes:
         sites = tuple(s for s in sketch.sites if serves and not isinstance(places[s], Station))
         departure_s = float(self._flat.vehicles["earliest_s"][vehicle])
         penalty = math.inf if sites else 0.0
-        return Tour(vehicle, sites, departure_s, penalty, penalty, ((None, None),) * len(sites))
+        return Tour(vehicle, sites, departure_s, penalty, penalty, ((),) * len(sites))
+
+
+def _cost(tours: Sequence[Tour]) -> float:
+    return sum(tour.cost for tour in tours)

@@ -68,7 +68,9 @@ class _Scheduler(Search):
         self, data: SearchData, routes: Sequence[Route], *, seed: int, scenarios: int | None
     ) -> None:
         budget = Budget(None, _EFFORT, None)
-        super().__init__(data.flat.problem, budget, seed=seed, threads=1, scenarios=scenarios)
+        super().__init__(
+            data.flat.problem, budget, seed=seed, threads=1, scenarios=scenarios, data=data
+        )
         budget.stopped = "done"
         self.policy = lenient(self.policy)
         self._routes = FixedRoutes(data, routes, seed)
