@@ -30,7 +30,7 @@ def test_speeds_have_the_rush_hour_the_skew_and_the_common_part(fit):
     by_hour = traffic.mean_mps.mean(axis=0)
     assert by_hour[9] / by_hour[12] == pytest.approx(2 / 3, abs=0.1)
     assert by_hour[11] / by_hour[12] == pytest.approx(1, abs=0.06)
-    slow_kmh = 3.6 * (traffic.mean_mps - 1.645 * traffic.sd_mps)[:, 12].mean()
+    slow_kmh = 3.6 * (traffic.mean_mps - 1.645 * traffic.sd_mps)[:, 10:13].mean()
     assert slow_kmh == pytest.approx(30 * np.exp(-1.645 * 0.2), rel=0.05)
     assert traffic.skew == pytest.approx(0.6, abs=0.4)
     assert traffic.correlation == pytest.approx(0.4, abs=0.15)
