@@ -28,6 +28,7 @@ _TIME = re.compile(
     r"(?P<mark> ?(?:(?P<half>[ap])(?:\.? ?m\.?|(?<=\d.))|h(?:r?s)?|uhr)(?![a-z]))?",
     re.ASCII,
 )
+_ENDS_IN_OFFSET = re.compile(r"(?::\d\d:\d\d|\dt\d\d:\d\d) ?-\d\d:\d\d$|:\d\d ?-\d{4}$")
 _JOINING = frozenset(("from", "until", "and", "between", "weekday", "daypart"))
 
 
@@ -57,6 +58,8 @@ def _two_stamps(text: str) -> list[Range]:
 
 
 def _in_words(text: str, among_words: bool) -> list[Range]:
+    if _ENDS_IN_OFFSET.search(text):
+        return []
     date, text = _without_date(text)
     text, offset_s = _without_zone(text)
     text = re.sub(r"\bnoon\b", "12pm", re.sub(r"\bmidnight\b", "24:00", text))

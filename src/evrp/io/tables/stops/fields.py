@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from evrp.io.tables import vocabulary
@@ -77,19 +77,22 @@ class Field(Column):
         words = parse_header(text)
         ranks = [TRANSLATED] if self.name in known_as(text) else []
         if self.rules and all(words) and len(text) > 1:
-            with_units = [word | {"unit"} if self._unit(word) else word for word in words]
+            with_units = [word | {"unit"} if word & self._unit_words else word for word in words]
             ranks += [rule.rank for rule in self.rules if rule.fits(with_units)]
         if not ranks:
             return spelled
         unit = next(filter(None, map(self._unit, reversed(words))), "")
         return min(Match(min(ranks), unit), spelled or Match(GUESS * 2))
 
+    @cached_property
+    def _unit_words(self) -> Word:
+        return Word(f"unit {symbol}" for symbol in self.units)
+
     def _unit(self, word: Word) -> str:
-        return next(
-            (each[5:] for each in word if each[:5] == "unit " and each[5:] in self.units), ""
-        )
+        return min(word & self._unit_words, default="").removeprefix("unit ")
 
 
+@lru_cache(maxsize=4096)
 def known_as(header: str) -> Word:
     """Return the fields, or ``register``, for which a language's file has this whole header."""
     return vocabulary.meanings("headers").get("".join(words_of(header)), Word())
