@@ -125,25 +125,38 @@ def working_day(rng):
     steps = rng.sample(["C0", "C1", "C2", "C3"], 4)
     if rng.random() < 0.7:
         steps.insert(rng.randint(1, 3), rng.choice(["D0", "D1"]))
-    route = pyvrp.Route(built.data(), list(map(pyvrp.Activity, steps)), 0)
-    return built, pyvrp.Solution(built.data(), [route]), loading
+    return built.data(), steps, loading
 
 
-def test_working_days_hold_and_cost_as_they_do_in_pyvrp():
-    rng, held = Random(1), []
+def solution_of(data, steps):
+    return pyvrp.Solution(data, [pyvrp.Route(data, list(map(pyvrp.Activity, steps)), 0)])
+
+
+def cost_of(solution):
+    return pyvrp.CostEvaluator([0, 0], 0, 0).cost(solution)
+
+
+def back_in_pyvrp(data, route):
+    """Return PyVRP's view of a route. The first window of client 3 is that of C4 or of C5."""
+    steps = [stop.id[0].upper() + stop.id[-1] for stop in route.stops]
+    at = steps.index("C3")
+    clients = ["C3"] if route.stops[at].window == 2 else ["C4", "C5"]
+    options = (solution_of(data, [*steps[:at], each, *steps[at + 1 :]]) for each in clients)
+    return min(options, key=cost_of)
+
+
+def test_working_days_hold_last_and_cost_as_they_do_in_pyvrp():
+    rng, seen = Random(1), set()
     for _ in range(40):
-        built, solution, loading = working_day(rng)
-        problem, result = from_pyvrp(built, solution, battery_kwh=100, **UNITS)
+        data, steps, loading = working_day(rng)
+        given = solution_of(data, steps)
+        problem, result = from_pyvrp(data, given, battery_kwh=100, **UNITS)
+        ours, theirs = result.evaluation, back_in_pyvrp(data, result.plan.routes[0])
         assert problem.place("client 3").other_windows == ((700 * 60, 760 * 60),)
-        if solution.is_feasible():
-            held.append(loading)
-            theirs = pyvrp.CostEvaluator([0, 0], 0, 0).cost(solution)
-            assert result.evaluation.feasible
-            assert result.evaluation.cost <= theirs + 1e-3
-        [route] = result.plan.routes
-        if result.evaluation.feasible and route.stops[ids(result).index("client 3")].window == 2:
-            assert solution.is_feasible()
-            duration_s = 60 * (solution.duration() - loading)
-            assert result.evaluation.routes[0].duration_s == pytest.approx(duration_s)
-            assert result.evaluation.cost == pytest.approx(theirs)
-    assert set(held) == {0, 10}
+        assert ours.feasible == theirs.is_feasible() >= given.is_feasible()
+        if ours.feasible:
+            assert ours.cost == pytest.approx(cost_of(theirs))
+            assert cost_of(theirs) <= cost_of(given)
+            assert ours.routes[0].duration_s == pytest.approx(60 * (theirs.duration() - loading))
+        seen.add((ours.feasible, loading))
+    assert len(seen) == 4

@@ -1,8 +1,10 @@
 """One function a command, returning its exit status. Each imports only the engine it needs."""
 
+import os
 import tempfile
 import time
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +31,8 @@ def demo(args: Namespace) -> int:
     with tempfile.TemporaryDirectory() as scratch, reading(args):
         path = write_demo(scratch if args.folder is None else args.folder)
         problem = io.read(path)
+        lines = [line.removeprefix(f"{path.parent}{os.sep}") for line in problem.assumptions]
+        problem = replace(problem, assumptions=lines)
         check_reports(args, problem)
     with showing("searching") as activity:
         result = solving.solve(problem, time_limit=_DEMO_S, callback=activity.improved)
