@@ -1,6 +1,7 @@
 """Small evaluated plans, with figures that are easy to work out by hand."""
 
 from dataclasses import replace
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -202,6 +203,19 @@ def working_day(**van_changes):
         evrp.Stop("clinic"),
     ]
     return judged(day, evrp.Plan([evrp.Route(stops, departure_s=8 * HOUR)]))
+
+
+@cache
+def replanned():
+    """At 08:20 the first van is serving at the bakery, and the second is between two stops."""
+    day = problem(sd_mps=0.0, roads=evrp.Roads(detour=1.0))
+    vans = [
+        evrp.VehicleState(1, at="bakery", soc_pct=88, ready_s="08:30"),
+        evrp.VehicleState(3, heading_to="plaza", lat=49.97, lon=8.05, soc_pct=80),
+    ]
+    state = evrp.State("08:20", vehicles=vans, done=["bakery", "clinic"], cancelled=["school"])
+    result = evrp.replan(day, plan(day), state, iterations=3, threads=1)
+    return result.problem, result
 
 
 ALL = (

@@ -98,6 +98,13 @@ def test_csv_of_a_working_day():
     assert school == ["2", "09:30:00", "09:15:00", "30.0"]
 
 
+def test_csv_after_a_replan_accounts_for_every_order():
+    found = {(row["id"], row["status"]): row for row in rows(*cases.replanned())}
+    assert {("bakery", "under way"), ("school", "cancelled")} < set(found)
+    assert found["clinic", "done"]["route"] == "3"
+    assert found["clinic", "on the road"]["lat"] == "49.97"
+
+
 def test_one_route_alone_leaves_out_the_others():
     problem, result = cases.feasible()
     table = csv.DictReader(io.StringIO(report.to_csv(problem, result, route=2)))

@@ -127,6 +127,13 @@ def test_folder_of_sheets_has_two_files_a_route_and_warns_of_older_ones(tmp_path
     assert (tmp_path / "route-3.html").read_text("utf-8") == sheet(cases.feasible, 2).source
 
 
+def test_sheets_after_a_replan_ask_for_no_work_that_is_done():
+    serving, driving = sheet(cases.replanned).text, sheet(cases.replanned, 2).text
+    assert "Cancelled, so bring back: school 1 bakery now Under way" in serving
+    assert "✓ clinic done ▸ on the road 08:20 Drive on coming from clinic" in driving
+    assert not re.search("Deliver|Set off|Load", serving + driving)
+
+
 def test_sheet_of_a_working_day():
     text = sheet(cases.working_day).text
     for part in (

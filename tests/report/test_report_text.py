@@ -181,6 +181,13 @@ def test_replan_lists_its_changes_and_not_the_orders_already_done():
     assert "Left out" not in text
 
 
+def test_replan_shows_what_is_done_and_what_is_under_way():
+    lines = squeezed(printed(*cases.replanned()))
+    assert lines[1] == "The rest of the day, from 08:20; 2 orders done; cancelled: school."
+    assert "now 08:00-09:00 08:30 88% bakery: under way" in lines
+    assert {"Done: clinic", "08:20 80% on the road"} < set(lines)
+
+
 def test_simulation_gives_each_measure_in_its_unit_and_the_late_orders():
     problem, result = cases.late(sd_mps=0)
     simulation = evrp.simulate(problem, result.plan, days=4, threads=1)

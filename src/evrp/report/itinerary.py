@@ -1,5 +1,6 @@
 """The problem, the plan and its evaluation joined stop by stop, for every report to draw on."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 
@@ -9,10 +10,10 @@ from evrp.model.checks import instance, whole
 from evrp.model.day_log import DayLog, RouteLog
 from evrp.model.errors import InputError
 from evrp.model.loads import MASS
-from evrp.model.places import Customer, Depot, Place, Station
+from evrp.model.places import Customer, Place, Station
 from evrp.model.plan import Route, Stop, charges, vehicle_position
 from evrp.model.problem import Problem
-from evrp.model.rules import charger_at, windows_of
+from evrp.model.rules import charger_at, trips_of, windows_of
 from evrp.model.vehicles import VehicleType
 from evrp.replanning.results import Replan
 
@@ -26,6 +27,7 @@ class Visit:
     """A stop of a route, or its end. `number` and `trip` count from 1.
 
     A reload belongs to the trip that it begins. `charger` is the station whose plug is taken.
+    A replanned route may open with a stop `in_progress`, whose order may count as `done`.
     """
 
     number: int
@@ -36,6 +38,7 @@ class Visit:
     service_s: float
     charger: Station | None
     in_progress: bool
+    done: bool
 
     @property
     def is_end(self) -> bool:
@@ -119,10 +122,12 @@ class Itinerary:
 
     @property
     def start(self) -> Place:
-        """Where its line on a map begins: where it is, if that is known, or else its origin."""
-        if None in (self.log.lat, self.origin.lat) or self.log.status != "driving":
+        """Its origin, or a point on the road: where it is, or failing that the last place left."""
+        if self.log.status != "driving":
             return self.origin
-        return Place(self.title, lat=self.log.lat, lon=self.log.lon)
+        at = self.origin if None in (self.log.lat, self.origin.lat) else self.log
+        x_m, y_m = self.origin.x_m, self.origin.y_m
+        return Place("on the road", lat=at.lat, lon=at.lon, x_m=x_m, y_m=y_m)
 
     @property
     def places(self) -> list[Place]:
@@ -218,15 +223,31 @@ def _join(problem: Problem, result: Result, position: int) -> Itinerary:
     if [stop.id for stop in route.stops] != [stop.id for stop in expected.stops[:-1]]:
         raise InputError(_MISMATCH)
     vehicle = problem.vehicles[vehicle_position(problem, route)]
-    log = (day_log(result) or DayLog()).of_route(position)
-    passed = tuple(problem.place(stop.id) for stop in log.passed)
-    trip = 1 + sum(isinstance(place, Depot) for place in passed)
-    visits = []
+    day = day_log(result) or DayLog()
+    log, own = day.of_route(position), f"Route {position + 1} "
+    return Itinerary(
+        number=position + 1,
+        vehicle=vehicle,
+        origin=problem.place(expected.origin),
+        departed_s=_departed_s(route, vehicle, expected),
+        expected=expected,
+        visits=tuple(_visits(problem, route, expected, log, day.done)),
+        faults=tuple(fault for fault in result.evaluation.faults if fault.startswith(own)),
+        log=log,
+        passed=tuple(problem.place(stop.id) for stop in log.passed),
+    )
+
+
+def _visits(
+    problem: Problem, route: Route, expected: RouteEvaluation, log: RouteLog, done: Sequence[str]
+) -> Iterator[Visit]:
+    vehicle = problem.vehicles[vehicle_position(problem, route)]
+    trip = len(trips_of(problem, log.passed))
     stops = zip([*route.stops, Stop(expected.stops[-1].id)], expected.stops, strict=True)
     for number, (stop, outcome) in enumerate(stops, 1):
-        place = problem.place(stop.id)
+        place, in_progress = problem.place(stop.id), log.in_progress and number == 1
         trip += outcome.kind == "reload"
-        visit = Visit(
+        yield Visit(
             number=number,
             trip=trip,
             place=place,
@@ -234,21 +255,9 @@ def _join(problem: Problem, result: Result, position: int) -> Itinerary:
             expected=outcome,
             service_s=_service_s(place, outcome, vehicle),
             charger=charger_at(problem, place) if charges(stop) else None,
-            in_progress=log.in_progress and number == 1,
+            in_progress=in_progress,
+            done=in_progress and stop.id in done,
         )
-        visits.append(visit)
-    own = f"Route {position + 1} "
-    return Itinerary(
-        number=position + 1,
-        vehicle=vehicle,
-        origin=problem.place(expected.origin),
-        departed_s=_departed_s(route, vehicle, expected),
-        expected=expected,
-        visits=tuple(visits),
-        faults=tuple(fault for fault in result.evaluation.faults if fault.startswith(own)),
-        log=log,
-        passed=passed,
-    )
 
 
 def _departed_s(route: Route, vehicle: VehicleType, expected: RouteEvaluation) -> float:

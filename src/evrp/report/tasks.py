@@ -36,7 +36,7 @@ def collected(place: Place) -> dict[str, float]:
 def at_start(route: Itinerary) -> list[Task]:
     """Return what to do before the first stop."""
     if route.log.status == "driving":
-        return [Task("progress", "on the road", f"since {words.label(route.origin)}")]
+        return [Task("progress", "drive on", f"coming from {words.label(route.origin)}")]
     if route.is_out:
         return [Task("progress", "at the depot" if route.log.status == "back" else "drive on")]
     soc = f"with {words.charge(route.expected.departure_soc_pct)}" if route.electric else ""
@@ -82,7 +82,7 @@ def _work(route: Itinerary, visit: Visit) -> Iterator[Task]:
         yield Task("load", f"reload for trip {visit.trip}")
         yield from _unloading(visit)
         yield from _loading(route, visit.number)
-    elif isinstance(place, Customer) and not visit.in_progress:
+    elif isinstance(place, Customer) and not visit.done:
         if not is_pure_pickup(place):
             yield Task("deliver", f"deliver {words.cargo(dropped(place))}".rstrip())
         if pickup := words.cargo(collected(place)):
@@ -137,7 +137,7 @@ def _break(route: Itinerary, visit: Visit) -> Iterator[Task]:
     if visit.charger and not _rests_first(visit) and from_s < visit.plugged_s[1]:
         text += " while charging"
     detail = f"at about {words.clock(from_s)}"
-    first = visit is route.breaks[0] and not route.log.break_taken
+    first = visit is route.breaks[0] and route.log.break_after is None
     if first and (window := words.window((vehicle.break_earliest_s, vehicle.break_latest_s))):
         detail += f"; must start {window}"
     yield Task("break", text, detail)

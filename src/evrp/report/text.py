@@ -43,9 +43,9 @@ def print_result(problem: Problem, result: Result, console: Console) -> None:
     say(console, _cost_note(problem, evaluation))
     say(console, verdict.search_note(result))
     _print_reasons(problem, result, console)
-    _print_assumptions(problem, console)
     if isinstance(result, Replan):
         _print_changes(result, console)
+    _print_assumptions(problem, console)
     _print_risks(evaluation, console)
     for route in routes:
         _print_route(route, evaluation.scenarios > 0, console)
@@ -180,8 +180,7 @@ def _facts(route: Itinerary) -> Iterator[str]:
 def _start_row(route: Itinerary) -> Row:
     expected = route.expected
     soc = f"{expected.departure_soc_pct:z.0f}%" if route.electric else ""
-    where = "on the road" if route.log.status == "driving" else words.label(route.origin)
-    return Row(("", "", "", words.clock(expected.departure_s), soc, ""), where)
+    return Row(("", "", "", words.clock(expected.departure_s), soc, ""), words.label(route.start))
 
 
 def _visit_row(route: Itinerary, visit: Visit, sampled: bool) -> Row:
