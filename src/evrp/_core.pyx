@@ -9,14 +9,15 @@ import numpy as np
 from cpython.pycapsule cimport PyCapsule_New
 from libc.stdint cimport uint8_t
 
-from evrp.kernel._lanes cimport Lanes, count_unfailed, depart, price
+from evrp.kernel._draws cimport BLOCK
+from evrp.kernel._lanes cimport Lanes, LanesMemory, count_unfailed, depart, lanes_in, price
 from evrp.kernel._layout cimport Model, address
 from evrp.kernel._ledger cimport Counts, Events, Ledger, RouteTotals, StopTotals, enter_plan
 from evrp.kernel._plans cimport PackedPlans, room
 from evrp.kernel._plugs cimport Stay
 from evrp.kernel._routes cimport stays_home
 from evrp.kernel._sample cimport Draws, FlatRoute, Held, RouteRunner, Sample, Tally
-from evrp.kernel._speeds cimport BLOCK, Scenarios
+from evrp.kernel._speeds cimport Scenarios
 from evrp.kernel._stops cimport visit
 from evrp.kernel._sums cimport Sums, sums_about
 from evrp.kernel._waits cimport plan_waits
@@ -32,7 +33,8 @@ cdef void run_route(
     const Model* model, const Draws* draws, const FlatRoute* route,
     int first, int last, Tally* tally,
 ) noexcept nogil:
-    cdef Lanes lanes
+    cdef LanesMemory memory
+    cdef Lanes* lanes = lanes_in(&memory)
     cdef double[BLOCK] cost
     cdef Sums sums
     cdef int k
@@ -42,14 +44,14 @@ cdef void run_route(
         return
     while first < last:
         lanes.block = Scenarios(model, draws, first, min(last - first, <int>BLOCK))
-        depart(&lanes, route)
+        depart(lanes, route)
         for k in range(route.n_stops + 1):
-            visit(&lanes, route, k, &tally.stops[k])
-        price(&lanes, cost)
+            visit(lanes, route, k, &tally.stops[k])
+        price(lanes, cost)
         sums = sums_about(cost, lanes.block.count, 0.0)
         tally.cost += sums.plain
         tally.cost_squared += sums.squared
-        tally.all_held += count_unfailed(&lanes)
+        tally.all_held += count_unfailed(lanes)
         first += BLOCK
 
 
@@ -87,7 +89,8 @@ def run_plans(flat_plans, Sample sample not None, record):
     cdef PackedPlans plans = <PackedPlans?>flat_plans.packed
     cdef Ledger ledger = open_ledger(plans, record)
     cdef Py_ssize_t plan, first, count, last = ledger.first + ledger.width
-    cdef Lanes lanes
+    cdef LanesMemory memory
+    cdef Lanes* lanes = lanes_in(&memory)
     if ledger.first < 0 or last > sample.draws.count:
         raise IndexError("the ledger asks for scenarios that the sample does not have")
     scratch = (
@@ -104,7 +107,7 @@ def run_plans(flat_plans, Sample sample not None, record):
             while first < last:
                 count = min(last - first, ledger.stride)
                 lanes.block = Scenarios(plans.model, &sample.draws, first, count)
-                enter_plan(&ledger, &lanes, plan)
+                enter_plan(&ledger, lanes, plan)
                 first += ledger.stride
 
 
@@ -133,7 +136,8 @@ def planned_waits(flat_plans):
     """Return each stop's `leave_after_s` by the waiting rule; see `reference.planned_waits`."""
     cdef PackedPlans plans = <PackedPlans?>flat_plans.packed
     cdef Sample mean = Sample(flat_plans.flat.problem, "mean", 1)
-    cdef Lanes lanes
+    cdef LanesMemory memory
+    cdef Lanes* lanes = lanes_in(&memory)
     cdef Py_ssize_t r
     lanes.block = Scenarios(plans.model, &mean.draws, 0, 1)
     waits = flat_plans.leave_after_s.copy()
@@ -141,5 +145,5 @@ def planned_waits(flat_plans):
     with nogil:
         for r in range(plans.n_routes):
             if plans.routes[r].n_stops > 1:
-                plan_waits(&lanes, &plans.routes[r], leave_after_s + plans.first_stop[r])
+                plan_waits(lanes, &plans.routes[r], leave_after_s + plans.first_stop[r])
     return waits

@@ -4,13 +4,12 @@ from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
 from evrp.kernel._bits cimport is_negative
-from evrp.kernel._draws cimport draw_busy_wait_s
+from evrp.kernel._draws cimport BLOCK, draw_busy_wait_s
 from evrp.kernel._lanes cimport Lanes, fill
 from evrp.kernel._layout cimport Curve, Site, Vehicle
 from evrp.kernel._physics cimport clamp, greater
 from evrp.kernel._routes cimport tolerance
 from evrp.kernel._sample cimport CHARGE_ADD, CHARGE_TO, MEAN, FlatStop
-from evrp.kernel._speeds cimport BLOCK
 
 
 cdef inline void queue_for_plug(Lanes* lanes, int charger, double opens_s) noexcept nogil:

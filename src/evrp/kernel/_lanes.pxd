@@ -5,19 +5,20 @@
 # report after any change.
 
 from libc.math cimport INFINITY
-from libc.stdint cimport uint64_t
+from libc.stdint cimport uint64_t, uintptr_t
 
-from evrp.kernel._draws cimport draw_energy_factors
+from evrp.kernel._draws cimport BLOCK, draw_energy_factors
 from evrp.kernel._layout cimport Model, Vehicle, Weights
 from evrp.kernel._physics cimport (
     Effort, arc_between, effort_on, factor_of, greater, leg_kwh, slowest_on, soc_after
 )
 from evrp.kernel._routes cimport departure_of, energy_key, trip_from
 from evrp.kernel._sample cimport MEAN, FlatRoute
-from evrp.kernel._speeds cimport BLOCK, Scenarios, find_speeds
+from evrp.kernel._speeds cimport Scenarios, find_speeds
 
 
 cdef enum:
+    CACHE_LINE = 64
     ROOM = BLOCK + 8          # arrays a multiple of 4 KiB apart would stall each other
 
 cdef enum:                    # the bits of Lanes.events
@@ -37,7 +38,10 @@ cdef struct Lanes:
     double energy_factor[ROOM]    # only if `energy_varies`
     double rested_at_s[ROOM]  # `travel_s` at the last break; only if driving is limited
 
-    # Of the stop in hand, where it charges or has a break.
+    # Of the leg and the stop in hand, where they apply.
+    double speed_mps[ROOM]
+    double service_s[ROOM]
+    double slack_s[ROOM]
     double busy_wait_s[ROOM]
     double plug_s[ROOM]
     double time_on_plug_s[ROOM]
@@ -52,6 +56,16 @@ cdef struct Lanes:
     int origin                # the site before
     int breaks
     bint energy_varies
+
+
+cdef struct LanesMemory:
+    Lanes lanes
+    char slack[CACHE_LINE]
+
+
+cdef inline Lanes* lanes_in(LanesMemory* memory) noexcept nogil:
+    """Start the lanes on a cache line, or every wide load would straddle two."""
+    return <Lanes*>(<char*>memory + (CACHE_LINE - <uintptr_t>memory % CACHE_LINE))
 
 
 cdef inline void fill(double* values, Py_ssize_t count, double value) noexcept nogil:
@@ -77,7 +91,7 @@ cdef inline void depart(Lanes* lanes, const FlatRoute* route) noexcept nogil:
     if lanes.energy_varies:
         draw_energy_factors(
             lanes.block.draws, energy_key(model, route), model.energy_sd, model.energy_correlation,
-            lanes.block.first, count, lanes.busy_wait_s, lanes.energy_factor,
+            lanes.block.first, count, lanes.energy_factor,
         )
 
 
@@ -90,14 +104,13 @@ cdef inline void drive(Lanes* lanes, int site) noexcept nogil:
     cdef double slowest = slowest_on(model, arc)
     cdef bint energy_varies = lanes.energy_varies
     cdef double speed, travel_s, kwh
-    cdef double[BLOCK] speed_mps
     lanes.origin, lanes.site = lanes.site, site
     if distance_m == 0:
         return
     lanes.distance_m += distance_m
-    find_speeds(&lanes.block, arc, lanes.clock_s, speed_mps)
+    find_speeds(&lanes.block, arc, lanes.clock_s, lanes.speed_mps)
     for i in range(count):
-        speed = greater(factor * speed_mps[i], slowest)
+        speed = greater(factor * lanes.speed_mps[i], slowest)
         travel_s = distance_m / speed
         kwh = leg_kwh(effort, speed, travel_s)
         if energy_varies:

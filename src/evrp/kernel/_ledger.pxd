@@ -2,9 +2,10 @@
 # evaluation/ledger.py explains the ledger's arrays.
 
 from libc.math cimport INFINITY
-from libc.stdint cimport uint8_t
+from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcpy, memset
 
+from evrp.kernel._draws cimport BLOCK
 from evrp.kernel._lanes cimport (
     BELOW_RESERVE, FAILED, FLAT, Lanes, depart, drive, left_depot_s, overtime_from_s, price
 )
@@ -13,7 +14,7 @@ from evrp.kernel._physics cimport greater
 from evrp.kernel._plugs cimport Stay, count_ahead
 from evrp.kernel._routes cimport Terms, stays_home, stop_of
 from evrp.kernel._sample cimport FlatRoute, FlatStop, Held
-from evrp.kernel._speeds cimport BLOCK, Scenarios
+from evrp.kernel._speeds cimport Scenarios
 from evrp.kernel._stops cimport arrive, leave, serve
 from evrp.kernel._sums cimport Sums, sum_of, sums_about
 
@@ -214,20 +215,23 @@ cdef inline void enter_plugs(
 ) noexcept nogil:
     cdef const Stay* stay
     cdef uint8_t* events
-    cdef double lacking
-    cdef Py_ssize_t i, k
+    cdef int plugs, lacking, crowded
+    cdef uint64_t squares
+    cdef Py_ssize_t i, k, count = block.count
     count_ahead(ledger.stays, ledger.n_stays, block.count)
     for k in range(ledger.n_stays):
         stay = &ledger.stays[k]
         if stay.visit < 0:
             continue
         events = ledger.events + (stay.route - ledger.first_route[plan]) * ledger.stride
-        for i in range(block.count):
-            lacking = stay.ahead[i] + 1 - block.model.sites[stay.site].plugs
-            if lacking > 0:
-                events[i] |= FAILED
-                ledger.held[stay.visit].plug -= 1
-                ledger.crowding[plan] += lacking * lacking
+        plugs, crowded, squares = block.model.sites[stay.site].plugs, 0, 0
+        for i in range(count):
+            lacking = max(<int>stay.ahead[i] + 1 - plugs, 0)
+            events[i] |= lacking > 0
+            crowded += lacking > 0
+            squares += <uint64_t>lacking * <uint64_t>lacking
+        ledger.held[stay.visit].plug -= crowded
+        ledger.crowding[plan] += squares
 
 
 cdef inline void count_events(

@@ -1,8 +1,10 @@
 # Who finds a free plug, in a block of scenarios.
 
+from libc.math cimport INFINITY
 from libc.stdlib cimport qsort
+from libc.string cimport memset
 
-from evrp.kernel._physics cimport greater, lesser
+from evrp.kernel._bits cimport extent_of
 from evrp.kernel._routes cimport tolerance
 
 
@@ -27,13 +29,9 @@ cdef inline int by_site_then_time(const void* left, const void* right) noexcept 
 
 
 cdef inline void open_stay(Stay* stay, Py_ssize_t count) noexcept nogil:
-    cdef double earliest_s = stay.begins_s[0], latest_s = stay.ends_s[0]
-    cdef Py_ssize_t i
-    for i in range(count):
-        earliest_s = lesser(earliest_s, stay.begins_s[i])
-        latest_s = greater(latest_s, stay.ends_s[i])
-        stay.ahead[i] = 0.0
-    stay.earliest_s, stay.latest_s = earliest_s, latest_s
+    stay.earliest_s = extent_of(stay.begins_s, count).low if stay.visit >= 0 else -INFINITY
+    stay.latest_s = extent_of(stay.ends_s, count).high
+    memset(stay.ahead, 0, count * sizeof(double))
 
 
 cdef inline void meet(Stay* lower, Stay* higher, Py_ssize_t count) noexcept nogil:

@@ -18,7 +18,7 @@ from evrp.kernel._draws cimport (
     draw_service_s, quantity_of, random_bits, stream_of, z_from_rows,
 )
 from evrp.kernel._layout cimport address
-from evrp.kernel._streams cimport BATCH, Stream, padded
+from evrp.kernel._streams cimport BATCH, Stream
 
 cdef dict KINDS = {"mean": MEAN, "pooled": POOLED, "recorded": RECORDED, "fresh": FRESH}
 cdef Py_ssize_t WINDOWS = 1 << 15
@@ -67,9 +67,9 @@ cdef class Sample:
 
     cdef object normals(self, uint64_t quantity, Py_ssize_t count, double scale):
         cdef Stream stream = stream_of(&self.draws, quantity, 0, count)
-        values, parts = np.zeros(padded(count)), np.zeros(padded(count), np.intc)
+        values = np.zeros(count + BATCH)
         if scale:
-            VARIATES.normal(&stream, <const int*>address(parts), <double*>address(values))
+            VARIATES.normal(&stream, NULL, <double*>address(values))
             values *= scale
         return values
 
@@ -136,12 +136,11 @@ cdef class Sample:
     def energy_factor(self, Py_ssize_t key, Py_ssize_t scenario):
         """Return what scales the energy use of a vehicle; see `reference.energy_key`."""
         cdef double sd = self.problem.energy_spread_pct / 100
-        cdef double[BATCH] scratch
         cdef double[BATCH] drawn
         if self.draws.kind == MEAN or sd == 0:
             return 1.0
         common, first = self.problem.energy_correlation, self.checked(scenario)
-        draw_energy_factors(&self.draws, key, sd, common, first, 1, scratch, drawn)
+        draw_energy_factors(&self.draws, key, sd, common, first, 1, drawn)
         return drawn[0]
 
     def service_s(self, int site, Py_ssize_t scenario):

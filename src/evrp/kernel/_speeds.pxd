@@ -8,14 +8,13 @@ from libc.math cimport fmod
 from libc.string cimport memset
 
 from evrp.kernel._bits cimport Extent, by_sign, extent_of
-from evrp.kernel._draws cimport Cell, Row, draw_own_z, row_of, z_from_rows
+from evrp.kernel._draws cimport BLOCK, Cell, Row, draw_own_z, row_of, z_from_rows
 from evrp.kernel._layout cimport Model
 from evrp.kernel._physics cimport clamp, profile_of, skewed
 from evrp.kernel._sample cimport MEAN, Draws
 
 
 cdef enum:
-    BLOCK = 256               # scenarios that are run side by side; a multiple of BATCH
     WIDEST_SPAN = 24          # intervals; beyond that, looking up is quicker than selecting
     DAY_S = 86400
     FAR_S = 2000000000        # up to here, the number of an interval fits an int
@@ -81,37 +80,44 @@ cdef inline Span span_of(const Scenarios* block, const double* clock_s) noexcept
     return Span(<int>(clocks.low / interval_s), <int>(clocks.high / interval_s))
 
 
-cdef inline void select_speeds(
-    const Scenarios* block,
-    Py_ssize_t arc,
-    Span span,
-    const double* clock_s,
-    const double* drawn,
-    double* speed_mps,
+cdef inline void select_in_period(
+    const Scenarios* block, Period period, Row row, bint is_first, bint bends,
+    const double* clock_s, double* speed_mps,
 ) noexcept nogil:
-    """Take each scenario's own part of z from `drawn`, or else from the sample's rows."""
+    """Set the speed of each scenario whose clock has reached the period."""
     cdef const double* day = block.draws.day + block.first
-    cdef Row row = Row(drawn, block.draws.own_weight)
-    cdef bint bends = is_bent(block)
-    cdef Period period
-    cdef double z, speed
     cdef double c0 = block.model.skew[0], c1 = block.model.skew[1]
     cdef double c2 = block.model.skew[2], c3 = block.model.skew[3]
+    cdef double z, speed
     cdef Py_ssize_t i, count = block.count
+    for i in range(count):
+        z = day[i] + row.weight * row.values[i]
+        if bends:
+            z = c0 + z * (c1 + z * (c2 + z * c3))
+        speed = mean_at(&period, clock_s[i]) + sd_at(&period, clock_s[i]) * z
+        if not is_first:
+            speed = by_sign(clock_s[i] - period.begins_s, speed_mps[i], speed)
+        speed_mps[i] = speed
+
+
+cdef inline void select_speeds(
+    const Scenarios* block, Py_ssize_t arc, Span span,
+    const double* clock_s, const double* drawn, double* speed_mps,
+) noexcept nogil:
+    """Take each scenario's own part of z from `drawn`, or else from the sample's rows."""
+    cdef Row row = Row(drawn, block.draws.own_weight)
+    cdef Period period
     cdef int slot
     for slot in range(span.first, span.last + 1):
         period = period_of(block.model, arc, slot)
         if drawn == NULL:
             row = row_of(block.draws, period.cell)
             row.values += block.first
-        for i in range(count):
-            z = day[i] + row.weight * row.values[i]
-            if bends:
-                z = c0 + z * (c1 + z * (c2 + z * c3))
-            speed = mean_at(&period, clock_s[i]) + sd_at(&period, clock_s[i]) * z
-            if slot > span.first:
-                speed = by_sign(clock_s[i] - period.begins_s, speed_mps[i], speed)
-            speed_mps[i] = speed
+        # With `bends` a constant in each call, the compiler makes a loop for each.
+        if is_bent(block):
+            select_in_period(block, period, row, slot == span.first, True, clock_s, speed_mps)
+        else:
+            select_in_period(block, period, row, slot == span.first, False, clock_s, speed_mps)
 
 
 cdef inline bint is_bent(const Scenarios* block) noexcept nogil:

@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
-from evrp.kernel._bits cimport is_negative
+from evrp.kernel._bits cimport bits_of, double_of, is_negative
 from evrp.kernel._breaks cimport begin_break, end_break, judge_breaks
 from evrp.kernel._charges cimport charge, count_in_band, queue_for_plug
 from evrp.kernel._draws cimport draw_service_s
@@ -12,7 +12,6 @@ from evrp.kernel._layout cimport Site
 from evrp.kernel._physics cimport greater, lesser
 from evrp.kernel._routes cimport Terms, Trip, stop_of, terms_of, tolerance, trip_from
 from evrp.kernel._sample cimport MEAN, FlatRoute, FlatStop, Held
-from evrp.kernel._speeds cimport BLOCK
 
 
 cdef inline Terms arrive(Lanes* lanes, const FlatStop* stop, bint is_end) noexcept nogil:
@@ -35,38 +34,43 @@ cdef inline void serve(Lanes* lanes, const Terms* terms, Held* held) noexcept no
     cdef double closes_s = terms.closes_s + tolerance(), bounds_end = lanes.block.model.bounds_end
     cdef double charger_closes_s = terms.charger_closes_s + tolerance()
     cdef double start_s, latest_s = lesser(closes_s, charger_closes_s)
-    cdef double[BLOCK] drawn_s
-    cdef uint64_t late, low, n_late = 0, n_low = 0
+    cdef uint64_t signs = 0
     cdef Py_ssize_t i, count = lanes.block.count
     if varies:
         draw_service_s(
             lanes.block.draws, lanes.site, mean_s, site.service_sd_s,
-            lanes.block.first, count, drawn_s,
+            lanes.block.first, count, lanes.service_s,
         )
     for i in range(count):
         if varies:
-            service_s = drawn_s[i]
+            service_s = lanes.service_s[i]
             latest_s = lesser(closes_s - bounds_end * (service_s - mean_s), charger_closes_s)
         start_s = greater(lanes.clock_s[i], opens_s)
-        late, low = is_negative(latest_s - start_s), is_negative(lanes.soc[i] - min_soc)
-        n_late += late
-        n_low += low
-        lanes.events[i] |= late | low
+        lanes.slack_s[i] = latest_s - start_s
+        signs |= bits_of(lanes.slack_s[i]) | bits_of(lanes.soc[i] - min_soc)
         lanes.clock_s[i] = start_s + service_s
-    held.window += <int>(count - n_late)
-    held.arrival_soc += <int>(count - n_low)
-    held.not_flat += count_not_flat(lanes, min_soc) if n_low else <int>count
+    held.window += <int>count
+    held.arrival_soc += <int>count
+    held.not_flat += <int>count
+    if is_negative(double_of(signs)):
+        deduct_failures(lanes, min_soc, held)
 
 
-cdef inline int count_not_flat(Lanes* lanes, double min_soc) noexcept nogil:
-    """Tell the scenarios that are below the reserve from those in which the battery is empty."""
-    cdef uint64_t flat, n_flat = 0
+cdef inline void deduct_failures(Lanes* lanes, double min_soc, Held* held) noexcept nogil:
+    """Count the scenarios that are late, below the reserve, or flat. Most stops have none."""
+    cdef double empty = lesser(min_soc, -tolerance())
+    cdef uint64_t late, low, flat, n_late = 0, n_low = 0, n_flat = 0
     cdef Py_ssize_t i, count = lanes.block.count
     for i in range(count):
-        flat = is_negative(lanes.soc[i] + tolerance())
+        late, low = is_negative(lanes.slack_s[i]), is_negative(lanes.soc[i] - min_soc)
+        flat = is_negative(lanes.soc[i] - empty)
+        n_late += late
+        n_low += low
         n_flat += flat
-        lanes.events[i] |= BELOW_RESERVE * is_negative(lanes.soc[i] - min_soc) | FLAT * flat
-    return <int>(count - n_flat)
+        lanes.events[i] |= late | low | BELOW_RESERVE * low | FLAT * flat
+    held.window -= <int>n_late
+    held.arrival_soc -= <int>n_low
+    held.not_flat -= <int>n_flat
 
 
 cdef inline void leave(

@@ -16,10 +16,12 @@ cdef struct Stream:
 
 
 cdef struct Variates:
-    # Standard normal. Each scenario's draw also depends on its entry in `parts`.
+    # Standard normal. Each scenario's draw also depends on its entry in `parts`, if given.
     void (*normal)(const Stream* stream, const int* parts, double* out) noexcept nogil
-    # Lognormal with this mean, and this standard deviation of the logarithm.
-    void (*lognormal)(const Stream* stream, double mean, double sigma, double* out) noexcept nogil
+    # Lognormal with this mean, from standard normal `z`: its logarithm is `sigma * z` and a shift.
+    void (*lognormal)(
+        const double* z, Py_ssize_t count, double mean, double sigma, double* out
+    ) noexcept nogil
     # With probability `chance` exponential with this mean, and otherwise 0.
     void (*wait)(const Stream* stream, double chance, double mean, double* out) noexcept nogil
 

@@ -1,6 +1,6 @@
 # Sums over a block of scenarios.
 
-from evrp.kernel._speeds cimport BLOCK
+from evrp.kernel._draws cimport BLOCK
 
 
 cdef struct Sums:

@@ -1,12 +1,13 @@
 # The waiting rule of the plain GA, in a block of one scenario. See `reference.planned_waits`.
 
+from evrp.kernel._draws cimport BLOCK
 from evrp.kernel._lanes cimport Lanes, depart, stay_until
 from evrp.kernel._layout cimport Model, Window
 from evrp.kernel._physics cimport (
     Effort, arc_between, effort_on, factor_of, greater, leg_kwh, slowest_on
 )
 from evrp.kernel._sample cimport FlatRoute, FlatStop, Held
-from evrp.kernel._speeds cimport BLOCK, find_speeds
+from evrp.kernel._speeds cimport find_speeds
 from evrp.kernel._stops cimport visit
 
 
