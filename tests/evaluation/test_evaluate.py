@@ -6,6 +6,16 @@ from dataclasses import replace
 from statistics import NormalDist
 
 import pytest
+from straight_road import (
+    PHI,
+    VAN,
+    both_backends,
+    customer,
+    probabilities,
+    road,
+    serving,
+    station,
+)
 
 import evrp
 from evrp import Plan, Route, Stop
@@ -14,33 +24,7 @@ from evrp.evaluation.flat import Flat
 from evrp.evaluation.scenarios import fresh
 from evrp.model.vehicles import Underway
 
-PHI = NormalDist().cdf
-CURVE = evrp.ChargingCurve(soc_pct=[0, 80, 100], time_s=[0, 800, 1400])
-VAN = evrp.VehicleType(battery_kwh=100, consumption=evrp.Consumption.from_rates(1.0))
 BUSY = evrp.Traffic(mean_mps=10, sd_mps=2)
-both_backends = pytest.mark.parametrize("backend", ["core", "reference"])
-
-
-def road(*places, van=VAN, **options):
-    """A depot at the start of a road on which each kilometre takes 100 s and one SOC point."""
-    options.setdefault("traffic", evrp.Traffic(mean_mps=10))
-    return evrp.Problem(places=[evrp.Depot("d", x_m=0, y_m=0), *places], vehicles=[van], **options)
-
-
-def customer(name, km, **options):
-    return evrp.Customer(name, x_m=1000 * km, y_m=0, **options)
-
-
-def station(km, **options):
-    return evrp.Station("s", x_m=1000 * km, y_m=0, curve=CURVE, **options)
-
-
-def serving(*routes):
-    return Plan([Route([Stop(name) for name in route]) for route in routes])
-
-
-def probabilities(evaluation, kind):
-    return [limit.probability for limit in evaluation.limits if limit.kind == kind]
 
 
 @both_backends

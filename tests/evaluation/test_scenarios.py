@@ -80,3 +80,11 @@ def test_the_default_sample_grows_with_the_target():
     sizes = [least_scenarios(problem_in(target=target)) for target in (0.8, 0.95, 0.99)]
     assert sizes == [10_000, 10_000, 50_000]
     assert least_scenarios(problem_in(evrp.Traffic(mean_mps=10))) == 0
+
+
+def test_fresh_draws_are_unrelated_across_neighbouring_arcs_and_intervals():
+    sample = fresh(problem_in(evrp.Traffic(mean_mps=[10] * 4, sd_mps=1)), 10_000, 1)
+    z = np.array([row(sample, arc, interval) for arc in range(4) for interval in range(4)])
+    for values in z, z**2:
+        assert np.abs(np.corrcoef(values) - np.eye(16)).max() < 0.045
+    assert stats.kstest(z.sum(axis=0) / 4, "norm").pvalue > 0.001

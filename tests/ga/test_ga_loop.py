@@ -221,3 +221,36 @@ def test_a_fleet_sized_by_payload_alone_is_named_when_it_fails():
     problem = replace(CITY, vehicles=[replace(VAN, max_duration_s=3600)])
     with pytest.warns(evrp.InputWarning, match="by payload alone, at 1,"):
         assert not run(problem, Settings(generations=3)).evaluation.feasible
+
+
+def with_first_order(problem, **fields):
+    first = problem.customers[0]
+    places = [replace(each, **fields) if each is first else each for each in problem.places]
+    return replace(problem, places=places)
+
+
+@pytest.mark.parametrize(
+    ("vehicle", "order", "name"),
+    [
+        ({"max_trips": 2}, {}, "reloads"),
+        ({"break_s": 60}, {}, "breaks"),
+        ({"min_charge_pct": 5}, {}, "min_charge_pct"),
+        ({}, {"opens_s": 0, "closes_s": 1, "other_windows": [(2, 3)]}, "several windows"),
+    ],
+)
+def test_a_rule_that_needs_a_gene_is_refused_by_name(vehicle, order, name):
+    problem = with_first_order(replace(CITY, vehicles=[replace(VAN, **vehicle)]), **order)
+    with pytest.raises(evrp.InputError, match=name):
+        run(problem, Settings())
+
+
+def test_other_rules_and_spreads_are_left_to_the_fitness():
+    problem = replace(
+        with_first_order(CITY, pickup_kg=50),
+        vehicles=[replace(VAN, count=2, max_stops=3, end="last")],
+        traffic=replace(CITY.traffic, sd_mps=0),
+        service_spread_pct=20,
+    )
+    result = run(problem, Settings(), iterations=60)
+    assert (result.sample_evaluation.scenarios, result.evaluation.faults) == (30, ())
+    assert [len(served(evrp.Plan([route]))) for route in result.plan.routes] == [3, 3]

@@ -22,16 +22,16 @@ _CHECKS_IN = [[k for k in range(CHECKS) if bits >> k & 1] for bits in range(1 <<
 _TERMS = "distance", "energy", "travel", "charging", "duration", "bill", "vehicles"
 
 
-def plan_cost(visits: Visits, ledger: Ledger) -> float:
-    """Return the mean or the worst cost, as the problem asks."""
+def plan_cost(problem: Problem, ledger: Ledger, prizes: float) -> float:
+    """Return the mean or the worst cost, as the problem asks, with the prizes forgone."""
     costs = ledger.cost[0]
     if len(costs) == 1:
         cost = costs[0]
-    elif visits.flat.problem.costs.over_scenarios == "worst":
+    elif problem.costs.over_scenarios == "worst":
         cost = np.quantile(costs, WORST_QUANTILE)
     else:
         cost = costs.mean()
-    return float(cost + visits.prizes()[0])
+    return float(cost + prizes)
 
 
 def describe(
@@ -41,10 +41,11 @@ def describe(
     problem, count = visits.flat.problem, len(ledger.scenarios)
     reader = _Reader(visits, ledger, spreads, {} if exact else _bounds(ledger, confidence))
     routes = tuple(map(reader.route, range(len(visits.routes))))
+    prizes = visits.prizes().item()
     failed, below_reserve, flat = ledger.day_events[0].tolist()
     return Evaluation(
-        cost=plan_cost(visits, ledger),
-        cost_terms=reader.cost_terms | {"prizes": float(visits.prizes()[0])},
+        cost=plan_cost(problem, ledger, prizes),
+        cost_terms=reader.cost_terms | {"prizes": prizes},
         routes=routes,
         faults=find_faults(visits),
         day_probability=(count - failed) / count,

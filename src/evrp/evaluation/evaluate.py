@@ -119,7 +119,7 @@ def shares(flat: Flat, plan: Plan, sample: Sample, *, threads: int = 1) -> Share
     held = ledger.held / sample.count
     held[visits.routes["last"][visits.routes["driven"] == 0]] = 1.0
     return Shares(
-        cost=plan_cost(visits, ledger),
+        cost=plan_cost(flat.problem, ledger, visits.prizes().item()),
         held=held,
         targets=visits.targets(),
         first_visit=visits.routes["first"].astype(np.intp),

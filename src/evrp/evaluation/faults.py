@@ -101,8 +101,8 @@ def _misplaced(visits: Visits, vehicle: VehicleType, place: Place) -> Iterator[s
 def _of_customers(visits: Visits) -> Iterator[str]:
     flat, sites = visits.flat, visits.plans.site.tolist()
     places, visited = flat.problem.places, set(sites)
-    for site in sorted(flat.required - visited):
-        yield f"Customer {places[site].id!r} is not served."
+    unserved = sorted(flat.required - visited)
+    yield from [f"Customer {places[site].id!r} is not served." for site in unserved]
     if len(visited) < len(sites):
         for site, count in sorted(Counter(sites).items()):
             if count > 1 and flat.kinds[site] == CUSTOMER:

@@ -93,12 +93,16 @@ class Flat:
                 return matrix
             return np.pad(matrix, (0, 1), constant_values=value)
 
-        self.distance_m: NDArray[np.float64] = widened(problem.distance_m)
+        self.distance_m: NDArray[np.float64] = (
+            problem._direct_distances_m
+            if problem.roads.distance_m is None
+            else widened(problem.roads.distance_m)
+        )
         self.level_m: NDArray[np.float64] | None = widened(problem.roads.level_m)
         self.climb_m: NDArray[np.float64] | None = widened(problem.roads.climb_m)
         self.forbidden: NDArray[np.bool_] | None = widened(problem.roads.forbidden)
         self.arc_factor: NDArray[np.float64] | None = widened(problem.traffic.arc_factor, 1)
-        self.arc_profile: NDArray[np.int32] | None = widened(_arc_profile(problem))
+        self.arc_profile: NDArray[np.int32] | None = widened(problem.traffic.arc_profile)
 
     def profiles(self, arcs: Any) -> Any:
         """Return the speed profile of ``distance_m[arcs]``, or a single 0 if there is only one."""
@@ -284,13 +288,3 @@ def _tie_orders_on_board(problem: Problem, allowed: NDArray[np.uint8]) -> None:
     for k, sites in carried.items():
         allowed[:, sites] = NOT_ALLOWED
         allowed[k, sites] = FIRST_TRIP
-
-
-def _arc_profile(problem: Problem) -> NDArray[np.int32] | None:
-    traffic = problem.traffic
-    if traffic.length_bands_m is None:
-        return traffic.arc_profile
-    profiles = np.empty(problem.distance_m.shape, np.int32)
-    for row, distances in zip(profiles, problem.distance_m, strict=True):
-        row[:] = np.searchsorted(traffic.length_bands_m, distances, side="right")
-    return profiles

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from typing import TYPE_CHECKING
 
+from evrp.evaluation.premises import premises
+
 if TYPE_CHECKING:
     from evrp.evaluation.outcome import Evaluation, RouteEvaluation
 
@@ -20,6 +22,8 @@ def html_of(evaluation: Evaluation, diagnosis: Sequence[str] = (), footer: str =
     problems = _shortened(diagnosis or _shortfalls(evaluation), _MOST_SENTENCES)
     driven = [(r, route) for r, route in enumerate(evaluation.routes, 1) if route.stops]
     rows = [_tags("th", _HEADINGS), *(_tags("td", _cells(*each)) for each in driven[:_MOST_ROUTES])]
+    if evaluation.problem is not None:
+        footer = " ".join([*premises(evaluation.problem), footer])
     if len(driven) > _MOST_ROUTES:
         footer = f"{len(driven) - _MOST_ROUTES:,} more routes are not shown. {footer}"
     return (

@@ -65,9 +65,12 @@ def _figures(stop: StopEvaluation, fields: list[str]) -> dict[str, Any]:
 def _add_notes(problem: Problem, rows: list[dict[str, Any]]) -> None:
     """Give each heading of the notes a column. One whose name is taken gets ``note_`` in front."""
     headings = dict.fromkeys(name for place in problem.places for name in place.notes or ())
+    notes = [problem.place(row["id"]).notes or {} for row in rows]
+    taken = {key.casefold() for key in rows[0]}
     for heading in headings:
         key = heading
-        while key in rows[0] or (key != heading and key in headings):
+        while key.casefold() in taken:
             key = f"note_{key}"
-        for row in rows:
-            row[key] = (problem.place(row["id"]).notes or {}).get(heading, "")
+        taken.add(key.casefold())
+        for row, own in zip(rows, notes, strict=True):
+            row[key] = own.get(heading, "")

@@ -122,7 +122,7 @@ cdef struct Model:
     const double* deliveries  # [site, dimension]
     const double* pickups
     const double* capacities  # [vehicle, dimension]
-    const double* extra_loads # on board until the first reload
+    const double* extra_loads  # on board until the first reload
 
     # Arc matrices, [from, to]. All but the first are NULL where the problem has none.
     const double* distance_m

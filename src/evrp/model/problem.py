@@ -17,7 +17,7 @@ from evrp.model.goals import Costs, Reliability
 from evrp.model.limits import MAX_PLACES, MAX_VEHICLE_TYPES
 from evrp.model.places import MAX_SPREAD_PCT, Customer, Depot, Place, Station
 from evrp.model.roads import Roads, direct_distances
-from evrp.model.rules import home_depot, service_sd_s, station_at
+from evrp.model.rules import has_open_routes, home_depot, service_sd_s, station_at
 from evrp.model.traffic import Traffic
 from evrp.model.vehicles import VehicleType
 
@@ -187,11 +187,19 @@ class Problem:
         """The ``[from, to]`` distances between locations, given or worked out."""
         if self.roads.distance_m is not None:
             return self.roads.distance_m
+        distances = self._direct_distances_m
+        return distances[:-1, :-1] if has_open_routes(self) else distances
+
+    @cached_property
+    def _direct_distances_m(self) -> NDArray[np.float64]:
+        """Open routes add a last row and column of zeros. Adding them later would take a copy."""
         place_at = dict(zip(self.locations, self.places, strict=True))
+        size = max(place_at) + 1
         distances = direct_distances(
-            [place_at.get(i, self.places[0]) for i in range(max(place_at) + 1)]
+            [place_at.get(i, self.places[0]) for i in range(size + has_open_routes(self))]
         )
         distances *= self.roads.detour
+        distances[size:] = distances[:, size:] = 0.0
         return read_only(distances)
 
     @cached_property

@@ -63,7 +63,9 @@ def speed_on(problem: Problem, origin: int, target: int, clock_s: float, z: Spee
     speed = speed_in(now)
     if traffic.interpolation == "linear":
         speed += (position - now) * (speed_in(now + 1) - speed)
-    factor = 1.0 if traffic.arc_factor is None else traffic.arc_factor.item(origin, target)
+    if traffic.arc_factor is None:
+        return max(speed, traffic.min_speed_mps)
+    factor: float = traffic.arc_factor.item(origin, target)
     if problem.distance_m.item(origin, target) <= TOKEN_LENGTH_M:
         return factor * max(speed, traffic.min_speed_mps)
     return max(factor * speed, traffic.min_speed_mps)

@@ -50,7 +50,9 @@ def visit(
     place, origin = problem.place(stop.id), journey.place
     expected = terms = terms_of(problem, journey, stop)
     if day.service_s and isinstance(place, Customer):
-        terms = terms_of(problem, journey, stop, day.service_s(problem.position(place.id)))
+        service_s = day.service_s(problem.position(place.id))
+        if service_s != place.service_s:
+            terms = terms_of(problem, journey, stop, service_s)
     seen = _arrive(journey, place, leg or next_leg(problem, journey, stop.id, day), terms)
     plug_s = seen.served_s if isinstance(place, Station) else seen.start_s
     if stop.break_s:
@@ -67,8 +69,8 @@ def visit(
             plug_s=plug_s,
             leave_s=max(seen.leave_s, plug_s + charged.time_s),
         )
-    loaded_s = _change_load(problem, journey, ahead)
-    _leave(journey, seen._replace(leave_s=max(seen.leave_s, loaded_s, stop.leave_after_s or 0.0)))
+    until_s = max(_change_load(problem, journey, ahead), stop.leave_after_s or 0.0)
+    _leave(journey, seen._replace(leave_s=until_s) if until_s > seen.leave_s else seen)
 
 
 def finish(problem: Problem, journey: Journey, day: Scenario, *, leg: Leg | None = None) -> None:
@@ -90,7 +92,7 @@ def terms_of(
     """Return when a stop may start: in the window aimed for, and in its charger's hours."""
     place, bounds_end = problem.place(stop.id), problem.window_bounds == "end"
     opens_s, closes_s = rules.windows_of(place)[(stop.window or 1) - 1]
-    if isinstance(place, Customer | Station):
+    if isinstance(place, (Customer, Station)):
         service_s = place.service_s if service_s is None else service_s
         closes_s -= service_s * bounds_end
     else:
