@@ -214,3 +214,13 @@ def test_a_new_order_stays_with_the_vehicle_that_it_is_pinned_to():
     plan = evrp.Plan([replace(PLAN.routes[0], vehicle="anna"), PLAN.routes[1]])
     result = replan(problem, plan, added=[replace(RUSH, vehicles=["anna"])])
     assert ids(result.plan.routes[0])[-2:] == ["depot", "rush"]
+
+
+def test_a_driver_who_rested_at_the_depot_may_set_out_late_and_that_is_remembered():
+    plan = evrp.Plan([*ALL_FIVE.routes, evrp.Route([], vehicle="van")])
+    rested = replace(BACK, vehicles=[VehicleState(2, at="depot", break_taken=True)])
+    first = evrp.replan(town(**LUNCH), plan, rested, iterations=5)
+    out = VehicleState(2, heading_to="rush", remaining_m=900, soc_pct=80)
+    second = replan(town(**LUNCH), first, out, 14 * HOUR, done=[])
+    assert ids(second.plan.routes[1]) == ["rush"]
+    assert second.evaluation.feasible

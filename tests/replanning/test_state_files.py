@@ -34,8 +34,9 @@ def test_the_version_1_sample_keeps_its_meaning():
     )
 
 
-def test_a_written_state_reads_back_the_same(tmp_path):
-    state = evrp.read_state(SAMPLE)
+@pytest.mark.parametrize("name", ["state-v1.json", "state-v2.json"])
+def test_a_written_state_reads_back_the_same(tmp_path, name):
+    state = evrp.read_state(SAMPLE.with_name(name))
     evrp.write(state, tmp_path / "state.json")
     assert evrp.read_state(tmp_path / "state.json") == state
 

@@ -104,7 +104,7 @@ def _other_stops(problem: Problem, route: Route) -> dict[str, list[str]]:
 
 def _of_times(old: DrivenRoute, new: DrivenRoute) -> Iterator[str]:
     was_s, now_s = old.route.departure_s, new.route.departure_s
-    if was_s and now_s and was_s != now_s:
+    if was_s and now_s and was_s != now_s and old.current == new.current:
         yield f"sets off {minutes(abs(now_s - was_s))} {'later' if now_s > was_s else 'earlier'}"
     waits = {(stop.id, stop.leave_after_s) for stop in old.route.stops}
     waited = {name for name, time_s in waits if time_s is not None}

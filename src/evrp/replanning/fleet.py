@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 from evrp.model.day_log import RouteLog
 from evrp.model.loads import is_pure_pickup, load_dimensions, pickups_of
@@ -51,11 +51,9 @@ class Fleet:
         self._problem, self._routes, self._now_s = problem, routes, state.time_s
         self._orders, self._learns = orders, learns
         self._taken = {place.id for place in problem.places} | {v.id for v in problem.vehicles}
-        as_driven = _as_driven(problem, state.slowdown)
+        today = cache(partial(_slowed_problem, problem, state.slowdown))
         self.departed = {
-            each.number: Departed(
-                problem, each, Replay(as_driven, each, state.time_s), state.time_s
-            )
+            each.number: Departed(problem, each, Replay(today, each, state.time_s), state.time_s)
             for each in routes
             if each.phase != "home"
         }
@@ -100,7 +98,7 @@ class Fleet:
         return [
             self.departed[each.number].log(learns=self._learns)
             if each.number in self.departed
-            else RouteLog(start_soc_pct=each.report.charging_to_pct or each.report.soc_pct)
+            else _log_at_depot(each)
             for each in self._routes
         ]
 
@@ -109,7 +107,7 @@ class Fleet:
 
     def _own_type(self, progress: RouteProgress) -> VehicleType | None:
         if progress.phase == "home":
-            is_known = progress.is_listed or progress.report.soc_pct is not None
+            is_known = progress.is_listed or _log_at_depot(progress) != RouteLog()
             return self._waiting(progress) if is_known else None
         departed = self.departed[progress.number]
         if progress.phase == "out" or any(stop.id in self._open_ids for stop in progress.ahead):
@@ -123,15 +121,12 @@ class Fleet:
 
     def _waiting(self, progress: RouteProgress) -> VehicleType:
         """Return the type of a vehicle that has yet to leave."""
-        report = progress.report
-        soc_pct, ready_s, _ = ready_to_leave(
-            self._problem, progress, report.soc_pct or 0.0, self._now_s
-        )
+        soc_pct, log = progress.report.soc_pct or 0.0, _log_at_depot(progress)
+        _, ready_s, _ = ready_to_leave(self._problem, progress, soc_pct, self._now_s)
         vehicle = replace(progress.vehicle, id=self._own_id(progress.number), count=1)
-        soc = progress.log.start_soc_pct if report.soc_pct is None else soc_pct
-        if soc is not None:
-            vehicle = replace(vehicle, start_soc_pct=soc)
-        if report.break_taken:
+        if log.start_soc_pct is not None:
+            vehicle = replace(vehicle, start_soc_pct=log.start_soc_pct)
+        if log.break_after is not None:
             length_s = vehicle.break_s if vehicle.max_driving_s < math.inf else 0.0
             vehicle = replace(
                 vehicle, break_s=length_s, break_earliest_s=0.0, break_latest_s=math.inf
@@ -214,7 +209,18 @@ def latest_return_s(problem: Problem, vehicle: VehicleType, departed_s: float) -
     return min(closes_s, vehicle.shift_end_s, departed_s + vehicle.max_duration_s)
 
 
-def _as_driven(problem: Problem, slowdown: float) -> Problem:
+def _log_at_depot(progress: RouteProgress) -> RouteLog:
+    """Return what has been said of a vehicle that has yet to leave."""
+    report, log = progress.report, progress.log
+    levels = report.charging_to_pct, report.soc_pct, log.start_soc_pct
+    had_break = log.break_after is not None if report.break_taken is None else report.break_taken
+    return RouteLog(
+        start_soc_pct=next((level for level in levels if level is not None), None),
+        break_after=0 if had_break else None,
+    )
+
+
+def _slowed_problem(problem: Problem, slowdown: float) -> Problem:
     if slowdown == 1:
         return problem
     roads = replace(problem.roads, distance_m=problem.distance_m)

@@ -108,7 +108,7 @@ class _Tracker:
             log=log,
             vehicle=vehicle,
             phase="home",
-            report=VehicleState(number, at=home.id, soc_pct=log.start_soc_pct),
+            report=VehicleState(number, at=home.id),
             is_listed=False,
             departure_s=self._departure_s(route, vehicle),
             passed=tuple(log.passed),

@@ -1,5 +1,6 @@
 """The rest of the day as an ordinary problem, with the old plan in its terms."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -136,10 +137,8 @@ class RemainingDay:
         if later and not vehicle.underway and not any(map(self._is_order, first)):
             first = later.pop(0)[1:]
         stops = [*first, *(stop for trip in later for stop in trip)]
-        had_break = (
-            vehicle.underway.break_taken if vehicle.underway else progress.report.break_taken
-        )
-        if had_break and vehicle.max_driving_s == float("inf"):
+        had_break = vehicle.underway.break_taken if vehicle.underway else not vehicle.break_s
+        if had_break and vehicle.max_driving_s == math.inf and progress.vehicle.break_s:
             return [replace(stop, break_s=None) for stop in stops]
         return stops
 

@@ -1,5 +1,7 @@
 """A route's day so far, replayed in mean traffic to estimate what its vehicle does not report."""
 
+import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
@@ -17,9 +19,14 @@ _MOST_UNKNOWN = 0.2  # the share of a reading that may be a leg of which an unkn
 
 
 class Replay:
-    """What was to be expected of a vehicle that has left, up to where it is now."""
+    """What was to be expected of a vehicle that has left, up to where it is now.
 
-    def __init__(self, problem: Problem, progress: RouteProgress, now_s: float) -> None:
+    Most replans need none of it, so `problem`, with today's speeds, is made only on demand.
+    """
+
+    def __init__(
+        self, problem: Callable[[], Problem], progress: RouteProgress, now_s: float
+    ) -> None:
         self._problem, self._progress, self._now_s = problem, progress, now_s
 
     @cached_property
@@ -31,7 +38,7 @@ class Replay:
         later = [stop for stop in (*carried, *progress.ahead) if stop.id != here.id]
         stops = [*progress.passed, here, *later]
         route = replace(progress.route, stops=stops, departure_s=progress.departure_s)
-        return reference.run_route(self._problem, route).visits[: len(progress.passed) + 1]
+        return reference.run_route(self._problem(), route).visits[: len(progress.passed) + 1]
 
     @cached_property
     def _share_driven(self) -> float | None:
@@ -42,9 +49,9 @@ class Replay:
         if report.remaining_m is not None:
             return max(0.0, 1 - report.remaining_m / leg.distance_m)
         if point := position_of(report):
-            ends = [self._problem.place(self._progress.last_id), self._visits[-1].place]
-            behind_m, ahead_m = lines_m(self._problem, point, ends).tolist()
-            if 0 < behind_m + ahead_m < float("inf"):
+            ends = [self._problem().place(self._progress.last_id), self._visits[-1].place]
+            behind_m, ahead_m = lines_m(self._problem(), point, ends).tolist()
+            if 0 < behind_m + ahead_m < math.inf:
                 return float(behind_m / (behind_m + ahead_m))
         return None
 

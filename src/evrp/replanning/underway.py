@@ -1,5 +1,6 @@
 """How a vehicle that has left takes up its day: its clock, charge, load and break."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
@@ -184,7 +185,7 @@ class Departed:
     def _driven_s(self) -> float:
         if self._report.driven_s is not None:
             return self._report.driven_s
-        if self._vehicle.max_driving_s == float("inf"):
+        if self._vehicle.max_driving_s == math.inf:
             return 0.0
         return self.replay.driven_s(self._break_after or 0)
 
