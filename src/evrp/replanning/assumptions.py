@@ -26,11 +26,11 @@ def _of_energy(day: RemainingDay) -> Iterator[str]:
         yield f"energy use is {day.state.energy_factor:g} times the usual, as the state says"
     elif forecast.routes:
         uses = [
-            f"{forecast.of(number).factor - 1:+.0%} on route {number}"
+            f"{forecast.of(number).factor - 1:+z.0%} on route {number}"
             for number in forecast.routes
             if number in day.fleet.own
         ]
-        uses.append(f"{forecast.of(None).factor - 1:+.0%} for other vehicles")
+        uses.append(f"{forecast.of(None).factor - 1:+z.0%} for other vehicles")
         yield (
             f"by the charge reported, energy use is {', '.join(uses)}, "
             f"give or take {day.problem.energy_spread_pct:.0f}%"

@@ -86,7 +86,7 @@ class Vehicle:
         if self._needs_plug:
             self._plug_in()
         else:
-            self._set_off(replace(self.journey))
+            self._set_off(self.journey)
 
     def has_begun(self, now_s: float) -> bool:
         """Whether it is too late to call off the latest visit."""
@@ -119,7 +119,7 @@ class Vehicle:
     def _work_out(self) -> None:
         """Work out the latest step, or do so again after a change to it."""
         step = self.steps[-1]
-        self.journey = replace(step.before)
+        self.journey = Journey(**vars(step.before))  # a copy, made faster than by `replace`
         del self.journey.visits[len(self.steps) - 1 :]
         if step.stop is None:
             reference.finish(self._problem, self.journey, self._day, leg=step.leg)
