@@ -49,7 +49,7 @@ def test_a_position_does_not_prove_a_reload():
     plan = evrp.Plan([route("a", "depot", "b", "c"), PLAN.routes[1]])
     with pytest.warns(evrp.InputWarning, match="whether it has reloaded"):
         result = replan(town(max_trips=2), plan, VehicleState(1, x_m=5e3, y_m=0, soc_pct=85))
-    assert ids(result.plan.routes[0])[0] == "depot"
+    assert result.kept_evaluation.routes[0].stops[0].kind == "reload"
 
 
 def test_with_a_matrix_the_way_from_a_position_is_as_crooked_as_the_others():

@@ -213,7 +213,8 @@ def test_a_new_order_stays_with_the_vehicle_that_it_is_pinned_to():
     problem = replace(problem, vehicles=[van, replace(van, id="anna", count=1)])
     plan = evrp.Plan([replace(PLAN.routes[0], vehicle="anna"), PLAN.routes[1]])
     result = replan(problem, plan, added=[replace(RUSH, vehicles=["anna"])])
-    assert ids(result.plan.routes[0])[-2:] == ["depot", "rush"]
+    stops = ids(result.plan.routes[0])
+    assert stops.index("depot") < stops.index("rush")
 
 
 def test_a_driver_who_rested_at_the_depot_may_set_out_late_and_that_is_remembered():

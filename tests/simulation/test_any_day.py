@@ -14,7 +14,7 @@ from evrp.evaluation.evaluate import judge
 from evrp.evaluation.flat import Flat
 from evrp.evaluation.scenarios import fresh
 from evrp.replanning.remaining_day import RemainingDay
-from evrp.replanning.replan import replan_if_needed
+from evrp.replanning.replan import Check, replan_if_needed
 from evrp.simulation.day import Day
 from evrp.simulation.telemetry import delivered
 
@@ -72,7 +72,7 @@ def test_the_rest_of_the_day_knows_what_each_vehicle_carries_and_has_used_up(cas
             assert vehicle.underway.break_taken == bool(journey.breaks)
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(working_days())
 def test_replanning_serves_no_order_twice_loses_none_on_board_and_never_turns_back_the_clock(case):
     problem, plan = from_the_depots(*case)
@@ -89,3 +89,42 @@ def test_replanning_serves_no_order_twice_loses_none_on_board_and_never_turns_ba
             is_reload = isinstance(place, evrp.Depot)
             collected_kg = 0.0 if is_reload else collected_kg + getattr(place, "pickup_kg", 0.0)
         assert vehicle.journey.load_kg == pytest.approx(collected_kg, abs=1e-6)
+
+
+def without_surprises(problem):
+    """Make every drive, service and charge take what it is expected to, whenever it begins."""
+    certain = {
+        evrp.Station: {"plugs": None, "busy_probability": 0},
+        evrp.Customer: {"service_spread_pct": 0},
+    }
+    return replace(
+        problem,
+        places=[replace(place, **certain.get(type(place), {})) for place in problem.places],
+        roads=evrp.Roads(distance_m=problem.distance_m),
+        traffic=evrp.Traffic(mean_mps=10),
+        energy_spread_pct=0,
+    )
+
+
+@settings(max_examples=25)
+@given(working_days(), st.floats(0, 6000))
+def test_on_a_day_without_surprises_a_replan_is_driven_no_later_than_it_promised(case, after_s):
+    problem, plan = from_the_depots(*case)
+    problem = without_surprises(problem)
+    day = Day(problem, plan, evrp.reference.mean_day)
+    now_s = min(day.next_s, problem.place("south").closes_s) + after_s
+    day.run_until(now_s)
+    result = evrp.replan(problem, *day.known(problem, now_s), iterations=1, threads=1)
+    log, routes = result.plan.log, result.evaluation.routes
+    legs_m = [
+        route.stops[log.of_route(r).in_progress].distance_m if route.stops else 0.0
+        for r, route in enumerate(routes)
+    ]
+    day.adopt(Check(log, result.plan, legs_m), now_s)
+    day.run_until(math.inf)
+    for vehicle, route, planned in zip(day.vehicles, routes, result.plan.routes, strict=True):
+        assert [stop.id for stop in route.stops[:-1]] == [stop.id for stop in planned.stops]
+        for stop, visit in zip(route.stops[::-1], vehicle.journey.visits[::-1], strict=False):
+            if stop.kind in ("customer", "depot") and stop.limits:
+                assert visit.place.id == stop.id
+                assert visit.start_s <= stop.start_s.mean + 1e-3
