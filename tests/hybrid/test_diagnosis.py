@@ -4,11 +4,14 @@ from itertools import product
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from planting import FAMILIES, plant
+from solver_cases import orders as orders_of
 from strategies import problems_with_plans
 
 import evrp
 from evrp import Plan, Route, Stop, reference
 from evrp.diagnosis.causes import diagnose
+from evrp.diagnosis.fleet import fleet_too_small
 from evrp.diagnosis.obstacles import Obstacle, find_obstacles
 from evrp.evaluation.flat import Flat
 
@@ -195,6 +198,21 @@ def test_more_vehicles_are_not_advised_for_an_order_that_fails_on_a_trip_of_its_
     assert "longer" not in text
 
 
+def test_an_order_that_only_bad_days_put_out_of_range_is_told_so():
+    text = advice(replace(road([at(42)]), energy_spread_pct=15))
+    assert "varies by 15% from day to day" in text
+    assert "vehicles" not in text
+    assert "longer" not in text
+
+
+def test_a_missed_break_is_given_with_its_times():
+    rule = {"break_s": 900, "break_latest_s": 8.5 * HOUR, "max_driving_s": HOUR / 2}
+    text = advice(road([at(27)], **rule))
+    assert "the rule on breaks" in text
+    assert "30 min at the wheel" in text
+    assert "longer" not in text
+
+
 def test_each_optional_order_that_is_left_out_gets_its_reason():
     orders = [
         at(10, "kept", demand_kg=100, prize=900),
@@ -259,6 +277,17 @@ def test_faults_are_passed_on():
     plan = Plan([Route([Stop("a"), Stop("a")])])
     evaluation = evrp.evaluate(problem, plan)
     assert diagnose(problem, plan, evaluation) == evaluation.faults != ()
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_no_obstacle_is_claimed_where_a_planted_plan_goes(family):
+    problem, plan, _ = plant(family, 2)
+    flat, types, served = Flat(problem), [van.id for van in problem.vehicles], []
+    for route, names in zip(plan.routes, orders_of(problem, plan), strict=True):
+        sites = np.array([problem.position(name) for name in names])
+        assert set(find_obstacles(flat, types.index(route.vehicle), sites)) == {Obstacle.NONE}
+        served += map(problem.place, names)
+    assert fleet_too_small(problem, served) == []
 
 
 def keeps_its_limits(problem, route):

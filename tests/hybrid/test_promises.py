@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from msgspec import structs
-from solver_cases import customer, day, van
+from solver_cases import customer, day, station, van
 
 import evrp
 from evrp.hybrid import certification
@@ -47,16 +47,17 @@ def test_recorded_days_certify_only_if_there_are_enough():
     assert "90" in " ".join(too_few.diagnosis)
 
 
-def fail_certificates(monkeypatch, failures):
-    """Make the first certificates fail, and return the list that all of them are added to."""
+def fail_certificates(monkeypatch, failures, probability=None):
+    """Make the certificates of these numbers fail, and return the list of all that are issued."""
     judge, issued = certification.judge, []
 
     def strict(flat, plan, sample, **options):
         evaluation = judge(flat, plan, sample, **options)
-        if len(issued) < failures:
+        if len(issued) in failures:
             route, *routes = evaluation.routes
             stop, *stops = route.stops
-            limits = tuple(structs.replace(each, bound=0.0) for each in stop.limits)
+            worse = {"bound": 0.0} | ({"probability": probability} if probability else {})
+            limits = tuple(structs.replace(each, **worse) for each in stop.limits)
             stop = structs.replace(stop, limits=limits)
             evaluation = replace(evaluation, routes=(replace(route, stops=(stop, *stops)), *routes))
         issued.append(evaluation)
@@ -66,17 +67,50 @@ def fail_certificates(monkeypatch, failures):
     return issued
 
 
-def test_a_failed_certificate_is_tried_again_on_a_larger_sample(monkeypatch):
-    issued = fail_certificates(monkeypatch, 1)
+@pytest.mark.parametrize(("probability", "changed"), [(0.9, True), (None, False)])
+def test_a_failed_certificate_is_tried_again_on_a_larger_sample(monkeypatch, probability, changed):
+    issued = fail_certificates(monkeypatch, [0], probability)
     result = evrp.solve(evrp.generate(10), iterations=3)
     first, second = issued
     assert result.evaluation is second
     assert second.feasible
     assert second.scenarios > first.scenarios
+    departures = ([route.departure_s for route in each.routes] for each in issued)
+    assert (len(set(map(tuple, departures))) == 2) == changed
+
+
+@pytest.fixture(scope="module")
+def recorded():
+    """A trip whose charge costs by the point, and whose heating depends on the day's speed."""
+    days = np.random.default_rng(1).normal(10, 1, (900, 1))
+    heated = van(consumption=evrp.Consumption.from_rates(0.15, auxiliary_kw=3))
+    return day(
+        customer("a", 50),
+        station("s", 45),
+        vehicles=[heated],
+        traffic=evrp.Traffic.from_days(days),
+        costs=evrp.Costs(per_m=1e-3, per_charging_s=1),
+        reliability=evrp.Reliability(0.9),
+    )
+
+
+def test_recorded_days_are_not_padded_beyond_what_proof_needs(recorded):
+    evaluation = evrp.solve(recorded, iterations=5).evaluation
+    assert evaluation.feasible
+    assert evaluation.min_probability < 0.97
+
+
+@pytest.mark.parametrize("failing", [0, 1, 2])
+def test_no_plan_is_judged_on_recorded_days_after_one_has_failed(recorded, monkeypatch, failing):
+    issued = fail_certificates(monkeypatch, [failing])
+    result = evrp.solve(recorded, iterations=5)
+    assert len(issued) == failing + 1
+    assert result.evaluation is issued[max(failing - 1, 0)]
+    assert result.evaluation.feasible == (failing > 0)
 
 
 def test_all_attempts_together_risk_one_percent(monkeypatch):
-    issued = fail_certificates(monkeypatch, math.inf)
+    issued = fail_certificates(monkeypatch, range(99))
     result = evrp.solve(evrp.generate(10), iterations=3)
     assert len(issued) > 1
     assert sum(1 - each.confidence for each in issued) <= 0.01 + 1e-12

@@ -3,7 +3,7 @@
 import pytest
 from hypothesis import given, settings
 from solver_cases import assert_verdict_true, assert_well_formed, orders, random_problem
-from strategies import problems_with_plans
+from strategies import problems_with_plans, working_days
 
 import evrp
 from evrp.hybrid.engine import search
@@ -31,15 +31,17 @@ def test_a_vehicle_under_way_always_has_one_route(seed):
     assert [route.vehicle for route in result.plan.routes].count("out") == 1
 
 
-@settings(max_examples=30)
-@given(problems_with_plans())
+@settings(max_examples=40)
+@given(problems_with_plans() | working_days())
 def test_any_plan_will_do_as_a_warm_start(case):
     problem, plan = case
-    assert_well_formed(problem, evrp.solve(problem, iterations=2, warm_start=plan))
+    result = evrp.solve(problem, iterations=2, warm_start=plan)
+    assert_well_formed(problem, result)
+    assert_verdict_true(problem, result, scenarios=30)
 
 
-@settings(max_examples=30)
-@given(problems_with_plans())
+@settings(max_examples=40)
+@given(problems_with_plans() | working_days())
 def test_schedule_keeps_the_orders_and_vehicles_of_any_plan(case):
     problem, plan = case
     result = evrp.schedule(problem, plan)

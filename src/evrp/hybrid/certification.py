@@ -109,7 +109,10 @@ def _judge(search: Search, plan: Plan, attempt: int, error_share: float) -> _Jud
 
 
 def _outdoes(search: Search, plan: Plan) -> bool:
-    """Whether a given plan holds on the validation sample, and costs less than the best found."""
+    """Whether a given plan holds on the validation sample, and costs less than the best found.
+
+    The best may be dearer by as much as the safety budget, for which it has fewer faulty days.
+    """
     problem, best = search.flat.problem, search.best
     try:
         check_fits(problem, plan)
@@ -122,4 +125,5 @@ def _outdoes(search: Search, plan: Plan) -> bool:
     if problem.costs.fewest_vehicles and theirs.vehicles != len(best.tours):
         return theirs.vehicles < len(best.tours)
     ours = judge(search.flat, to_plan(search.flat, best), sample, threads=threads)
-    return theirs.cost < ours.cost * (1 - 1e-9)
+    allowance = problem.safety_budget_pct / 100 * search.data.uncertain
+    return theirs.cost * (1 + allowance) < ours.cost * (1 - 1e-9)
