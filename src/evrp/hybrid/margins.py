@@ -14,6 +14,7 @@ from evrp.evaluation.scenarios import derived_seed, fresh, pooled
 from evrp.hybrid.budget import Budget
 from evrp.model.goals import WORST_QUANTILE
 from evrp.model.limits import MAX_SCENARIOS
+from evrp.model.problem import Problem
 from evrp.search.data import SearchData
 from evrp.search.task import Policy, Risk, SafetyFactors
 from evrp.search.tours import Draft
@@ -36,6 +37,10 @@ _PLUG_SHARE = 0.1
 """Of a route's risk, when all its limits must hold together."""
 _EFFORT_PER_MOVE, _EFFORT_PER_S = 50, 1.5e6
 """The legs times scenarios that a certificate may take: about 2% of the search."""
+_WANTED_SE = 0.0022
+"""What 10,000 scenarios give at 95%. It keeps the aim within 1.5 points of a lower target too."""
+_EFFORT_FOR_PRECISION = 5e6
+_KINDS = ("window", "duration", "soc", "plug", "route")
 _REMEMBERED = 400
 
 
@@ -63,7 +68,7 @@ class Margins:
         effort = (
             _EFFORT_PER_MOVE * budget.limit if budget.counted else _EFFORT_PER_S * budget.seconds
         )
-        wanted = scenarios_for(problem, effort)
+        wanted = max(scenarios_for(problem, effort), _precise_enough(problem))
         self.recorded = data.uncertain and problem.traffic.recorded_z is not None
         self.certificate_size = fresh(problem, wanted, 0).count if self.recorded else wanted
         self.search = pooled(problem, scenarios or wanted // 6, derived_seed(seed, "search"))
@@ -111,10 +116,7 @@ class Margins:
             return base
         sample = self.validation if confirming else self.search
         noise_of = 0 if confirming else sample.count
-        window, duration, soc, plug, route = (
-            self.risk(kind, noise_of=noise_of)
-            for kind in ("window", "duration", "soc", "plug", "route")
-        )
+        window, duration, soc, plug, route = (self.risk(kind, noise_of=noise_of) for kind in _KINDS)
         jointly = self._problem.reliability.scope == "route"
         route = route * (1 - _PLUG_SHARE * self._data.few_plugs) if jointly else 1.0
 
@@ -162,6 +164,13 @@ class Margins:
         self.enlarge(2)
         seed = derived_seed(self._seed, f"validation {attempt}")
         self.validation = pooled(self._problem, self.certificate_size, seed)
+
+
+def _precise_enough(problem: Problem) -> int:
+    """Return the scenarios that measure every target as closely, if the problem is not large."""
+    variance = max(target * (1 - target) for target in map(problem.reliability.of, _KINDS))
+    wanted = int(round(variance / _WANTED_SE**2, -3))
+    return min(wanted, scenarios_for(problem, _EFFORT_FOR_PRECISION))
 
 
 @lru_cache(maxsize=64)
