@@ -172,6 +172,11 @@ def test_times_of_day_are_read_as_people_write_them(cell, hours):
     assert quietly(records({"window_start": cell})).place("a").opens_s == hours * HOUR
 
 
+def test_a_point_that_may_mark_thousands_gets_a_warning():
+    assert "the point in 1.250 is read as a decimal" in notices(records({"demand": "1.250"}))
+    assert "decimal" not in notices(records({"demand": "1.250"}, {"demand": "2.5"}))
+
+
 def test_a_plural_header_does_not_mean_seconds():
     place = quietly(records({"opens": 9, "Closes (s)": 36_000})).place("a")
     assert (place.opens_s, place.closes_s) == (9 * HOUR, 10 * HOUR)

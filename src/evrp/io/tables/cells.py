@@ -119,6 +119,11 @@ def is_number(cell: Cell) -> bool:
     return unit_of(cell) == ""
 
 
+def may_be_thousands(cell: Cell) -> bool:
+    """Tell whether a cell is text such as 1.250, whose point may be either kind of mark."""
+    return isinstance(cell, str) and "." in cell and len(set(_readings(cell)[0].values())) > 1
+
+
 def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     """Return the decimal marks that these cells prove to be in use: 1,5 does, and 1,500 doesn't."""
     texts = {cell for cell in cells if isinstance(cell, str)}

@@ -202,7 +202,19 @@ class Table:
 
     def numbers(self, name: str, low: float = 0.0, high: float = MAX_AMOUNT) -> list[float | None]:
         """Read a column as numbers from `low` to `high`, converted to the model's unit."""
+        self._doubt_thousands(name, high)
         return self.each(name, self.number_reader(name, low, high))
+
+    def _doubt_thousands(self, name: str, high: float) -> None:
+        """Only a comma between cells shows that a point in "1.250" is the decimal mark."""
+        if self.grid.delimiter in (",", ";") or high < 1000 or name not in self:
+            return
+        unsure = [row for row, cell in enumerate(self.raw(name)) if cells.may_be_thousands(cell)]
+        if unsure and not cells.decimal_marks(c for n in self.index for c in self.raw(n)):
+            self.reading.doubts.append(
+                f"{self.where(unsure[0], name)}: the point in {self.raw(name)[unsure[0]]} is read "
+                "as a decimal mark. If it marks thousands, remove it."
+            )
 
     def number_reader(self, name: str, low: float, high: float) -> Callable[[Cell], float]:
         """Return what reads one number of a column, in its unit and with its decimal mark."""
