@@ -10,8 +10,8 @@ import evrp
 AFDC = """\
 Fuel Type Code,Station Name,Status Code,Access Days Time,EV Level1 EVSE Num,EV Level2 EVSE Num,\
 EV DC Fast Count,Latitude,Longitude,ID,Updated At,Access Code,EV Pricing,EV Network
-ELEC,Library,E,24 hours daily,,3,,48.11,11.5,1,2030-01-01 10:00:00 UTC,public,Free,Volt
-ELEC,Mall,E,7am-10pm daily,,8,2,48.12,11.5,2,,public,$1 a session plus $0.48/kWh,
+ELEC,Library,E,24 hours daily; pay lot,,3,,48.11,11.5,1,2030-01-01 10:00:00 UTC,public,Free,Volt
+ELEC,Mall,E,6am-10pm M-F; 7am-11pm Sat,,8,2,48.12,11.5,2,,public,$1 plus $0.48 per kWh,
 ELEC,Works,T,,,,6,48.13,11.5,3,,public,,
 ELEC,Plans,P,,,,6,,,4,,public,,
 ELEC,Office,E,,,4,,48.14,11.5,5,,private,,

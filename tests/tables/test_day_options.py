@@ -127,6 +127,12 @@ def test_an_order_that_will_not_be_served_does_not_stretch_the_day(order, option
     assert end_h({"window": "19:00-20:00", "prize": 50}) > 20
 
 
+def test_the_assumed_spread_of_a_long_visit_is_bounded_but_a_given_one_is_not():
+    stops = records({"service": 10}, {"service": 80}, {"service": 80, "service_spread": 60})
+    assert [order.service_spread_pct for order in quietly(stops).customers] == [None, 25, 60]
+    assert quietly(stops, service_spread_pct=100).place("b").service_spread_pct is None
+
+
 def test_spreads_are_assumed_unless_given_or_the_speeds_are_certain():
     def spreads(**options):
         problem = quietly(records({}), battery_kwh=60, **options)

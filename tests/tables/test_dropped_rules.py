@@ -82,7 +82,8 @@ def test_a_column_that_is_no_rule_changes_nothing(cells):
      ({"Method": "Collection"}, "pickups"), ({"Objem": 2}, "Objem=volume_m3"),
      ({"volume_m3": 2}, "--volume-m3"), ({"Xyz (min)": 20}, "service times"),
      ({"Skills": "fridge"}, "who may serve"), ({"Status": "Delivered"}, "says 'Delivered'"),
-     ({"Stato": "Annullato"}, "says 'Annullato'"), ({"pickup": 1}, "is_pickup")],
+     ({"Stato": "Annullato"}, "says 'Annullato'"), ({"pickup": 1}, "is_pickup"),
+     ({"Type": "Pickup & delivery"}, "pickups")],
 )  # fmt: skip
 def test_what_may_be_a_rule_gets_a_warning(cells, doubt):
     assert doubt in warned(export(cells))

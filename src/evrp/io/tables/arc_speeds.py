@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from evrp.io.tables.defaults import SPEED_KMH
+from evrp.fitting.defaults import SPEED_KMH
 from evrp.io.tables.matrices import Matrix
 from evrp.io.tables.speeds import KMH, intervals
 from evrp.model.limits import MAX_SPEED_MPS

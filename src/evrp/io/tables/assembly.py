@@ -4,7 +4,8 @@ from collections.abc import Sequence, Set
 from dataclasses import replace
 from typing import Any
 
-from evrp.io.tables.defaults import COST_PER_HOUR, COST_PER_KM, SAFETY_BUDGET_PCT, SPEED_KMH
+from evrp.fitting.defaults import SPEED_KMH
+from evrp.io.tables.defaults import COST_PER_HOUR, COST_PER_KM, SAFETY_BUDGET_PCT
 from evrp.io.tables.fleet import pin_orders
 from evrp.io.tables.load_checks import check_loads
 from evrp.io.tables.places import Stops

@@ -1,13 +1,15 @@
 """What a planner who says nothing is taken to mean. Each default that is used is announced."""
 
 SERVICE_S = 300.0
+LONGEST_SERVICE_SD_S = 1200.0
+"""The usual spread was seen at stops of minutes. A visit of hours is planned, and varies less."""
+
 KWH_PER_KM = 0.25
 COST_PER_KM = 0.25
 COST_PER_HOUR = 25.0
 SAFETY_BUDGET_PCT = 0.2
 
 DETOUR = 1.3
-SPEED_KMH = 30.0
 
 PLUGS = 2
 POWER_KW = 50.0

@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from functools import reduce
 
 from evrp.io.tables.stamps import DATE, Stamp, is_any_time, to_stamp
 from evrp.io.tables.vocabulary import fold, meanings, mentions, says, words_of
@@ -35,9 +36,10 @@ _JOINING = frozenset(("from", "until", "and", "between", "weekday", "daypart"))
 def to_ranges(text: str, *, among_words: bool = False) -> list[Range]:
     """Return the windows in a cell; none if any time will do.
 
-    With `among_words`, words that are not about time are passed over.
+    With `among_words`, as for opening hours, other words are passed over, and hours that differ
+    by day are cut to those that the days share.
     """
-    if is_any_time(text):
+    if is_any_time(re.split("[;,]", text)[0] if among_words else text):
         return []
     plain = fold(text).translate(_DASHES)
     if len(plain) < _LONGEST and (found := _two_stamps(plain) or _in_words(plain, among_words)):
@@ -69,8 +71,9 @@ def _in_words(text: str, among_words: bool) -> list[Range]:
     if not among_words and not all(map(_only_joins, gaps)):
         return []
     pairs = _paired(times, gaps)
-    if len(pairs) > 1 and "weekday" in mentions(" ".join(gaps)):
-        return []  # the hours differ by day, and the day is not known
+    by_day = len(pairs) > 1 and "weekday" in mentions(" ".join(gaps))
+    if by_day and not among_words:
+        return []  # the day is not known
     ranges: list[Range] = []
     for pair in pairs:
         if (seconds := _seconds(*pair)) is None:
@@ -79,7 +82,17 @@ def _in_words(text: str, among_words: bool) -> list[Range]:
         if date and start and end and end.time_s < start.time_s:
             end = end._replace(time_s=end.time_s + DAY_S)
         ranges.append((start, end))
-    return ranges
+    return [reduce(_shared_hours, ranges)] if by_day else ranges
+
+
+def _shared_hours(first: Range, second: Range) -> Range:
+    """Return what two windows have in common, or the first if that is nothing."""
+    starts = [start.time_s if start else 0.0 for start, _ in (first, second)]
+    ends = [
+        end.time_s if end and end.time_s > start_s else DAY_S
+        for start_s, (_, end) in zip(starts, (first, second), strict=True)
+    ]
+    return (Stamp("", max(starts)), Stamp("", min(ends))) if max(starts) < min(ends) else first
 
 
 def _without_date(text: str) -> tuple[str, str]:

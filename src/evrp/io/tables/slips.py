@@ -104,8 +104,17 @@ def _times(problem: Problem) -> Iterator[str]:
         )
     elif typical_s <= 20:
         yield f"a typical service takes {typical_s:.2g} seconds. Are the times in hours or minutes?"
+    yield from _early_windows(problem, 24 * 60)
+
+
+def hours_for_seconds(problem: Problem) -> Iterator[str]:
+    """Yield the one slip that is plain even in a benchmark's own units."""
+    return _early_windows(problem, 48)
+
+
+def _early_windows(problem: Problem, latest_s: float) -> Iterator[str]:
     closes = [place.closes_s for place in problem.places if place.closes_s < math.inf]
-    if closes and max(closes) <= 24 * 60:
+    if closes and max(closes) <= latest_s:
         yield (
             f"every window closes within {max(closes):g} seconds of midnight. "
             "Are the times in hours or minutes where seconds are expected?"

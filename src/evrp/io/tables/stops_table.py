@@ -190,6 +190,8 @@ def from_tables(
         fields = uncertainty.spreads(
             given, fitted, has_battery=has_battery, certain=certain, reading=reading
         )
+        if not certain and service_spread_pct is None and "service_spread_pct" not in fitted:
+            found = uncertainty.with_steadier_long_visits(found, reading)
         goal = _reliability(reliability)
         return assemble(
             found, fleet, travel, reading, costs=costs, reliability=goal, balance=balance, **fields

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from evrp.fitting.defaults import SPEED_KMH
 from evrp.io.documents.parsing import located
 from evrp.io.tables import arc_speeds
-from evrp.io.tables.defaults import DETOUR, SPEED_KMH
+from evrp.io.tables.defaults import DETOUR
 from evrp.io.tables.matrices import Matrix, read_matrix, without_placeholders
 from evrp.io.tables.osrm import read_osrm
 from evrp.io.tables.places import Stops

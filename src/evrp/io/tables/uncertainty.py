@@ -5,9 +5,12 @@ from dataclasses import replace
 from typing import Any
 
 from evrp.fitting import defaults
+from evrp.io.tables.defaults import LONGEST_SERVICE_SD_S
+from evrp.io.tables.places import Stops
 from evrp.io.tables.reading import Reading
 from evrp.io.tables.speeds import read_speeds
 from evrp.io.tables.travel import Travel
+from evrp.model.places import Customer
 from evrp.model.traffic import Traffic
 
 _FITTED_FIELDS = ("energy_spread_pct", "energy_correlation", "cold_pct_per_c", "service_spread_pct")
@@ -65,3 +68,19 @@ def spreads(
         spread = fields["service_spread_pct"] = defaults.SERVICE_SPREAD_PCT
         reading.assume("uncertainty", f"service {spread:g}% (--service-spread-pct)")
     return fields
+
+
+def with_steadier_long_visits(stops: Stops, reading: Reading) -> Stops:
+    """Bound the assumed spread of service times, at the customers that state none."""
+    longest_s = LONGEST_SERVICE_SD_S / (defaults.SERVICE_SPREAD_PCT / 100)
+    places = [
+        replace(place, service_spread_pct=100 * LONGEST_SERVICE_SD_S / place.service_s)
+        if isinstance(place, Customer)
+        and place.service_spread_pct is None
+        and place.service_s > longest_s
+        else place
+        for place in stops.places
+    ]
+    if places != stops.places:
+        reading.assume("uncertainty", f"long visits by {LONGEST_SERVICE_SD_S / 60:g} minutes")
+    return replace(stops, places=places)

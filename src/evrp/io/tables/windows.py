@@ -212,10 +212,6 @@ def _usable(table: Table, row: int, kind: type[Place], windows: list[Window]) ->
         )
         return [max(windows, key=lambda window: window[1] - window[0])]
     if len(windows) > 1 and kind is Depot:
-        field = next(
-            f"window{end}"
-            for end in ("_start_2", "_end_2", "_2", "")
-            if f"window{end}" in table or not end
-        )
-        table.fault(row, field, "a depot has one window, the working day. Keep one.")
+        message = "a depot has one window, the working day. Keep one."
+        table.faults.in_row(table.row_numbers[row], message)
     return windows

@@ -18,6 +18,7 @@ _MAP_LINK = re.compile(
     r"(?:HTTPS?://.*?[@=]|GEO:)([-+]?\d+\.\d+)(?:,|%2C)([-+]?\d+\.\d+).*", re.ASCII
 )
 _LONGEST = 500
+_ON_GLOBE = ("lat", "lon", "coordinates")
 
 
 def to_position(cell: Cell, *, lon_first: bool = False) -> tuple[float, float]:
@@ -61,6 +62,19 @@ def read_positions(table: Table) -> list[dict[str, Any]]:
     points = table.each("coordinates", lambda cell: to_position(cell, lon_first=lon_first))
     table.filled("coordinates", points)
     return _on_globe(table, "coordinates", [point or (0.0, 0.0) for point in points])
+
+
+def readable_positions(table: Table) -> dict[int, tuple[float, float]]:
+    """Return the latitude and longitude of the rows that plainly have them, and record no fault."""
+    lon_first = _names_longitude_first(table.heading("coordinates"))
+    found = {}
+    for row, (lat, lon, both) in enumerate(zip(*map(table.raw, _ON_GLOBE), strict=True)):
+        with suppress(InputError):
+            if "coordinates" in table and "lat" not in table:
+                found[row] = to_position(both, lon_first=lon_first)
+            else:
+                found[row] = to_position(f"{to_text(lat)} {to_text(lon)}")
+    return found
 
 
 def _pairs(table: Table, axes: tuple[str, str], reach: float) -> list[tuple[float, float]]:

@@ -52,7 +52,12 @@ def read_kinds(table: StopsTable, usual: type[Place] | None) -> list[str]:
         if cell in wrong:
             hint = nearest(to_text(cell)[:60].lower(), ("depot", "customer", "station", "pickup"))
             table.fault(row, "type", f"{cell!r:.60} is not a type of stop. {hint}")
-    if others:
+    if mixed := [cell for cell in others if "pickup" in mentions(to_text(cell))]:
+        table.reading.doubts.append(
+            f"{table.name}: rows of the type {some(mixed)} are planned as deliveries. For what "
+            "they take back, add a column pickup."
+        )
+    elif others:
         table.reading.assume("stops", f"the types {some(others)} are deliveries")
     return [named.get(cell) or (usual or Customer).__name__.lower() for cell in cells]
 
@@ -177,7 +182,7 @@ def doubt_strays(table: StopsTable, classes: Sequence[type[Place]]) -> None:
                 f"{table.where(row, name)}: this is ignored, as only a {word} has {name}. "
                 f"If you mean it, add a {word} row with the same coordinates."
             )
-    for at in table.unused() if set(classes) == {Station} else ():
+    for at in table.unused() if set(classes) == {Station} and "window" not in table else ():
         if topics(table.header[at]) & {"hours", "window"} and any(table.grid.column(at)):
             table.reading.doubts.append(
                 f"{table.name}: column {table.title(at)!r:.40} gives no plain hours, so the "

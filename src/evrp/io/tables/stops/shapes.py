@@ -1,5 +1,6 @@
 """What the cells of a column look like, whatever its header says."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from difflib import get_close_matches
@@ -56,11 +57,11 @@ def is_range(cell: Cell) -> bool:
 
 
 def kind_of(cell: Cell) -> str | None:
-    """Return which of `KINDS` a cell names. A pickup in "pickup order" counts, as a rule does."""
+    """Return which of `KINDS` a cell names: "Pickup order" does, and "Pickup & drop" does not."""
     if named := says(cell) & KINDS:
         return min(named)
-    words = mentions(to_text(cell))
-    return "pickup" if "pickup" in words and "and" not in words else None
+    words = mentions(re.sub("[&+/]", " and ", to_text(cell)[:60]))
+    return "pickup" if "pickup" in words and words.isdisjoint(("and", "not")) else None
 
 
 def near_kind(cell: Cell) -> str | None:

@@ -12,6 +12,7 @@ from evrp.io.tables.defaults import KW_BY_LEVEL, PLUGS, POWER_KW
 from evrp.io.tables.header import SYNONYM
 from evrp.io.tables.reading import counted, some
 from evrp.io.tables.stops.matching import StopsTable
+from evrp.io.tables.stops.positions import readable_positions
 from evrp.io.tables.stops.rows import is_register
 from evrp.io.tables.vocabulary import fold, mentions, says, topics
 from evrp.model.charging import ChargingCurve
@@ -30,7 +31,9 @@ _PRIVATE_CODES = ("2", "3", "6")
 
 _MAX_PLUGS = 999
 _MARGIN_DEGREES = 1.0
-_PER_KWH = re.compile(r"(\d*[.,]?\d+) ?(p|c|ct|¢|cents?)?\W{0,3}(?:[a-z]{1,5}\W{1,3}){0,2}kwh")
+_PER_KWH = re.compile(
+    r"(\d*[.,]?\d+) ?((?:p|c|ct|¢|cents?)(?![a-z]))?\W{0,3}(?:[a-z]{1,5}\W{1,3}){0,2}kwh"
+)
 _LIST_MARK = re.compile(r"[;|/+]|, ")
 
 _curve_of = cache(ChargingCurve.from_power)
@@ -93,19 +96,17 @@ def _is_private(cell: Cell) -> bool:
 def _far_rows(table: StopsTable, others: Sequence[Place]) -> set[int]:
     """A register may cover a whole country, of which a day needs only the part around its stops."""
     points = [(p.lat, p.lon) for p in others if p.lat is not None and p.lon is not None]
-    if not points or "lat" not in table or "lon" not in table:
+    if not points:
         return set()
     lats, lons = zip(*points, strict=True)
-    widest = max(math.cos(math.radians(max(map(abs, lats)))), 0.01)
-    far: set[int] = set()
-    for name, own, margin in (
-        ("lat", lats, _MARGIN_DEGREES),
-        ("lon", lons, _MARGIN_DEGREES / widest),
-    ):
-        low, high = min(own) - margin, max(own) + margin
-        values = (roughly(cell) for cell in table.raw(name))
-        far |= {row for row, v in enumerate(values) if v is not None and not low <= v <= high}
-    return far
+    lon_margin = _MARGIN_DEGREES / max(math.cos(math.radians(max(map(abs, lats)))), 0.01)
+    south, north = min(lats) - _MARGIN_DEGREES, max(lats) + _MARGIN_DEGREES
+    west, east = min(lons) - lon_margin, max(lons) + lon_margin
+    return {
+        row
+        for row, (lat, lon) in readable_positions(table).items()
+        if not (south <= lat <= north and west <= lon <= east)
+    }
 
 
 def repeated_rows(table: StopsTable) -> set[int]:

@@ -15,6 +15,7 @@ from evrp.io.tables.stops.orders import counted_demand
 from evrp.io.tables.vocabulary import Word, meanings, mentions, parse_header, says, topics, words_of
 from evrp.model.clock import HOUR_S
 
+_LABEL_WORDS = 3
 _ROUND_S = 5 * 60
 _LONGEST_DURATION_S = 2 * HOUR_S
 _TIME_TOPICS = Word(("start", "end", "window", "hours"))
@@ -234,7 +235,7 @@ def _other_rule(orders: StopsTable, header: str, cells: Sequence[Cell]) -> tuple
         if about & {"lat", "lon", "position", "address", "place"}:
             return "a place to pick goods up", "Every delivery is loaded at the depot."
         return "pickups", "pickup" if numeric else "is_pickup"
-    if any("pickup" in says(cell) for cell in cells):
+    if any(_is_pickup_word(cell) for cell in cells):
         return "pickups", "type"
     if in_m3 or (about & _VOLUME and "price" not in about):
         return "a volume", "volume_m3"
@@ -249,6 +250,11 @@ def _other_rule(orders: StopsTable, header: str, cells: Sequence[Cell]) -> tuple
     if close and not all(parse_header(header)):
         return "a slip", f"Did you mean {spellings[close[0]]!r}?"
     return None
+
+
+def _is_pickup_word(cell: Cell) -> bool:
+    words = words_of(to_text(cell))
+    return len(words) <= _LABEL_WORDS and "pickup" in mentions(" ".join(words))
 
 
 def _mention_unchecked(orders: StopsTable, samples: dict[int, list[Cell]]) -> None:
