@@ -16,7 +16,7 @@ CONFIDENCE = 0.95
 _FEWEST_RUNS, _LONGEST_RUN_DAYS = 4 * FOLDS, 14
 _TOLERANCE = 0.015
 """A large log can show a gap that is real, and yet too small to act on."""
-_FEWEST_TO_FIT = MIN_RECORDS // 2
+_FEWEST_TO_FIT, _FEWEST_CASES = MIN_RECORDS // 2, 10
 _Z = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
 
 R = TypeVar("R", bound=Records)
@@ -61,7 +61,7 @@ def backtest(records: R, fit: Callable[[R], Fitted[R]]) -> list[Check]:
         if (~held_back).sum() >= _FEWEST_TO_FIT:
             for trial in fit(records[~held_back]).trials(records[held_back]):
                 trials.setdefault(trial.subject, []).append(trial)
-    return [_pooled(same) for same in trials.values()]
+    return [check for check in map(_pooled, trials.values()) if check.cases >= _FEWEST_CASES]
 
 
 def _folds(records: Records) -> Ints:

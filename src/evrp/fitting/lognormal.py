@@ -12,6 +12,11 @@ _DRAWS = 4000
 _SPREADS_PCT = np.concatenate([[0], np.geomspace(0.5, 300, 60)])
 _REFINED = 11
 _HIGH_SHARES = np.linspace(0.78, 0.97, 20)
+_WIDENING = 3.0
+"""A new record strays further from a fit to n others than they do, by about this over n.
+
+That is Student's t over the normal near 95%, with the error of a fitted mean and slope.
+"""
 
 
 def ranks(sums: Floats, terms: int, spread_pct: float) -> Floats:
@@ -33,7 +38,7 @@ def matching_spread_pct(sums: Mapping[int, Floats]) -> float:
     near = best(_SPREADS_PCT)
     around = _SPREADS_PCT[max(near - 1, 0) : near + 2]
     finer = np.linspace(around[0], around[-1], _REFINED)
-    return round(float(finer[best(finer)]), 1)
+    return round(float(finer[best(finer)]) * (1 + _WIDENING / len(sums[1])), 1)
 
 
 def _mismatch(highs: Mapping[int, Floats], spread_pct: float) -> float:

@@ -7,6 +7,8 @@ from io import BytesIO
 from itertools import groupby
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from evrp.fitting.backtest import CONFIDENCE, FOLDS, Check
 from evrp.fitting.energy import Energy
 from evrp.fitting.fit import Fit
@@ -22,7 +24,7 @@ if TYPE_CHECKING:
 
 PLOT_SUFFIXES = ".png", ".svg", ".pdf"
 
-_NOUNS = {"Speeds": "legs", "Energy": "shifts", "Service": "stops", "Stations": "arrivals"}
+_NOUNS = {"Speeds": "legs", "Energy": "vehicle days", "Service": "stops", "Stations": "arrivals"}
 _COLOURS = "#2563eb", "#0d9488", "#9333ea"
 _PANEL_INCHES = 3.6
 
@@ -51,11 +53,11 @@ def _findings(fit: Fit) -> Iterator[tuple[str, Records, str]]:
 
 def _speeds(speeds: Speeds) -> str:
     traffic = speeds.traffic
-    bands, hours = traffic.mean_mps.shape
+    by_length, by_hour = (bool(np.diff(traffic.mean_mps, axis=k).any()) for k in (0, 1))
     kmh = dict.fromkeys(
         f"{3.6 * mps:.0f}" for mps in (traffic.mean_mps.min(), traffic.mean_mps.max())
     )
-    by = " and ".join(["hour"] * (hours > 1) + ["length of leg"] * (bands > 1))
+    by = " and ".join(["hour"] * by_hour + ["length of leg"] * by_length)
     return (
         f"{' to '.join(kmh)} km/h{by and ' by '}{by}, varying by {spread_of(traffic):.0%}, with a "
         f"skew of {traffic.skew:g}. {traffic.correlation:.0%} of that variance is common to a day."
