@@ -7,6 +7,7 @@ from rich.console import Console
 from evrp.evaluation.outcome import Evaluation, Limit
 from evrp.evaluation.premises import premises
 from evrp.evaluation.result import Result
+from evrp.model.places import Depot, Station
 from evrp.model.plan import Plan
 from evrp.model.problem import Problem
 from evrp.replanning.results import Replan
@@ -19,6 +20,7 @@ _RISKS_SHOWN = 5
 _MISSES_SHOWN = 20
 _STOPS_ON_A_SCREEN = 15
 _TIMETABLE = Row(("Arrive", "90% of days", "Window", "Leave", "SOC", "Holds"), "Stop")
+_DONE_AT = {Station: "charge at ", Depot: "reload at "}
 _MEASURES = {
     "cost": "cost",
     "late_share": "of stops are late",
@@ -157,7 +159,8 @@ def _print_route(route: Itinerary, sampled: bool, console: Console) -> None:
     console.line()
     say(console, f"{route.title} ({route.vehicle.id}): {', '.join(_facts(route))}", style="bold")
     if route.passed:
-        say(console, ", ".join(place.id for place in route.passed), style="dim", lead="  Done: ")
+        passed = (_DONE_AT.get(type(place), "") + place.id for place in route.passed)
+        say(console, ", ".join(passed), style="dim", lead="  Done: ")
     start = [] if route.log.in_progress else [_start_row(route)]
     tabulate(console, _TIMETABLE, [*start, *(_visit_row(route, v, sampled) for v in route.visits)])
 
