@@ -1,7 +1,7 @@
 """The public sets: their instances and best known costs, PyVRP as a peer, and a check of any plan.
 
 Every cost here is in the units that evrp reports for the instance. The checks use nothing of evrp
-but the plan's own fields: PyVRP judges what it can model, and `replay` the rest.
+but the plan's own fields: PyVRP judges what it can model, and `plain_checks` the rest.
 """
 
 import csv
@@ -10,7 +10,7 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-import replay
+import plain_checks
 
 import evrp
 
@@ -22,7 +22,11 @@ FOLDERS = {
     **{name: name for name in ("solomon", "cec2020", "akbay")},
 }
 ROUNDING = {"cvrp_x": "nint", "pcvrptw": "dimacs", "mtvrptwr": "dimacs", "solomon": "dimacs"}
-REPLAYS = {"ovrp": replay.open_routes, "cec2020": replay.cec2020, "akbay": replay.akbay}
+REPLAYS = {
+    "ovrp": plain_checks.open_routes,
+    "cec2020": plain_checks.cec2020,
+    "akbay": plain_checks.akbay,
+}
 
 PYVRP_UNITS = {"nint": ("round", 1), "dimacs": ("dimacs", 10), None: ("exact", 1000)}
 """PyVRP works in whole numbers: its name for each rounding, and how many of its units make one."""

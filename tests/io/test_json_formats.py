@@ -364,3 +364,12 @@ def test_a_json_problem_with_swapped_coordinates_gets_a_warning(tmp_path):
     evrp.write(evrp.Problem(places=places, vehicles=[evrp.VehicleType()], traffic=traffic), path)
     with pytest.warns(evrp.InputWarning, match=r"swapped\.json: .* longitude swapped"):
         evrp.read(path)
+
+
+def test_windows_in_hours_on_a_plane_get_a_warning(tmp_path):
+    shop = evrp.Customer("a", x_m=4000, y_m=0, opens_s=8, closes_s=12, service_s=300)
+    places, traffic = [evrp.Depot("yard", x_m=0, y_m=0), shop], evrp.Traffic(mean_mps=10)
+    path = tmp_path / "hours.json"
+    evrp.write(evrp.Problem(places=places, vehicles=[evrp.VehicleType()], traffic=traffic), path)
+    with pytest.warns(evrp.InputWarning, match=r"hours\.json: .*hours"):
+        evrp.read(path)

@@ -123,12 +123,13 @@ def _refuse_table_options(path: Path, kind: Format, options: dict[str, Any]) -> 
 
 
 def _read_json(data: bytes, path: Path, encoding: str | None) -> Problem:
-    problem = problem_from_json(parse_json(decode(data, path, encoding), path), path)
-    if problem.places[0].lat is not None:  # a converted benchmark has units of its own
-        from evrp.io.tables.slips import slips
+    from evrp.io.tables.slips import hours_for_seconds, slips
 
-        for message in slips(problem):
-            warnings.warn(f"{path}: {message}", InputWarning, stacklevel=4)
+    problem = problem_from_json(parse_json(decode(data, path, encoding), path), path)
+    on_globe = problem.places[0].lat is not None  # A converted benchmark has units of its own.
+    for message in slips(problem) if on_globe else hours_for_seconds(problem):
+        if f"warning: {message}" not in problem.assumptions:
+            warnings.warn(f"{path}: {message}", InputWarning, stacklevel=3)
     return problem
 
 
