@@ -9,6 +9,11 @@ trap 'rm -rf "$scratch"' EXIT
 export PIP_DISABLE_PIP_VERSION_CHECK=1
 unset PYTHONPATH
 
+# The arguments before -- are the script's own, and those after it are pytest's.
+arguments=()
+while [ $# -gt 0 ] && [ "$1" != -- ]; do arguments+=("$1") && shift; done
+pytest_arguments=("${@:2}")
+
 step() { printf '\n== %s\n' "$*"; }
 fail() { echo "FAILED: $*" >&2 && exit 1; }
 
@@ -58,7 +63,7 @@ test_requirements() {
     cibuildwheel_option test-requires | tr ' ' '\n'
 }
 
-# wheel_tests BIN SOURCE PYTEST_ARGUMENT...: test the wheel that is installed beside the folder
+# wheel_tests BIN SOURCE: test the wheel that is installed beside the folder
 # BIN as cibuildwheel does, in an empty folder with a copy of its test sources and nothing else.
 wheel_tests() (
     folder=$(mktemp -d -p "$scratch")
@@ -66,14 +71,14 @@ wheel_tests() (
     command=$(cibuildwheel_option test-command)
     (cd "$2" && cp -r --parents "${sources[@]}" "$folder")
     cd "$folder"
-    PATH="$1:$PATH" sh -c "$command \"\$@\"" sh "${@:3}"
+    PATH="$1:$PATH" sh -c "$command \"\$@\"" sh "${pytest_arguments[@]}"
 )
 
-# test_wheel PYTHON WHEEL SOURCE full|lean PYTEST_ARGUMENT...: install a wheel, and test it.
+# test_wheel PYTHON WHEEL SOURCE full|lean: install a wheel, and test it.
 test_wheel() {
     local env requirements
     env=$(mktemp -d -p "$scratch")
     mapfile -t requirements < <(test_requirements "$2" "$4")
     new_env "$1" "$env" "${requirements[@]}"
-    wheel_tests "$env/bin" "$3" "${@:5}"
+    wheel_tests "$env/bin" "$3"
 }
