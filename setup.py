@@ -13,6 +13,9 @@ SANITIZE = os.environ.get("EVRP_SANITIZE") == "1"
 BOUNDS_CHECKS = SANITIZE or os.environ.get("EVRP_BOUNDS_CHECKS") == "1"
 # A folder for each kind of build, or one would pick up the files of another as up to date.
 BUILD_FOLDER = "build/" + ("sanitized" if SANITIZE else "checked" if BOUNDS_CHECKS else "release")
+# Python's stable ABI as of 3.11, so that one wheel serves every later version. Free-threaded
+# Pythons do not have it.
+STABLE_ABI = not sysconfig.get_config_var("Py_GIL_DISABLED")
 JOBS = min(os.cpu_count() or 1, 8)
 
 DIRECTIVES = {
@@ -57,8 +60,9 @@ def msvc_flags(module: str) -> list[str]:
 def unix_flags(module: str) -> list[str]:
     """Return the flags for gcc and clang. The two about math let loops vectorise, exactly."""
     flags = ["-fno-trapping-math", "-fno-math-errno", *UNIX_CPU_FLAGS.get(ending(module), [])]
+    flags.append("-fno-wrapv")  # Python's own flags bring -fwrapv, which slows loops over an int.
     if SANITIZE:
-        return [*flags, *SANITIZERS, "-O1", "-g1", "-fno-omit-frame-pointer", "-fno-wrapv"]
+        return [*flags, *SANITIZERS, "-O1", "-g1", "-fno-omit-frame-pointer"]
     return [*flags, "-O3", "-g0"]
 
 
@@ -76,7 +80,12 @@ class BuildWithFlags(build_ext):
 
 
 modules = [
-    Extension(".".join(path.with_suffix("").parts[1:]), [path.as_posix()])
+    Extension(
+        ".".join(path.with_suffix("").parts[1:]),
+        [path.as_posix()],
+        define_macros=[("Py_LIMITED_API", "0x030B0000")] if STABLE_ABI else [],
+        py_limited_api=STABLE_ABI,
+    )
     for path in sorted(Path("src/evrp").rglob("*.pyx"))
     if targets_x86_64() or ending(path.stem) not in UNIX_CPU_FLAGS
 ]
@@ -90,5 +99,8 @@ setup(
         nthreads=JOBS if multiprocessing.get_start_method() == "fork" else 0,
     ),
     cmdclass={"build_ext": BuildWithFlags},
-    options={"build": {"build_base": BUILD_FOLDER}},
+    options={
+        "build": {"build_base": BUILD_FOLDER},
+        "bdist_wheel": {"py_limited_api": "cp311"} if STABLE_ABI else {},
+    },
 )
