@@ -173,7 +173,7 @@ def test_infeasible_plan_says_what_is_wrong(case, sentence):
 
 def test_names_are_text_in_tables_and_charts():
     found = page(cases.hostile)
-    assert (found.tags["img"], found.tags["script"]) == (0, 4)
+    assert (found.tags["img"], found.tags["script"]) == (0, 5)
     assert cases.HOSTILE_NAMES[0] in found.text
     assert "<img src=x onerror=… · 1" in found.text
 

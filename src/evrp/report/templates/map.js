@@ -80,12 +80,16 @@ class RouteMap {
     this.drawFlags();
   }
 
-  // Colours repeat in a large plan, so where two of these routes share one, the second takes a spare.
+  // Colours repeat in a large plan, so where two of these routes share one, the second takes the most unlike spare.
   tellApart(routes) {
     for (const route of this.routes.values()) route.colour = route.ownColour;
     const spare = new Set(this.plan.routes.map((route) => route.colour));
     const repeats = routes.filter((route) => !spare.delete(route.colour));
-    [...spare].slice(0, repeats.length).forEach((colour, k) => (repeats[k].colour = colour));
+    for (const route of repeats.slice(0, spare.size)) {
+      const unlikeness = (colour) => Math.min(...routes.map((other) => colourDistance(colour, other.colour)));
+      [route.colour] = [...spare].sort((a, b) => unlikeness(b) - unlikeness(a));
+      spare.delete(route.colour);
+    }
   }
 
   colourOf(number) {
@@ -186,6 +190,11 @@ class RouteMap {
     this.tiles = address ? L.tileLayer(address, { maxZoom: 19, attribution: OSM_CREDIT }).addTo(this.map) : undefined;
     this.map.fire("moveend");
   }
+}
+
+function colourDistance(first, second) {
+  const channel = (colour, at) => parseInt(colour.slice(at, at + 2), 16);
+  return Math.hypot(...[1, 3, 5].map((at) => channel(first, at) - channel(second, at)));
 }
 
 function element(tag, text, properties = {}) {

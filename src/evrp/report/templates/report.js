@@ -8,7 +8,6 @@ const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCas
 
 function makeMap(onPick) {
   if (!one("#map-data")) return undefined;
-  one("#atlas").hidden = false;
   const map = new RouteMap(JSON.parse(one("#map-data").textContent), onPick);
   one("#picker").addEventListener("mouseover", (event) => map.pointAt(Number(event.target.closest("li")?.dataset.route)));
   for (const ending of ["mouseleave", "input"]) one("#picker").addEventListener(ending, () => map.pointAt());
