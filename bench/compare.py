@@ -54,7 +54,9 @@ def solve_here(data, name, seconds, seed):
 
 def solve_in(build, *job):
     """Solve in a new process that imports evrp from the folder `build`."""
-    script = "import compare, json, sys; print(json.dumps(compare.solve_here(*json.load(sys.stdin))))"
+    script = (
+        "import compare, json, sys; print(json.dumps(compare.solve_here(*json.load(sys.stdin))))"
+    )
     path = os.pathsep.join([str(build), str(Path(__file__).parent)])
     done = subprocess.run(
         [sys.executable, "-c", script],
@@ -100,7 +102,14 @@ def main():
             ]
         )
     overall = f"{geometric_mean(speeds):.2f}", "", f"{geometric_mean(costs) - 1:+.2%}", "", ""
-    header = ["Other's moves a second", "Speed ratio", "Other's cost", "Change", "Vehicles", "Feasible"]
+    header = [
+        "Other's moves a second",
+        "Speed ratio",
+        "Other's cost",
+        "Change",
+        "Vehicles",
+        "Feasible",
+    ]
     print_table(["Problem", *header], [*rows, ["All", "", *overall]])
 
 

@@ -87,7 +87,11 @@ class Budget:
         yield
         if share and self.stopped in (None, "stalled"):
             self._main = self.moves, self.limit, self.stopped
-            self.seconds = min(seconds, self.elapsed_s / (1 - share) + self.reserve_s) if self.stopped and not self.counted else seconds
+            self.seconds = (
+                min(seconds, self.elapsed_s / (1 - share) + self.reserve_s)
+                if self.stopped and not self.counted
+                else seconds
+            )
             self.limit = self.moves + math.ceil(share * self.moves) if self.counted else self.limit
             self.stopped, self.patience = None, math.inf
 

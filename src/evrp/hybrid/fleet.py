@@ -35,10 +35,13 @@ def shrink(search: Search, draft: Draft) -> Draft:
         if since - search.budget.left > share * _patience(closest):
             break
         outcomes = search.run([_squeeze(search, draft, last) for last in attempts])
+        stuck = not any(outcome.moves for outcome in outcomes)
         winner = min(outcomes, key=lambda each: (each.best.missing, len(each.best.tours)))
         if not winner.best.missing and len(winner.best.tours) < len(draft.tours):
             draft, closest, since = winner.best, winner.closest, search.budget.left
             attempts = [winner] * search.lanes
+        elif stuck:
+            break
         else:
             closest = min(closest, *(outcome.closest for outcome in outcomes))
             attempts = list(outcomes)
@@ -77,7 +80,11 @@ def _shrink_regions(search: Search, draft: Draft, until: float) -> Draft:
 
 def _fewest(search: Search, draft: Draft) -> int:
     """A lower bound on the routes for a plan's customers, from their weight."""
+    vehicles = search.flat.vehicles
     sites = search.flat.sites[[site for tour in draft.tours for site in tour.sites]]
     load_kg = sites["demand_kg"][sites["prize"] == math.inf].sum()
-    payload_kg = search.flat.vehicles["payload_kg"].max()
-    return max(math.ceil(load_kg / payload_kg - 1e-9), 1) if payload_kg else 1
+    payload_kg = (vehicles["payload_kg"] * vehicles["max_trips"]).max()
+    by_weight = math.ceil(load_kg / payload_kg - 1e-9) if payload_kg else 0
+    return max(
+        by_weight, int(vehicles["underway"][[tour.vehicle for tour in draft.tours]].sum()), 1
+    )

@@ -15,6 +15,7 @@ _WARM_UP = 0.03
 """The share of the budget for a short annealing run that shows how fast moves are."""
 _LONGEST_WARM_UP_S = 2.0
 _FEWEST_CHILDREN = 6
+_LEAST_HOP_SHARE = 0.05
 _LAST_RESORT = 0.1
 """The share of the budget for serving, less surely, the customers who are still left out."""
 
@@ -39,7 +40,23 @@ def _set_scale(run: Search, draft: Draft) -> None:
     prizes = run.flat.sites["prize"][run.data.customers]
     fallback = float(np.mean(prizes[np.isfinite(prizes)].tolist() or [0])) or 1.0
     leg_cost = running / legs if running > 1e-9 * max(fixed, 1) else fallback
-    run.policy = replace(run.policy, leg_cost=float(leg_cost))
+    run.policy = replace(run.policy, leg_cost=float(leg_cost), hop_share=_hop_share(run, draft))
+
+
+def _hop_share(run: Search, draft: Draft) -> float:
+    """Long ways to and from the depot are the same in any good plan, so they set no scale."""
+    location, metres = run.flat.sites["location"], run.flat.distance_m
+    hops, ends = [np.zeros(0)], [np.zeros(0)]
+    for tour in draft.tours:
+        van = run.flat.vehicles[tour.vehicle]
+        path = location[[van["start"], *tour.sites, van["end"]]]
+        legs = metres[path[:-1], path[1:]]
+        hops.append(legs[1:-1])
+        ends.append(legs[[0, -1]])
+    inner, every = np.concatenate(hops), np.concatenate(hops + ends)
+    if not inner.any():
+        return 1.0
+    return float(np.clip(inner.mean() / every.mean(), _LEAST_HOP_SHARE, 1))
 
 
 def explore(run: Search, draft: Draft, mates: list[Draft]) -> None:

@@ -35,7 +35,14 @@ class Search:
     """One run of the hybrid solver."""
 
     def __init__(
-        self, problem: Problem, budget: Budget, *, seed: int, threads: int, scenarios: int | None, data: SearchData | None = None,
+        self,
+        problem: Problem,
+        budget: Budget,
+        *,
+        seed: int,
+        threads: int,
+        scenarios: int | None,
+        data: SearchData | None = None,
     ) -> None:
         self.budget, self.seed, self.scenarios = budget, seed, scenarios
         self.data = data or SearchData(Flat(problem))
@@ -43,10 +50,7 @@ class Search:
         self.margins = Margins(self.data, budget, seed, scenarios)
         self.pool = ThreadPool(threads, budget)
         self.rng = np.random.default_rng(seed)
-        self.policy = Policy(
-            mean_traffic(problem),
-            fewest_vehicles=problem.costs.fewest_vehicles
-        )
+        self.policy = Policy(mean_traffic(problem), fewest_vehicles=problem.costs.fewest_vehicles)
         self.best = Draft.of(self.flat, (), self.data.customers.tolist())
         """The best plan that was confirmed."""
         self.history: list[Progress] = []

@@ -49,10 +49,10 @@ cdef struct SearchData:
     const Rates* rates
     double stretch[STRETCH_STEPS + 1]    # mean over nominal time, by sd over mean speed
     double pace                      # typical seconds a unit
+    double best_pace                 # the same at the quickest time of day
     double overtaking_s              # on a quicker leg, leaving later never arrives earlier
     double correlation
     double per_s                     # the cost of a second on the road
-    double typical_kg                # of an order, if payloads bind and may be passed; else 0
     int n_neighbours
     int n_stations
     int n_depots
@@ -116,7 +116,6 @@ cdef struct Score:
     double cost                      # of the routes, as forecast
     double prizes                    # of the optional customers left out
     double absences                  # of the missing
-    double excess_kg
     double bias                      # what sample checks add to the cost
 
 
@@ -170,10 +169,9 @@ cdef struct Context:
     uint64_t random
     int until_blink                  # how many places to screen before one is overlooked
 
-    # Penalties, which adapt as the search goes.
+    # The penalty for leaving a customer out, which adapts as the search goes.
     double* absences                 # by site: grows while a customer is left out
     double missing_price
-    double overload_price            # of a kilogram; infinite while the payload is a hard limit
 
     long long effort                 # visits priced and labels extended
     long long widening_effort        # the part of that which went into `_widening`

@@ -21,6 +21,7 @@ cdef class PackedData:
         for k in range(STRETCH_STEPS + 1):
             data.stretch[k] = arrays.stretch(<double>k / STRETCH_STEPS)
         data.pace, data.overtaking_s = arrays.pace, arrays.overtaking_s
+        data.best_pace = arrays.best_pace
         data.correlation, data.few_plugs = arrays.correlation, arrays.few_plugs
         data.per_s = ctx.model.weights.per_travel_s + ctx.model.weights.per_duration_s
         choose_paths(data, arrays.paths)
@@ -49,7 +50,7 @@ cdef int choose_paths(SearchData* data, paths) except -1:
     data.conditions, data.quick_tier = paths.conditions, paths.quick_tier
     data.finishing_breadth, data.timed = paths.finishing_breadth, paths.timed
     data.single_load, data.trip_rules = paths.single_load, paths.trip_rules
-    data.reversible, data.typical_kg = paths.reversible, paths.typical_kg
+    data.reversible = paths.reversible
     return 0
 
 
@@ -66,10 +67,14 @@ cdef void rate_driving(
         rates.drain_per_kg = (laden - empty) / 1000 * van.pct_per_kwh
         rates.cost_per_pct = per_kwh / van.pct_per_kwh
     rates.per_m = van.cost_per_m + ctx.data.per_s / speed_mps + per_kwh * empty
-    rates.least_per_m = van.cost_per_m + rates.cost_per_pct * rates.drain * (ctx.model.climb_m == NULL)
+    rates.least_per_m = van.cost_per_m
+    if ctx.model.climb_m == NULL:
+        rates.least_per_m += rates.cost_per_pct * rates.drain
     if ctx.data.conditions == UNIFORM:
         rates.least_per_m += ctx.model.weights.per_travel_s / speed_mps
-    rates.timed_shift = van.max_duration_s < INFINITY or van.break_s > 0 or prices_duration(ctx, van)
+    rates.timed_shift = (
+        van.max_duration_s < INFINITY or van.break_s > 0 or prices_duration(ctx, van)
+    )
 
 
 cdef void rate_charging(const Context* ctx, const Vehicle* van, Rates* rates) noexcept:

@@ -39,7 +39,9 @@ cdef class Workspace:
     cdef int n_blocks
     cdef object kept_alive
 
-    def __cinit__(self, PackedData data not None, task, Sample sample not None, runner, halt, routes):
+    def __cinit__(
+        self, PackedData data not None, task, Sample sample not None, runner, halt, routes
+    ):
         cdef Context* ctx = &self.ctx
         self.kept_alive = data, sample, halt
         ctx.model, ctx.data, ctx.draws = &data.packed.model, &data.data, &sample.draws
@@ -47,12 +49,14 @@ cdef class Workspace:
         set_policy(ctx, task.policy, task.finish)
         ctx.random, ctx.plan.max_routes = task.seed, task.max_routes
         ctx.until_blink = 100
-        ctx.missing_price = ctx.overload_price = INFINITY
+        ctx.missing_price = INFINITY
         self.run.moves, self.run.seconds = task.moves, task.seconds
-        self.run.hot, self.run.cold = task.hot * ctx.leg_cost, task.cold * ctx.leg_cost
+        hop_cost = task.policy.hop_share * ctx.leg_cost
+        self.run.hot, self.run.cold = task.hot * hop_cost, task.cold * hop_cost
         self.run.halt = <const uint8_t*>address(halt)
         self.allocate_plan(routes + len(task.locked) + ctx.model.n_sites + ctx.model.n_vehicles)
-        self.allocate_memos(task.moves + routes + len(task.absent) * bool(task.tours or task.from_scratch))
+        inserted = len(task.absent) if task.tours or task.from_scratch else 0
+        self.allocate_memos(task.moves + routes + inserted)
         for k, count in enumerate(task.spare):
             ctx.plan.spare[k] = count
         for tour in task.locked:

@@ -47,6 +47,8 @@ class SearchData:
         self.correlation = _RECORDED_CORRELATION if recorded else traffic.correlation
         self.overtaking_s = _overtaking_s(traffic)
         self._add_matrices(flat)
+        speeds = np.maximum(traffic.mean_mps, traffic.min_speed_mps)
+        self.best_pace = self.pace * float((np.median(speeds, axis=1) / speeds.max(axis=1)).min())
         starts = flat.sites["location"][np.unique(flat.vehicles["start"])]
         self.depot_m = flat.distance_m[np.ix_(starts, flat.sites["location"])].min(axis=0)
         self.neighbours = self._nearest_customers()
@@ -73,7 +75,9 @@ class SearchData:
         if relative_sd == 0 or not traffic.uncertain:
             return 1.0
         slowest = min(1.0, traffic.min_speed_mps / self.typical_mps)
-        return float(_WEIGHTS @ (1 / np.maximum(slowest, 1 + relative_sd * skewed(_Z, traffic.skew))))
+        return float(
+            _WEIGHTS @ (1 / np.maximum(slowest, 1 + relative_sd * skewed(_Z, traffic.skew)))
+        )
 
     def chained(self, sites: Sequence[int]) -> tuple[int, ...]:
         """Order customers from the farthest on, each followed by the nearest that is left."""

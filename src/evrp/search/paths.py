@@ -26,7 +26,6 @@ class FastPaths(NamedTuple):
     single_load: bool
     trip_rules: bool
     reversible: bool
-    typical_kg: float
 
 
 def fast_paths(flat: Flat, *, steady: bool, n_stations: int) -> FastPaths:
@@ -35,7 +34,9 @@ def fast_paths(flat: Flat, *, steady: bool, n_stations: int) -> FastPaths:
     customers = sites[sites["kind"] == CUSTOMER]
     conditions, timed = _conditions(flat, steady), _is_timed(flat)
     trip_rules = bool(
-        (vehicles["max_trips"] > 1).any() or sites["release_s"].any() or flat.allowed.max() > ANY_TRIP
+        (vehicles["max_trips"] > 1).any()
+        or sites["release_s"].any()
+        or flat.allowed.max() > ANY_TRIP
     )
     single_load = bool(
         flat.n_dimensions == 1 and (vehicles["max_trips"] == 1).all() and not flat.pickups.any()
@@ -45,7 +46,6 @@ def fast_paths(flat: Flat, *, steady: bool, n_stations: int) -> FastPaths:
     else:
         quick_tier = BORROWED if not steady or vehicles["break_s"].any() else PRICED
     every_up_to = _EVERY_IF_STEADY if steady else _EVERY_IF_NOT
-    binding = single_load and customers["demand_kg"].sum() > vehicles["payload_kg"].min() > 0
     return FastPaths(
         conditions=conditions,
         quick_tier=quick_tier,
@@ -56,7 +56,6 @@ def fast_paths(flat: Flat, *, steady: bool, n_stations: int) -> FastPaths:
         reversible=bool(
             customers["opens_s"].max(initial=0) < customers["closes_s"].min(initial=np.inf)
         ),
-        typical_kg=float(customers["demand_kg"].mean()) if binding else 0.0,
     )
 
 
@@ -99,7 +98,12 @@ def _summaries_are_exact(flat: Flat, conditions: int, timed: bool) -> bool:
 
 def _charging_is_simple(flat: Flat, timed: bool) -> bool:
     """Whether use goes by distance alone, and stations are free, linear and all alike."""
-    costs, vehicles, sites, paces = flat.problem.costs, flat.vehicles, flat.sites, flat.curves["pace"]
+    costs, vehicles, sites, paces = (
+        flat.problem.costs,
+        flat.vehicles,
+        flat.sites,
+        flat.curves["pace"],
+    )
     by_load = ("kwh_per_kg_m", "rolling", "rolling_per_mps", "min_charge_pct")
     reloads = (vehicles["max_trips"] > 1).any()
     on_site = (sites["charger"] >= 0) & (sites["kind"] != STATION)

@@ -73,6 +73,8 @@ class Policy:
     risk: Risk = Risk()
     relaxation: Relaxation = Relaxation.HARD
     leg_cost: float = 1.0
+    hop_share: float = 1.0
+    """A leg between two customers over a typical one. It scales the temperatures."""
     fewest_vehicles: bool = False
     risk_price: float = 0.0
     """What it costs to expect one limit to fail, even within its target."""

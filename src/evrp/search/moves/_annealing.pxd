@@ -10,7 +10,7 @@ cdef struct Annealing:
     double hot                # temperatures at the start and the end
     double cold
     const uint8_t* halt       # set by another thread to stop at once
-    Snapshot settled          # the last plan that was not overloaded and served as many as the best
+    Snapshot settled          # the last plan that served as many as the best
     Snapshot best
     long long done
     double started_s

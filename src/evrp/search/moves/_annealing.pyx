@@ -10,8 +10,7 @@ from evrp.search.moves._plan cimport commit, dissolve, is_required, take_snapsho
 from evrp.search.route._route cimport van_of
 from evrp.search.route._types cimport FINISHED, HARD, Route
 
-cdef double PRICE_STEP = 0.002        # the share by which a penalty moves with each move
-cdef double OVERLOADED_SHARE = 0.6    # of the time, that the price of overload aims at
+cdef double PRICE_STEP = 0.002        # the share by which the missing's price moves each time
 cdef double ANNEAL_GROWTH = 0.0005    # of an absent customer's weight, with each move
 cdef double SQUEEZE_GROWTH = 0.05
 cdef double GROWS_UNTIL = 0.8         # of the run
@@ -20,7 +19,7 @@ cdef double URGENT_WIDENING = 0.3     # of the effort, while no plan has served 
 # In typical legs.
 cdef double ANNEAL_MISSING_PRICE = 5
 cdef double SQUEEZE_MISSING_PRICE = 30
-cdef double FIRST_OVERLOAD_PRICE = 10     # for the weight of a typical order
+cdef double HIGHEST_PRICE = 1e7
 
 
 cdef inline bint goes_on(const Context* ctx, Annealing* run) noexcept nogil:
@@ -45,8 +44,8 @@ cdef inline bint is_better(const Context* ctx, const Score* a, const Score* b) n
 cdef int anneal(Context* ctx, Annealing* run) except -1 nogil:
     """Improve the plan, and leave the best one seen in `run.best`.
 
-    Where vehicles are full, good plans lie far apart. So a move may leave customers out, or
-    overload a vehicle, at a price that rises while it does so and falls while it does not.
+    When vehicles are short, plans that serve everyone lie far apart. So a move may leave
+    customers out, at a price that rises while any are missing and falls while none are.
     """
     cdef const Score* current = &ctx.plan.score
     cdef Score best = current[0]
@@ -56,15 +55,14 @@ cdef int anneal(Context* ctx, Annealing* run) except -1 nogil:
     take_snapshot(ctx, &run.best)
     ctx.missing_price = ANNEAL_MISSING_PRICE * ctx.leg_cost
     while goes_on(ctx, run):
-        if best.missing == 0:
-            allow_overloads(ctx)
-            if ctx.route_price > 0:
-                ctx.plan.max_routes = best.used
+        if ctx.route_price > 0 and best.missing == 0:
+            ctx.plan.max_routes = best.used
         ctx.widening_share = URGENT_WIDENING if best.missing and usual_widening else usual_widening
         if current.missing and run.progress < GROWS_UNTIL:
             grow_absences(ctx, ANNEAL_GROWTH)
-        adapt_prices(ctx)
-        if move(ctx, run.temperature) and current.excess_kg == 0:
+        ctx.missing_price *= 1 + PRICE_STEP if current.missing else 1 - PRICE_STEP
+        ctx.missing_price = clamp(ctx.missing_price, ctx.leg_cost, HIGHEST_PRICE * ctx.leg_cost)
+        if move(ctx, run.temperature):
             if current.missing <= best.missing:
                 take_snapshot(ctx, &run.settled)
             if is_better(ctx, current, &best):
@@ -99,24 +97,6 @@ cdef int squeeze(Context* ctx, Annealing* run, int fewest) except -1 nogil:
         move(ctx, run.temperature)
     take_snapshot(ctx, &run.settled)
     return 0
-
-
-cdef inline void allow_overloads(Context* ctx) noexcept nogil:
-    """Only once all have been served, or else an order that fits nowhere would stay on board."""
-    if ctx.overload_price == INFINITY and ctx.data.typical_kg > 0:
-        if ctx.accepted_tier != FINISHED and ctx.relaxation == HARD:
-            ctx.overload_price = FIRST_OVERLOAD_PRICE * ctx.leg_cost / ctx.data.typical_kg
-
-
-cdef inline void adapt_prices(Context* ctx) noexcept nogil:
-    cdef const Score* score = &ctx.plan.score
-    ctx.missing_price *= 1 + PRICE_STEP if score.missing else 1 - PRICE_STEP
-    ctx.missing_price = clamp(ctx.missing_price, ctx.leg_cost, 1e7 * ctx.leg_cost)
-    if ctx.overload_price < INFINITY:
-        ctx.overload_price *= 1 + PRICE_STEP * ((score.excess_kg > 0) - OVERLOADED_SHARE)
-        ctx.overload_price = clamp(
-            ctx.overload_price * ctx.data.typical_kg, 0.01 * ctx.leg_cost, 1e7 * ctx.leg_cost
-        ) / ctx.data.typical_kg
 
 
 cdef void grow_absences(Context* ctx, double step) noexcept nogil:

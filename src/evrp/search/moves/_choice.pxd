@@ -2,35 +2,37 @@
 
 from evrp.search._context cimport Context
 from evrp.search.route._finishing cimport finish, known_to_fail
-from evrp.search.route._load cimport charged_for
 from evrp.search.route._plugs cimport fit_plugs
-from evrp.search.route._route cimport release
+from evrp.search.route._route cimport cost_of, release
 from evrp.search.route._types cimport FINISHED, Route, Tier
 
 
 cdef struct Choice:
     int site
     Tier tier                 # to which its routes are examined
-    double extra              # its cost over the route that it replaces
+    bint urgent               # must be served, and the move can afford a dear place
+    double extra              # its cost over the route that it replaces; at first, the most allowed
     int slot                  # -1 if there is no place yet
     Route* route              # with the customer; NULL if it is to be inserted in place, at `gap`
     int gap
 
 
-cdef inline void choose(Context* ctx, Choice* choice, int slot, Route* route, double extra) noexcept nogil:
+cdef inline void choose(
+    Context* ctx, Choice* choice, int slot, Route* route, double extra
+) noexcept nogil:
     release(ctx, choice.route)
     choice.slot, choice.route, choice.extra = slot, route, extra
 
 
 cdef inline int consider(Context* ctx, Choice* choice, int slot, Route* route) except -1 nogil:
     """Take over a priced route, or NULL, and make it the choice if it is the best so far."""
-    cdef double old_cost = charged_for(ctx, ctx.plan.routes[slot])
-    if route != NULL and charged_for(ctx, route) - old_cost < choice.extra:
+    cdef double old_cost = ctx.plan.routes[slot].its.cost if ctx.plan.routes[slot] != NULL else 0
+    if cost_of(route) - old_cost < choice.extra:
         route = fit_plugs(ctx, route, slot)
         if route != NULL and choice.tier == FINISHED:
             route = finish(ctx, route, slot, ctx.data.finishing_breadth)
-    cdef double extra = charged_for(ctx, route) - old_cost
-    if route == NULL or extra >= choice.extra or known_to_fail(ctx, route):
+    cdef double extra = cost_of(route) - old_cost
+    if extra >= choice.extra or known_to_fail(ctx, route):
         release(ctx, route)
     else:
         choose(ctx, choice, slot, route, extra)

@@ -4,10 +4,13 @@ from libc.math cimport INFINITY
 from libc.string cimport memset
 
 from evrp.kernel._layout cimport Site, Vehicle
-from evrp.search._context cimport Plan
+from evrp.kernel._physics cimport lesser
+from evrp.search._context cimport EVERY, NEAREST, Plan
 from evrp.search._random cimport below, chance, uniform
 from evrp.search.moves._choice cimport Choice, choose, consider
-from evrp.search.moves._plan cimport absence_cost, free_slot, insert_in_place, objective, put, take_in
+from evrp.search.moves._plan cimport (
+    absence_cost, free_slot, insert_in_place, is_required, objective, put, take_in
+)
 from evrp.search.moves._widening cimport may_widen, try_penalised, widen
 from evrp.search.route._building cimport route_alone
 from evrp.search.route._legs cimport arc_of, neighbours_of
@@ -26,6 +29,8 @@ cdef enum:
     SOUND_OPTIONS = 4         # places that are priced as they are, unless estimates are exact
     FLAT_OPTIONS = 6          # places for which new stations are tried
 
+cdef double URGENT_LEGS = 4           # what a move must have to spare for a wider search to pay
+cdef double RIVAL_LEGS = 1            # how far behind the best estimate another is still priced
 cdef double PIONEER_CHANCE = 0.02     # start a route of any vehicle type, whatever it costs
 
 
@@ -37,26 +42,59 @@ cdef int recreate(Context* ctx, Tier tier, int favoured, double ceiling) except 
     """
     cdef Plan* plan = &ctx.plan
     cdef bint pioneer = chance(ctx, PIONEER_CHANCE * min(ctx.model.n_vehicles, 4))
-    cdef double undecided = 0, worth
+    cdef double undecided = 0, room = INFINITY
     cdef Choice choice
+    cdef bint may_stay_out
     cdef int k, site
     for k in range(plan.n_pending if ceiling < INFINITY else 0):
-        undecided += absence_cost(ctx, plan.pending[k])
+        undecided += absence_cost(ctx, plan.pending[k]) * (plan.absent_at[plan.pending[k]] >= 0)
     for k in range(plan.n_pending):
         site = plan.pending[k]
-        worth = INFINITY if k < favoured else ctx.model.sites[site].prize
-        choice = Choice(site, tier, worth, -1, NULL, 0)
+        if plan.absent_at[site] < 0:      # it came in with a chain
+            continue
+        if ceiling < INFINITY:
+            room = ceiling - objective(ctx, &plan.score) + undecided
+            undecided -= absence_cost(ctx, site)
+        may_stay_out = open_choice(ctx, &choice, site, tier, room, k < favoured)
         if pioneer and k == 0:
             try_new_route(ctx, &choice, below(ctx, ctx.model.n_vehicles))
         if choice.slot < 0:
             find_place(ctx, &choice)
         if choice.slot >= 0:
             apply(ctx, &choice)
-        if ceiling < INFINITY:
-            undecided -= absence_cost(ctx, site)
-            if objective(ctx, &plan.score) - undecided > ceiling:
-                return 0
+        if choice.extra > room if choice.slot >= 0 else not may_stay_out:
+            return 0
     return 1
+
+
+cdef inline bint open_choice(
+    const Context* ctx, Choice* choice, int site, Tier tier, double room, bint favoured
+) noexcept nogil:
+    """Set the most that a place may cost, and say whether the move can go on if there is none.
+
+    A customer who must be served stays out only if there is no place at any price.
+    """
+    cdef bint may_stay_out = absence_cost(ctx, site) <= room
+    choice[0] = Choice(site, tier, False, room, -1, NULL, 0)
+    if not is_required(ctx, site):
+        choice.extra = room if favoured else lesser(room, ctx.model.sites[site].prize)
+    elif may_stay_out and (room == INFINITY or not has_spare_vehicle(ctx, site)):
+        choice.urgent, choice.extra = True, INFINITY
+    else:
+        choice.urgent, may_stay_out = room > URGENT_LEGS * ctx.leg_cost, False
+    return may_stay_out
+
+
+cdef inline bint has_spare_vehicle(const Context* ctx, int site) noexcept nogil:
+    """Whether a customer could have a route of its own, as far as is known."""
+    cdef int vehicle
+    if ctx.plan.score.used >= ctx.plan.max_routes or ctx.absences[site] > 0:
+        return False
+    for vehicle in range(ctx.model.n_vehicles):
+        if ctx.plan.spare[vehicle] > 0 and permit(ctx, vehicle, site):
+            if ctx.model.sites[site].demand_kg <= ctx.model.vehicles[vehicle].payload_kg:
+                return True
+    return False
 
 
 cdef inline int apply(Context* ctx, const Choice* choice) except -1 nogil:
@@ -100,9 +138,10 @@ cdef inline double sort_key(const Context* ctx, int site, int rule) noexcept nog
 cdef int find_place(Context* ctx, Choice* choice) except -1 nogil:
     cdef bint only_near = ctx.n_members > 3 * NEAR_ENOUGH
     cdef int vehicle
-    try_routes(ctx, choice, list_near_slots(ctx, choice.site) if only_near else list_slots(ctx))
-    if only_near and choice.slot < 0 and choice.extra == INFINITY:
-        try_routes(ctx, choice, list_slots(ctx))
+    cdef int n_slots = list_near_slots(ctx, choice.site) if only_near else list_slots(ctx)
+    cdef bint promising = try_routes(ctx, choice, n_slots, RIVAL_LEGS * ctx.leg_cost)
+    if choice.slot < 0 and choice.urgent and (only_near or promising):
+        try_routes(ctx, choice, list_slots(ctx), INFINITY)
     if choice.slot < 0 or ctx.route_price == 0:
         for vehicle in range(ctx.model.n_vehicles):
             try_new_route(ctx, choice, vehicle)
@@ -137,19 +176,23 @@ cdef inline int list_near_slots(Context* ctx, int site) noexcept nogil:
     return count
 
 
-cdef int try_routes(Context* ctx, Choice* choice, int n_slots) except -1 nogil:
+cdef int try_routes(Context* ctx, Choice* choice, int n_slots, double spread) except -1 nogil:
+    """Screen the listed slots and price their best gaps. Says whether any looked sound."""
     cdef Screening found
     cdef int k
     begin_screening(ctx, choice.site, &found)
     clear(&found.sound, 1 if choice.tier == BOUNDED else SOUND_OPTIONS, choice.extra)
+    found.sound.spread = spread
     clear(&found.flat, FLAT_OPTIONS, choice.extra if ctx.data.n_stations else -INFINITY)
     screen(ctx, &found, ctx.slots, n_slots)
+    cdef bint promising = found.sound.count > 0
     try_options(ctx, choice, &found.sound)
     clear(&found.sound, found.sound.size, choice.extra)
     for k in range(found.flat.count):
         if found.flat.options[k].estimate < found.sound.limit:
             add_charging(ctx, choice.site, found.flat.options[k], &found.sound)
-    return try_options(ctx, choice, &found.sound)
+    try_options(ctx, choice, &found.sound)
+    return promising
 
 
 cdef inline int try_options(Context* ctx, Choice* choice, Shortlist* shortlist) except -1 nogil:
@@ -168,7 +211,9 @@ cdef inline int try_options(Context* ctx, Choice* choice, Shortlist* shortlist) 
     return 0
 
 
-cdef Route* priced_option(Context* ctx, const Choice* choice, const Option* option) except? NULL nogil:
+cdef Route* priced_option(
+    Context* ctx, const Choice* choice, const Option* option
+) except? NULL nogil:
     """A reload is screened without the battery, so it may take other stations."""
     cdef const Route* old = ctx.plan.routes[option.slot]
     cdef Route* route = realise(ctx, choice.site, option)
@@ -188,7 +233,9 @@ cdef inline int try_new_route(Context* ctx, Choice* choice, int vehicle) except 
         and van.fixed_cost + van.cost_per_m * metres < choice.extra
         and permit(ctx, vehicle, choice.site)
     ):
-        route = route_alone(ctx, vehicle, choice.site)
+        route = route_alone(ctx, vehicle, choice.site, NEAREST)
+        if route == NULL and choice.slot < 0 and ctx.missing_price == INFINITY:
+            route = route_alone(ctx, vehicle, choice.site, EVERY)
         if route != NULL and route.its.cost < choice.extra:
             return consider(ctx, choice, free_slot(ctx), route)
         release(ctx, route)

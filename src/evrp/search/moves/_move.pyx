@@ -3,11 +3,13 @@
 from libc.math cimport log
 
 from evrp.search._random cimport below, chance, uniform
+from evrp.search.moves._chains cimport insert_chains
 from evrp.search.moves._insertion cimport recreate, shuffle_pending
 from evrp.search.moves._plan cimport changed_route, commit, objective, put, roll_back
 from evrp.search.moves._ruin cimport ruin
 from evrp.search.moves._sharing cimport rebook
 from evrp.search.moves._vehicles cimport choose_vehicle
+from evrp.search.route._charge cimport charges
 from evrp.search.route._finishing cimport finish, refine
 from evrp.search.route._plugs cimport clashes, fit_plugs
 from evrp.search.route._pricing cimport priced
@@ -17,6 +19,7 @@ from evrp.search.route._types cimport BORROWED, BOUNDED, FINISHED, HARD, PRICED,
 cdef double QUICK_CHANCE = 0.95       # that a move borrows forecasts until it looks acceptable
 cdef double FAVOUR_CHANCE = 0.2       # that it serves some customers whatever their prizes
 cdef double REBOOK_CHANCE = 0.05      # that it only retimes a route's plugs
+cdef double CHAIN_CHANCE = 0.1        # that it inserts chains first, where roads are closed
 cdef double VEHICLE_CHANCE = 0.2      # that it reconsiders types, where trying one is dear
 
 # What a closer look at a route may hope to save, in typical legs.
@@ -38,6 +41,8 @@ cdef int move(Context* ctx, double temperature) except -1 nogil:
     if chance(ctx, FAVOUR_CHANCE):
         favoured = 1 + below(ctx, ctx.plan.n_pending)
     cdef double ceiling = threshold + hoped_gain(ctx) + hoped_from_vehicles(ctx)
+    if ctx.model.forbidden != NULL and chance(ctx, CHAIN_CHANCE):
+        insert_chains(ctx, PRICED)
     if not recreate(ctx, tier, favoured, ceiling):
         return settle(ctx, False)
     choose_vehicles(ctx, tier)
@@ -55,9 +60,8 @@ cdef inline bint settle(Context* ctx, bint keeps) noexcept nogil:
 
 
 cdef inline Tier draw_tier(Context* ctx) noexcept nogil:
-    if ctx.relaxation != HARD or (ctx.data.quick_tier == BORROWED and not chance(ctx, QUICK_CHANCE)):
-        return PRICED
-    return ctx.data.quick_tier
+    cdef bint quick = ctx.data.quick_tier != BORROWED or chance(ctx, QUICK_CHANCE)
+    return ctx.data.quick_tier if quick and ctx.relaxation == HARD else PRICED
 
 
 cdef inline double hoped_from_vehicles(const Context* ctx) noexcept nogil:
@@ -106,7 +110,7 @@ cdef int take_up_tiers(Context* ctx, double threshold) except -1 nogil:
 
 
 cdef inline bint may_improve(const Context* ctx, const Route* route) noexcept nogil:
-    return route.its.stations or route.its.reloads or route.its.penalty > 0 or varies(ctx)
+    return charges(route) or route.its.reloads or route.its.penalty > 0 or varies(ctx)
 
 
 cdef int price_borrowed(Context* ctx) except -1 nogil:

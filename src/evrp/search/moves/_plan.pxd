@@ -1,7 +1,6 @@
 from libc.math cimport INFINITY
 
 from evrp.search._context cimport Context, Score
-from evrp.search.route._load cimport overload_cost
 from evrp.search.route._types cimport Route
 
 
@@ -37,9 +36,9 @@ cdef inline double true_cost(const Context* ctx, const Score* score) noexcept no
 
 
 cdef inline double objective(const Context* ctx, const Score* score) noexcept nogil:
-    """The cost with today's penalties."""
+    """The cost with today's penalty for the missing."""
     cdef double missing = ctx.missing_price * score.absences if score.missing else 0
-    return true_cost(ctx, score) + missing + overload_cost(ctx, score.excess_kg)
+    return true_cost(ctx, score) + missing
 
 
 cdef inline Route* changed_route(const Context* ctx, int change) noexcept nogil:

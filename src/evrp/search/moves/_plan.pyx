@@ -4,7 +4,6 @@ from evrp.kernel._layout cimport CUSTOMER
 from evrp.search._context cimport Change, Plan
 from evrp.search.route._pricing cimport insert_bounded, summarise
 from evrp.search.route._route cimport copy_route, release, retain, van_of
-from evrp.search.route._types cimport EPS
 
 
 cdef inline void index(Plan* plan, const Route* route, int slot) noexcept nogil:
@@ -20,9 +19,6 @@ cdef inline void count(Plan* plan, const Route* route, int sign) noexcept nogil:
         plan.score.used += sign
         plan.score.cost += sign * route.its.cost
         plan.score.bias += sign * route.its.bias
-        plan.score.excess_kg += sign * route.its.excess_kg
-        if sign < 0 and plan.score.excess_kg < EPS:
-            plan.score.excess_kg = 0
 
 
 cdef inline void exchange(Context* ctx, int slot, Route* route) noexcept nogil:
@@ -50,7 +46,7 @@ cdef void put(Context* ctx, int slot, Route* route) noexcept nogil:
 
 
 cdef int insert_in_place(Context* ctx, int slot, int gap, int site) except -1 nogil:
-    """Put a customer in a gap that exact summaries admit, copying the route only if it is shared."""
+    """Put a customer in a gap that exact summaries admit, copying the route only if shared."""
     cdef Plan* plan = &ctx.plan
     if plan.routes[slot].references > 1 or not plan.is_changed[slot]:
         exchange(ctx, slot, copy_route(ctx, plan.routes[slot]))
@@ -122,13 +118,12 @@ cdef void commit(Context* ctx) noexcept nogil:
         plan.is_changed[plan.changes[k].slot] = False
         release(ctx, plan.changes[k].old)
     plan.n_changes = plan.n_pending = 0
-    plan.score.cost = plan.score.bias = plan.score.excess_kg = 0
+    plan.score.cost = plan.score.bias = 0
     for k in range(plan.first_open, plan.n_slots):
         route = plan.routes[k]
         if route != NULL:
             plan.score.cost += route.its.cost
             plan.score.bias += route.its.bias
-            plan.score.excess_kg += route.its.excess_kg
     plan.score.absences *= plan.score.missing > 0
     plan.score.prizes *= plan.n_absent > plan.score.missing
     plan.committed = plan.score

@@ -5,6 +5,7 @@ from libc.math cimport INFINITY
 from evrp.kernel._layout cimport CUSTOMER
 from evrp.search._context cimport Breadth
 from evrp.search._random cimport below
+from evrp.search.moves._chains cimport insert_chains
 from evrp.search.moves._insertion cimport recreate, shuffle_pending
 from evrp.search.moves._plan cimport commit, free_slot, put, set_aside
 from evrp.search.moves._sharing cimport make_way
@@ -64,6 +65,8 @@ cdef int complete(Context* ctx, bint from_scratch) except -1 nogil:
     if not from_scratch:
         shuffle_pending(ctx)
     recreate(ctx, ctx.accepted_tier, ctx.plan.n_pending if from_scratch else 0, INFINITY)
+    if ctx.model.forbidden != NULL:
+        insert_chains(ctx, ctx.accepted_tier)
     commit(ctx)
     return 0
 

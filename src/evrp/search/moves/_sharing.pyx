@@ -66,7 +66,8 @@ cdef bint displace(Context* ctx, const Route* route, int slot, Displaced* displa
         overlaps = clashes(ctx, rival, other)
         ctx.plan.routes[slot] = old
         if overlaps:
-            displaced.slots[displaced.count], displaced.routes[displaced.count] = other, retain(rival)
+            displaced.slots[displaced.count] = other
+            displaced.routes[displaced.count] = retain(rival)
             displaced.count += 1
             put(ctx, other, NULL)
     return not clashes(ctx, route, slot)

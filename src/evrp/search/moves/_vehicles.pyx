@@ -7,11 +7,10 @@ from evrp.search._random cimport below
 from evrp.search.moves._crossing cimport put_both
 from evrp.search.moves._plan cimport put
 from evrp.search.route._legs cimport arc_of
-from evrp.search.route._load cimport charged_for, excess_of, overload_cost
 from evrp.search.route._placement cimport repriced_or_placed
 from evrp.search.route._plugs cimport fit_plugs
-from evrp.search.route._route cimport last_of, release, van_of, with_vehicle
-from evrp.search.route._types cimport Route, Visit
+from evrp.search.route._route cimport cost_of, last_of, release, van_of, with_vehicle
+from evrp.search.route._types cimport EPS, Route, Visit
 
 
 cdef enum:
@@ -47,24 +46,42 @@ cdef int swap_vehicles(Context* ctx, int one, int other, Tier tier) except -1 no
 
 
 cdef int choose_vehicle(Context* ctx, int slot, Tier tier) except -1 nogil:
-    """Give a route to the spare type that looks cheapest for it, if that proves cheaper."""
+    """Give a route to the type that looks cheapest for it: a spare one, or another route's."""
     cdef const Route* old = ctx.plan.routes[slot]
     cdef int types = ctx.model.n_vehicles, first = below(ctx, types), best = -1, vehicle, k
     cdef double least = rough_cost(ctx, old, old.its.vehicle) - 1e-9, cost
+    cdef bint all_taken = False
     for k in range(min(types, TYPES_TRIED)):
         vehicle = (first + k) % types
-        if ctx.plan.spare[vehicle] > 0:
-            cost = rough_cost(ctx, old, vehicle)
-            if cost < least:
-                least, best = cost, vehicle
+        cost = rough_cost(ctx, old, vehicle)
+        if cost < least and ctx.plan.spare[vehicle] > 0:
+            least, best = cost, vehicle
+        all_taken |= cost < least
     if best < 0:
-        return 0
+        return trade_vehicle(ctx, slot, tier) if all_taken else 0
     cdef Route* route = fit_plugs(ctx, driven_by(ctx, old, best, tier), slot)
-    if route != NULL and charged_for(ctx, route) < charged_for(ctx, old):
+    if cost_of(route) < old.its.cost:
         put(ctx, slot, route)
     else:
         release(ctx, route)
     return 0
+
+
+cdef int trade_vehicle(Context* ctx, int slot, Tier tier) except -1 nogil:
+    """Exchange vehicles with the route for which that looks to save most."""
+    cdef const Route* route = ctx.plan.routes[slot]
+    cdef const Route* rival
+    cdef int own = route.its.vehicle, best = -1, other
+    cdef double cost = rough_cost(ctx, route, own), most = 1e-9, saved
+    for other in range(ctx.plan.first_open, ctx.plan.n_slots):
+        rival = ctx.plan.routes[other]
+        if rival != NULL and rival.its.vehicle != own:
+            saved = cost - rough_cost(ctx, route, rival.its.vehicle)
+            if saved > 0:
+                saved += rough_cost(ctx, rival, rival.its.vehicle) - rough_cost(ctx, rival, own)
+            if saved > most:
+                most, best = saved, other
+    return swap_vehicles(ctx, slot, best, tier) if best >= 0 else 0
 
 
 cdef inline double rough_cost(const Context* ctx, const Route* route, int vehicle) noexcept nogil:
@@ -77,5 +94,6 @@ cdef inline double rough_cost(const Context* ctx, const Route* route, int vehicl
         + ctx.data.metres[arc_of(ctx, ctx.model.sites[van.start].location, first.location)]
         + ctx.data.metres[arc_of(ctx, (end - 1).location, ctx.model.sites[van.end].location)]
     )
-    cdef double per_m = ctx.data.rates[vehicle].per_m
-    return van.fixed_cost + per_m * metres + overload_cost(ctx, excess_of(van, route.its.load_kg))
+    if van.payload_kg < van_of(ctx, route).payload_kg - route.its.room_kg - EPS:
+        return INFINITY
+    return van.fixed_cost + ctx.data.rates[vehicle].per_m * metres

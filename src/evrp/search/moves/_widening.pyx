@@ -4,7 +4,7 @@ Screening relies on a route's present stations, reloads, departure and traffic, 
 that the others have left. Here each of those may change, at many times the effort.
 """
 
-from evrp.search._context cimport NEAREST
+from evrp.search._context cimport EVERY, NEAREST
 from evrp.search._random cimport chance
 from evrp.search.moves._choice cimport choose, consider
 from evrp.search.moves._plan cimport free_slot
@@ -35,13 +35,18 @@ cdef int widen(Context* ctx, Choice* choice) except -1 nogil:
     cdef int blocked_slot = -1, k
     list_gaps(ctx, choice.site, &gaps, SKIP_CHANCE * (ctx.missing_price < INFINITY))
     for k in range(gaps.count):
+        if k > 0 and not may_go_on(ctx, choice, ctx.effort - effort):
+            break
         route = build_once(ctx, realise(ctx, choice.site, &gaps.options[k]))
         if blocked == NULL and route != NULL and clashes(ctx, route, gaps.options[k].slot):
             blocked, blocked_slot = retain(route), gaps.options[k].slot
         consider(ctx, choice, gaps.options[k].slot, route)
-    if choice.slot < 0 and blocked == NULL:
-        blocked, blocked_slot = any_route_alone(ctx, choice.site), free_slot(ctx)
-    if choice.slot < 0 and blocked != NULL and choice.extra == INFINITY:
+    if choice.slot < 0:
+        route = any_route_alone(ctx, choice.site)
+        if blocked == NULL:
+            blocked, blocked_slot = retain(route), free_slot(ctx)
+        consider(ctx, choice, free_slot(ctx), route)
+    if choice.slot < 0 and blocked != NULL and choice.urgent:
         route = make_way(ctx, retain(blocked), blocked_slot, choice.tier)
         if route != NULL:
             choose(ctx, choice, blocked_slot, route, 0)
@@ -64,7 +69,7 @@ cdef Route* any_route_alone(Context* ctx, int site) except? NULL nogil:
     cdef int vehicle
     for vehicle in range(ctx.model.n_vehicles if ctx.plan.score.used < ctx.plan.max_routes else 0):
         if ctx.plan.spare[vehicle] > 0 and permit(ctx, vehicle, site):
-            keep_cheaper(ctx, &best, route_alone(ctx, vehicle, site))
+            keep_cheaper(ctx, &best, route_alone(ctx, vehicle, site, EVERY))
     return best
 
 

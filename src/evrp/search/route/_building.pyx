@@ -6,7 +6,7 @@ from libc.stdint cimport uint64_t
 from evrp.kernel._physics cimport greater, lesser
 from evrp.search._context cimport EVERY, NEAREST, Entry
 from evrp.search._random cimport chain
-from evrp.search.route._charge cimport is_electric
+from evrp.search.route._charge cimport charges, is_electric
 from evrp.search.route._placement cimport place_stations
 from evrp.search.route._pricing cimport lay_out, priced
 from evrp.search.route._route cimport (
@@ -25,10 +25,10 @@ from evrp.search.route._route cimport (
     varies,
 )
 from evrp.search.route._stops cimport drop_idle_stations, relieve_battery
-from evrp.search.route._time cimport earliest_departure
+from evrp.search.route._time cimport earliest_departure, setting_out, time_after
 from evrp.search.route._timing cimport NO_SLOT, tune_times
 from evrp.search.route._trips cimport MAX_SPLITS, split_into_trips
-from evrp.search.route._types cimport HARD, SOFT
+from evrp.search.route._types cimport HARD, NEVER, NO_ROAD, SOFT, TimeAhead, Visit
 
 
 cdef enum:
@@ -48,10 +48,11 @@ cdef Route* build(Context* ctx, Route* sketch, Breadth breadth) except? NULL nog
     """
     cdef Route* splits[MAX_SPLITS]
     cdef Route* best = with_stations(ctx, retain(sketch), breadth)
+    cdef Breadth for_splits = NEAREST if varies(ctx) else breadth
     cdef int k
     if van_of(ctx, sketch).max_trips > 1 and (breadth == EVERY or not keeps_limits(best)):
         for k in range(split_into_trips(ctx, sketch, splits)):
-            keep_cheaper(ctx, &best, with_stations(ctx, splits[k], breadth))
+            keep_cheaper(ctx, &best, with_stations(ctx, splits[k], for_splits))
     release(ctx, sketch)
     if best != NULL:
         if best.its.relaxation != HARD:
@@ -71,16 +72,32 @@ cdef Route* with_stations(Context* ctx, Route* sketch, Breadth breadth) except? 
         if attempt > 0 or sketch.its.departure_s < earliest_departure(ctx, sketch):
             sketch.its.departure_s = guess_departure(ctx, sketch, attempt)
         keep_cheaper(ctx, &best, priced(ctx, copy_route(ctx, sketch)))
-        if electric and (not keeps_limits(best) or best.its.stations):
+        if electric and (not keeps_limits(best) or charges(best)):
             keep_cheaper(ctx, &best, place_stations(ctx, sketch, cost_of(best), NEAREST))
         if electric and not keeps_limits(best) and attempt % 4 == 0 and breadth == EVERY:
             keep_cheaper(ctx, &best, place_stations(ctx, sketch, cost_of(best), EVERY))
-        if keeps_limits(best):
+        if keeps_limits(best) or (attempt == 0 and is_hopeless(ctx, sketch)):
             break
     if attempts > 1 and not keeps_limits(best) and breadth == EVERY:
-        keep_cheaper(ctx, &best, retimed(ctx, sketch))
+        if not is_hopeless(ctx, sketch):
+            keep_cheaper(ctx, &best, retimed(ctx, sketch))
     release(ctx, sketch)
     return best
+
+
+cdef bint is_hopeless(const Context* ctx, const Route* route) noexcept nogil:
+    """Whether a route that is laid out misses a window even at the best speeds of the day."""
+    cdef TimeAhead ahead = setting_out(van_of(ctx, route), earliest_departure(ctx, route))
+    cdef const Visit* visit
+    cdef double leg_s
+    cdef int k
+    if route.its.relaxation != HARD or route.its.stations:
+        return False
+    for k in range(1, route.its.size):
+        visit = &route.visits[k]
+        leg_s = ctx.data.best_pace * visit.units if visit.units < NO_ROAD else 0
+        ahead = time_after(ctx, ahead, leg_s, visit)
+    return ahead.ready_s > NEVER or ahead.busy_s > route.its.max_duration_s
 
 
 cdef Route* retimed(Context* ctx, const Route* sketch) except? NULL nogil:
@@ -123,14 +140,14 @@ cdef Route* build_once(Context* ctx, Route* sketch) except? NULL nogil:
     return route
 
 
-cdef Route* route_alone(Context* ctx, int vehicle, int site) except? NULL nogil:
+cdef Route* route_alone(Context* ctx, int vehicle, int site, Breadth breadth) except? NULL nogil:
     """The route on which a vehicle serves one customer, or NULL."""
-    cdef uint64_t key = chain(chain(0, vehicle), site)
+    cdef uint64_t key = chain(chain(0, 2 * vehicle + breadth), site)
     cdef const Entry* known = recall(&ctx.alone, key)
     if known != NULL:
         return retain(known.route)
     cdef Route* route = begin_route(ctx, vehicle, 1, -INFINITY)
     add_visit(ctx, route, site)
-    route = build(ctx, end_route(ctx, route), EVERY)
+    route = build(ctx, end_route(ctx, route), breadth)
     remember(ctx, &ctx.alone, key, 0, route)
     return route

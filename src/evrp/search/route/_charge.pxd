@@ -60,7 +60,17 @@ cdef inline bint may_plug_in(const Context* ctx, const Visit* visit) noexcept no
     return visit.kind == STATION or (visit.flexible and site_of(ctx, visit).charger >= 0)
 
 
-cdef inline double first_floor(const Vehicle* van, const Visit* first, double metres) noexcept nogil:
+cdef inline bint charges(const Route* route) noexcept nogil:
+    cdef int k
+    for k in range(1, route.its.size - 1 if route.its.flexible else 0):
+        if route.visits[k].variant.plugged:
+            return True
+    return route.its.stations > 0
+
+
+cdef inline double first_floor(
+    const Vehicle* van, const Visit* first, double metres
+) noexcept nogil:
     """A vehicle that starts below its reserve may use a plug that it need not drive to."""
     return lesser(first.floor, van.start_soc) if metres == 0 else first.floor
 

@@ -125,7 +125,9 @@ cdef void spawn(const Context* ctx, const Route* route, Sweep* sweep, int positi
             if notable:
                 if sweep.n_steps == STEPS:
                     continue
-                sweep.steps[sweep.n_steps] = Step(child.decided, child.step, position, child.variant)
+                sweep.steps[sweep.n_steps] = Step(
+                    child.decided, child.step, position, child.variant
+                )
                 child.step = sweep.n_steps
             if admit(sweep.spawned, &count, WIDTH, child, sweep.terms.timed_shift):
                 sweep.n_steps += notable

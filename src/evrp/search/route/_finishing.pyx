@@ -5,6 +5,7 @@ from libc.stdint cimport uint64_t
 
 from evrp.search._context cimport NEAREST, UNCERTAIN
 from evrp.search._random cimport chance, uniform
+from evrp.search.route._charge cimport charges
 from evrp.search.route._forecast cimport forecast
 from evrp.search.route._penalty cimport penalise
 from evrp.search.route._placement cimport place_stations
@@ -36,7 +37,7 @@ cdef Route* refine(Context* ctx, Route* route, int slot) except NULL nogil:
         drop_stations(ctx, &best, PRICED)
         relieve_battery(ctx, &best)
     drop_idle_stations(ctx, &best)
-    if best.its.stations or best.its.penalty > 0:
+    if charges(best) or best.its.penalty > 0:
         change_stations(ctx, &best)
     if varies(ctx):
         try_other_departures(ctx, &best)
@@ -67,14 +68,16 @@ cdef int change_stations(Context* ctx, Route** route) except -1 nogil:
         return 0
     if varies(ctx):
         drop_stations(ctx, route, PRICED)
-        if route[0].its.penalty == 0 and not (route[0].its.stations and chance(ctx, PLACING_CHANCE)):
+        if route[0].its.penalty == 0 and not (charges(route[0]) and chance(ctx, PLACING_CHANCE)):
             return 0
     keep_cheaper(ctx, route, with_better_stations(ctx, route[0], NEAREST))
     remember(ctx, &ctx.placed, key, route[0].its.cost, NULL)
     return 0
 
 
-cdef Route* with_better_stations(Context* ctx, const Route* route, Breadth breadth) except? NULL nogil:
+cdef Route* with_better_stations(
+    Context* ctx, const Route* route, Breadth breadth
+) except? NULL nogil:
     cdef Route* found = place_stations(ctx, route, route.its.cost * (1 - 1e-9), breadth)
     if found != NULL:
         drop_idle_stations(ctx, &found)
@@ -98,7 +101,7 @@ cdef Route* finish(Context* ctx, Route* route, int slot, Breadth breadth) except
         route, rival = rival, NULL
         if route == NULL:
             return NULL
-    if route.its.stations:
+    if charges(route):
         rival = fit_plugs(ctx, with_better_stations(ctx, route, breadth), slot)
     if rival != NULL and rival.its.cost < route.its.cost:
         done = polish(ctx, retain(rival), slot)

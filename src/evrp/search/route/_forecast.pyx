@@ -172,7 +172,10 @@ cdef inline void serve(const Context* ctx, Day* day, Visit* visit, Window window
     wait_until(day, window.opens_s)
     judge_time(day, day.clock, day.late_s, window.closes_s)
     spend(day, visit.service_s)
-    day.clock.variance = greater(day.clock.variance + sd_s * sd_s * (not ctx.model.bounds_end), sd_s * sd_s)
+    if ctx.model.bounds_end:          # it was added on arrival, but waiting may have taken it off
+        day.clock.variance = greater(day.clock.variance, sd_s * sd_s)
+    else:
+        day.clock.variance += sd_s * sd_s
     day.route.its.base_cost += ctx.model.weights.per_duration_s * visit.service_s
 
 
@@ -245,9 +248,8 @@ cdef inline void charge(const Context* ctx, Day* day, Visit* visit) noexcept nog
     end_stretch(day)
     queue(day, &ctx.model.sites[charger])
     # An emptier battery takes longer to a fixed level; a fuller one, longer for a fixed amount.
-    respond(
-        &day.clock, (pace_below(curve, after) if adds else 0) - pace_below(curve, visit.soc), day.soc
-    )
+    cdef double slope = (pace_below(curve, after) if adds else 0) - pace_below(curve, visit.soc)
+    respond(&day.clock, slope, day.soc)
     day.clock.mean += seconds
     day.late_s += time_from_empty(curve, level) - time_from_empty(curve, day.low)
     day.cost.mean += ctx.model.weights.per_charging_s * seconds

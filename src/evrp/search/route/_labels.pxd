@@ -80,7 +80,8 @@ cdef inline void depart(Label* label, const Vehicle* van, double earliest_s) noe
     label.low = label.high = label.roof = van.start_soc
     label.per_s = label.per_charging_s = label.per_pct = label.overlap_s = 0
     label.used = label.busy_s = label.cost = 0
-    label.driven_s, label.rested = van.driven_s if van.max_driving_s < INFINITY else 0, van.break_s == 0
+    label.driven_s = van.driven_s if van.max_driving_s < INFINITY else 0
+    label.rested = van.break_s == 0
     label.clock_s = label.waited_s = earliest_s
     label.allowed_s = label.open_last_s = INFINITY
     label.last_s = earliest_s if van.underway else NEVER
@@ -110,7 +111,8 @@ cdef inline void serve(
 
 
 cdef inline Arrival settle(const Label* label, double level) noexcept nogil:
-    cdef double charging_s = charging_to(label, level), seconds = greater(charging_s, label.overlap_s)
+    cdef double charging_s = charging_to(label, level)
+    cdef double seconds = greater(charging_s, label.overlap_s)
     cdef double cost = label.per_s * seconds + label.per_charging_s * charging_s
     return Arrival(
         greater(label.clock_s + seconds, label.waited_s),

@@ -2,11 +2,9 @@
 #
 # For each visit and dimension a route keeps two segments: its head, from the start of the trip to
 # the visit, and its tail, from the visit to the end of the trip. One trip that only delivers by
-# weight needs just its total, and may then be overloaded for a while, at a price.
+# weight needs just its total.
 
-from libc.math cimport INFINITY
-
-from evrp.kernel._layout cimport DEPOT, Vehicle
+from evrp.kernel._layout cimport DEPOT
 from evrp.kernel._physics cimport greater
 from evrp.search._context cimport Context
 from evrp.search.route._route cimport van_of
@@ -44,27 +42,9 @@ cdef inline LoadSegment* tail_of(const Context* ctx, const Route* route, int k) 
     return head_of(ctx, route, k) + ctx.model.n_dimensions
 
 
-cdef inline double excess_of(const Vehicle* van, double load_kg) noexcept nogil:
-    return load_kg - van.payload_kg if load_kg > van.payload_kg + EPS else 0
-
-
-cdef inline double overload_cost(const Context* ctx, double excess_kg) noexcept nogil:
-    return ctx.overload_price * excess_kg if excess_kg > 0 else 0
-
-
-cdef inline double charged_for(const Context* ctx, const Route* route) noexcept nogil:
-    """The cost of a route, or of none, with today's price for its overload."""
-    return route.its.cost + overload_cost(ctx, route.its.excess_kg) if route != NULL else 0
-
-
-cdef inline double load_surcharge(
-    const Context* ctx, const Route* route, double demand_kg
-) noexcept nogil:
-    """What a customer's weight adds to a route's cost in any gap. It may be infinite."""
-    if not ctx.data.single_load:
-        return 0
-    cdef double excess_kg = excess_of(van_of(ctx, route), route.its.load_kg + demand_kg)
-    return overload_cost(ctx, excess_kg - route.its.excess_kg)
+cdef inline bint may_have_room(const Route* route, double demand_kg) noexcept nogil:
+    """Whether a delivery might fit somewhere. With a single load, it then fits anywhere."""
+    return demand_kg <= route.its.room_kg + EPS
 
 
 cdef inline bint gap_has_room(
@@ -103,13 +83,16 @@ cdef inline bint lay_loads(const Context* ctx, Route* route) noexcept nogil:
         for k in range(route.its.size - 1, 0, -1):
             load_kg += ctx.model.sites[route.visits[k].site].demand_kg
             route.visits[k].load_kg = load_kg
-        route.its.load_kg, route.its.excess_kg = load_kg, excess_of(van_of(ctx, route), load_kg)
-        return overload_cost(ctx, route.its.excess_kg) < INFINITY
+        route.its.room_kg = van_of(ctx, route).payload_kg - load_kg
+        return route.its.room_kg >= -EPS
     for d in range(ctx.model.n_dimensions):
         allowed &= lay_dimension(ctx, route, d)
     for k in range(1, route.its.size):
         load_kg = head_of(ctx, route, k - 1).collected + tail_of(ctx, route, k).delivered
         route.visits[k].load_kg = load_kg
+    route.its.room_kg = van_of(ctx, route).payload_kg
+    if van_of(ctx, route).max_trips == 1:
+        route.its.room_kg -= route.visits[1].load_kg
     return allowed
 
 
@@ -137,7 +120,6 @@ cdef inline bint lay_dimension(const Context* ctx, Route* route, int d) noexcept
 cdef inline void add_load(const Context* ctx, Route* route, int site) noexcept nogil:
     """Account for a customer who was inserted in place, where mass does not affect energy."""
     if ctx.data.single_load:
-        route.its.load_kg += ctx.model.sites[site].demand_kg
-        route.its.excess_kg = excess_of(van_of(ctx, route), route.its.load_kg)
+        route.its.room_kg -= ctx.model.sites[site].demand_kg
     else:
         lay_loads(ctx, route)

@@ -1,5 +1,8 @@
 # Places for a customer, and the shortlist of the most promising.
 
+from libc.math cimport INFINITY
+
+from evrp.kernel._physics cimport lesser
 from evrp.search._context cimport Context
 from evrp.search.route._route cimport add_visit, begin_like, end_route, repeat_visit
 from evrp.search.route._types cimport Route
@@ -23,6 +26,7 @@ cdef struct Option:
 cdef struct Shortlist:
     # The options with the lowest estimates, cheapest first.
     double limit              # an estimate must be below this to get in
+    double spread             # and within this of the lowest
     int count
     int size
     Option options[MAX_OPTIONS]
@@ -30,6 +34,7 @@ cdef struct Shortlist:
 
 cdef inline void clear(Shortlist* shortlist, int size, double limit) noexcept nogil:
     shortlist.count, shortlist.size, shortlist.limit = 0, size, limit
+    shortlist.spread = INFINITY
 
 
 cdef inline void enlist(Shortlist* shortlist, const Option* option) noexcept nogil:
@@ -42,7 +47,8 @@ cdef inline void enlist(Shortlist* shortlist, const Option* option) noexcept nog
         k -= 1
     shortlist.options[k] = option[0]
     if shortlist.count == shortlist.size:
-        shortlist.limit = shortlist.options[shortlist.count - 1].estimate
+        shortlist.limit = lesser(shortlist.limit, shortlist.options[shortlist.count - 1].estimate)
+    shortlist.limit = lesser(shortlist.limit, option.estimate + shortlist.spread)
 
 
 cdef inline Route* realise(Context* ctx, int site, const Option* option) except NULL nogil:

@@ -1,7 +1,8 @@
 """The best stations for a fixed order of customers and reloads, by labelling.
 
 With the nearest stations of each gap, it keeps a narrow set of labels. With every station it also
-tries every chain of them, and in steady traffic it is then exact.
+tries every chain of them, and in steady traffic it is then exact. A walk that takes too much
+effort goes on narrowly.
 """
 
 from libc.math cimport INFINITY
@@ -45,6 +46,8 @@ from evrp.search.route._variants cimport (
 
 cdef enum:
     NO_WAY = -2
+    STEADY_EFFORT = 400_000   # labels extended and compared, before a walk narrows
+    VARYING_EFFORT = 20_000
 
 # The share of the band that a gap must take for stations to follow one another in it.
 cdef double STEADY_CHAIN = 0.1, VARYING_CHAIN = 0.3
@@ -67,6 +70,7 @@ cdef Route* place_stations(
     set_breadth(ctx, &walk, breadth)
     bound_the_rest(ctx, &walk)
     step = walk_through(ctx, &walk)
+    ctx.effort += walk.effort
     if step != NO_WAY:
         found = priced(ctx, retrace(ctx, &walk, step))
     release(ctx, bare)
@@ -76,7 +80,7 @@ cdef Route* place_stations(
 cdef Route* repriced_or_placed(
     Context* ctx, Route* route, const Route* parent, Tier tier, double to_beat
 ) except? NULL nogil:
-    """Take over a change to `parent`, and return it priced, with other stations if it needs them."""
+    """Take over a change to `parent`, and return it priced, with other stations if need be."""
     cdef Route* placed = NULL
     if price_change(ctx, route, parent, tier):
         return route
@@ -89,12 +93,15 @@ cdef Route* repriced_or_placed(
 cdef void set_breadth(const Context* ctx, Walk* walk, Breadth breadth) noexcept nogil:
     cdef double band = walk.terms.van.max_soc - walk.terms.van.min_soc
     walk.breadth = breadth
-    if breadth == EVERY:
+    walk.effort, walk.most_effort = 0, VARYING_EFFORT if varies(ctx) else STEADY_EFFORT
+    if breadth == EVERY and not varies(ctx):
         walk.width, walk.chain_pct = WIDTH, -INFINITY
     elif varies(ctx):
         walk.width, walk.chain_pct = VARYING_WIDTH, VARYING_CHAIN * band
     else:
         walk.width, walk.chain_pct = STEADY_WIDTH, STEADY_CHAIN * band
+    if breadth == EVERY and varies(ctx):
+        walk.width, walk.chain_pct = 2 * VARYING_WIDTH, -INFINITY
     if walk.terms.van.break_s > 0:        # with and without it
         walk.width = min(2 * walk.width, WIDTH)
 
@@ -114,7 +121,7 @@ cdef Route* without_stations(Context* ctx, const Route* route) except NULL nogil
     cdef int k
     for k in range(1, route.its.size - 1):
         if route.visits[k].kind != STATION:
-            add_visit(ctx, bare, route.visits[k].site).variant.window = route.visits[k].variant.window
+            add_in_window(ctx, bare, &route.visits[k])
     lay_out(ctx, end_route(ctx, bare))
     if varies(ctx):
         bare.its.departure_s = greater(bare.its.departure_s, earliest_departure(ctx, bare))
@@ -124,6 +131,10 @@ cdef Route* without_stations(Context* ctx, const Route* route) except NULL nogil
             if bare.visits[k].units >= NO_ROAD:
                 bare.visits[k].pace, bare.visits[k].leg.seconds = ctx.data.pace, NO_ROAD
     return bare
+
+
+cdef inline void add_in_window(const Context* ctx, Route* route, const Visit* old) noexcept nogil:
+    add_visit(ctx, route, old.site).variant.window = old.variant.window
 
 
 cdef double cost_of_stops(const Context* ctx, const Route* bare) noexcept nogil:
@@ -158,15 +169,26 @@ cdef int walk_through(Context* ctx, Walk* walk) noexcept nogil:
             at = &walk.scratch.at_stations[i]
             if not at.beaten:
                 reach_end(ctx, walk, &at.label, ctx.model.sites[at.site].location, there)
-                if gap == 0 or walk.bare.visits[gap + 1].leg.pct >= walk.chain_pct:
+                if may_chain(walk, i):
                     reach_stations(ctx, walk, &at.label, at.site, near)
             i += 1
-        ctx.effort += (walk.n_here + walk.n_at_stations) * (near.count + walk.n_there + 1)
+        if walk.effort > walk.most_effort:
+            walk.width = min(walk.width, 2 * STEADY_WIDTH)
         here, there, walk.n_here = there, here, walk.n_there
         if walk.n_here == 0:
             return NO_WAY
     cdef const Label* best = best_home(ctx, &walk.terms, here, walk.n_here, &walk.to_beat)
     return best.step if best != NULL else NO_WAY
+
+
+cdef inline bint may_chain(const Walk* walk, int index) noexcept nogil:
+    """Whether a label at a station may go on to another."""
+    cdef const StationLabel* at = &walk.scratch.at_stations[index]
+    if walk.effort > walk.most_effort and (at.earlier >= 0 or walk.effort > 2 * walk.most_effort):
+        return False
+    if walk.gap == 0 and walk.terms.van.start_soc < walk.terms.van.max_soc:
+        return True
+    return walk.bare.visits[walk.gap + 1].leg.pct >= walk.chain_pct
 
 
 cdef void reach_end(
@@ -208,6 +230,7 @@ cdef inline void keep_if_hopeful(
     if label.least.cost + rest.cost + charging + detours_from(walk, walk.gap + 1, spare) < (
         walk.to_beat
     ):
+        walk.effort += walk.n_there
         admit(there, &walk.n_there, walk.width, label, walk.terms.timed_shift)
 
 
@@ -222,6 +245,7 @@ cdef void reach_stations(
     cdef int vehicle = walk.bare.its.vehicle, k, site
     cdef Leg there, onward
     budget -= detours_from(walk, walk.gap + 1, walk.terms.van.max_soc - walk.terms.van.min_soc)
+    walk.effort += near.count
     for k in range(near.count):
         site = near.sites[k]
         there = leg_in_gap(ctx, walk, origin, ctx.model.sites[site].location)
@@ -249,9 +273,10 @@ cdef inline void visit_station(
     label.cost += leg_cost(ctx, walk.bare.its.vehicle, there)
     label.cost += ctx.model.weights.per_duration_s * place.service_s
     reach(&walk.terms, &label, &station, there, there.seconds)
-    serve(&label, 0, place.closes_s, 0)
+    serve(&label, place.opens_s, place.closes_s, 0)
     if not tighten(&label) or not has_hope(ctx, walk, &label, onward):
         return
+    walk.effort += 3
     set_visit(ctx, walk.terms.van, &station, site)
     if varies(ctx) and adds_charge(ctx):
         station.ceiling -= 2 * ctx.safety.soc * end.soc_sd
@@ -275,6 +300,7 @@ cdef bint is_undominated(Walk* walk, const Label* label, int index) noexcept nog
     while index >= 0:
         other = &walk.scratch.at_stations[index]
         if not other.beaten:
+            walk.effort += 1
             if dominates(&other.label, label, walk.terms.timed_shift):
                 return False
             other.beaten = dominates(label, &other.label, walk.terms.timed_shift)
@@ -293,7 +319,7 @@ cdef Route* retrace(Context* ctx, const Walk* walk, int last_step) except NULL n
     cdef Route* route = begin_like(ctx, walk.bare, count)
     for gap in range(walk.bare.its.size - 1):
         if gap > 0:
-            add_visit(ctx, route, visits[gap].site).variant.window = visits[gap].variant.window
+            add_in_window(ctx, route, &visits[gap])
         while step >= 0 and steps[step].gap == gap:
             add_visit(ctx, route, steps[step].site)
             step = steps[step].before

@@ -2,7 +2,9 @@ from evrp.search._context cimport Context
 from evrp.search.route._types cimport Route
 
 
-cdef double first_clash(const Context* ctx, const Route* route, int slot, int* position) noexcept nogil
+cdef double first_clash(
+    const Context* ctx, const Route* route, int slot, int* position
+) noexcept nogil
 cdef Route* retime_for_plugs(Context* ctx, Route* route, int slot) except? NULL nogil
 
 
@@ -13,7 +15,7 @@ cdef inline bint clashes(const Context* ctx, const Route* route, int slot) noexc
 
 
 cdef inline Route* fit_plugs(Context* ctx, Route* route, int slot) except? NULL nogil:
-    """Take over a priced route, or NULL, and return it at times when it finds its plugs, or NULL."""
+    """Take over a priced route, or NULL, and return it timed to find its plugs, or NULL."""
     if route == NULL or not clashes(ctx, route, slot):
         return route
     return retime_for_plugs(ctx, route, slot)

@@ -1,4 +1,4 @@
-"""A route against the others' bookings. A charge books a plug, widened by the spread of its times."""
+"""A route against the others' bookings. A booking is a charge, widened by its spread."""
 
 from libc.math cimport INFINITY
 
@@ -94,8 +94,9 @@ cdef double delay_needed(const Context* ctx, const Visit* visit, int slot) noexc
         return 0
     for i in range(others.count):
         delay_s = others.list[i].until_s - wanted.from_s + CHANGEOVER_S
-        if delay_s < least_s and is_free(&others, wanted.from_s + delay_s, wanted.until_s + delay_s):
-            least_s = delay_s
+        if delay_s < least_s:
+            if is_free(&others, wanted.from_s + delay_s, wanted.until_s + delay_s):
+                least_s = delay_s
     return least_s
 
 

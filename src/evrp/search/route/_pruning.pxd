@@ -64,6 +64,8 @@ cdef struct Walk:
     int* last_label           # for each of the gap's choices
     double to_beat
     double chain_pct          # stations follow one another only in gaps that take this much
+    long long effort
+    long long most_effort
     int width
     int gap
     int n_here
@@ -142,7 +144,8 @@ cdef inline bint has_hope(
     """Whether a label that is `onward` short of the gap's end could still beat the cost."""
     cdef const Rest* rest = &walk.rest[walk.gap + 1]
     rates = &ctx.data.rates[walk.bare.its.vehicle]
-    cdef double lacking = greater(0, onward.pct + rest.pct + walk.terms.van.min_soc - label.least.soc)
+    cdef double needed = onward.pct + rest.pct + walk.terms.van.min_soc
+    cdef double lacking = greater(0, needed - label.least.soc)
     cdef double cost = label.least.cost + rest.cost + lacking * rates.least_rate
     cdef double busy_s = label.least.busy_s + onward.seconds + rest.seconds
     return (

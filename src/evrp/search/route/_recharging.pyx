@@ -114,7 +114,8 @@ cdef inline bint via_station(
     cdef const Site* station = &ctx.model.sites[site]
     cdef const Battery* battery = &trial.battery
     cdef Leg there = rough_leg(ctx, target, origin, station.location)
-    cdef Leg onward = with_margins(rough_leg(ctx, target, station.location, target.location), target)
+    cdef Leg onward = rough_leg(ctx, target, station.location, target.location)
+    onward = with_margins(onward, target)
     cdef ChargeAhead plugged = drive_on(ahead[0], there, battery)
     plugged = start_on(plugged, station.opens_s, lesser(station.closes_s, NEVER), battery)
     if plugged.spare < -EPS or there.seconds >= NO_ROAD or plugged.ready_s > station.closes_s + EPS:

@@ -1,4 +1,4 @@
-"""The sample check: running a route on scenarios, and moving its limits by the forecast's errors."""
+"""The sample check: a route on scenarios, with its limits moved by the forecast's errors."""
 
 from libc.math cimport INFINITY, fabs, pow, sqrt
 from libc.stdlib cimport free, malloc
@@ -7,12 +7,13 @@ from libc.string cimport memset
 from evrp.kernel._physics cimport clamp, lesser
 from evrp.kernel._sample cimport FlatRoute, Held, Tally
 from evrp.search._context cimport ERROR_SAMPLES, Errors
+from evrp.search.route._charge cimport charges
 from evrp.search.route._plugs cimport fit_plugs
 from evrp.search.route._pricing cimport priced
 from evrp.search.route._route cimport (
     copy_route, keep_cheaper, keep_under, out_of_memory, release, retain
 )
-from evrp.search.route._time cimport window_of
+from evrp.search.route._time cimport prices_duration, window_of
 
 
 cdef enum:
@@ -28,6 +29,7 @@ cdef enum:                    # the kinds of limit that each stop has
 
 cdef double LEAST_SD_S = 5, LEAST_SD_PCT = 0.02       # so that every correction is a real step
 cdef double CLEAR_MISS = 0.25         # deviations
+cdef double WASTE = 0.03              # deviations of needless margin that are worth another round
 cdef double NOTABLE_SHARE = 0.05      # of a route's failures, for a limit to be tightened for it
 
 
@@ -39,7 +41,7 @@ cdef struct Check:
     bint battery_only
     bint failed
     bint clearly_failed
-    bint wasteful             # whether a charge is larger than its target needs
+    bint wasteful             # whether a limit that costs is kept more safely than it need be
 
 
 cdef struct Gauge:
@@ -206,20 +208,24 @@ cdef Route* adjust(Context* ctx, const Route* route, Check* check) except NULL n
             gauge = gauge_of(ctx, check, route, k, kind)
             if gauge.slack == INFINITY:
                 continue
-            amount = correction(ctx, check, gauge, &ctx.soc_errors if is_soc(kind) else &ctx.time_errors)
+            amount = correction(ctx, check, gauge, errors_of(ctx, kind))
             if amount > 0 or may_loosen(ctx, check):
                 tighten(moved, k, kind, amount)
-                check.wasteful |= (
-                    kind == ARRIVAL_SOC
-                    and route.its.stations + route.its.flexible > 0
-                    and gauge.slack < 0.1
-                    and amount < -0.05 - 0.05 * gauge.sd
-                )
+                if gauge.slack < 5 * gauge.least_sd and amount < -gauge.least_sd - WASTE * gauge.sd:
+                    check.wasteful |= has_a_price(ctx, route, kind)
     return moved
 
 
-cdef inline bint is_soc(int kind) noexcept nogil:
-    return kind == ARRIVAL_SOC or kind == LEAVING_SOC
+cdef inline Errors* errors_of(Context* ctx, int kind) noexcept nogil:
+    return &ctx.soc_errors if kind == ARRIVAL_SOC or kind == LEAVING_SOC else &ctx.time_errors
+
+
+cdef inline bint has_a_price(const Context* ctx, const Route* route, int kind) noexcept nogil:
+    """Whether room on a limit lets the route charge less, or leave later and wait less."""
+    if kind == ARRIVAL_SOC:
+        return charges(route)
+    cdef bint waits = route.its.idle_s > 0 and prices_duration(ctx, van_of(ctx, route))
+    return kind == ARRIVAL_TIME and waits
 
 
 cdef inline bint may_loosen(const Context* ctx, const Check* check) noexcept nogil:
@@ -242,7 +248,7 @@ cdef double correction(
                 errors.count += 1
     if fails:
         return step_back(check, gauge, -lead)
-    return lesser(0, gauge.slack - 0.9 * (lead - 0.03) * gauge.sd)
+    return lesser(0, gauge.slack - 0.95 * (lead - 0.015) * gauge.sd)
 
 
 cdef inline double step_back(const Check* check, Gauge gauge, double wanted) noexcept nogil:

@@ -11,7 +11,7 @@ from evrp.search._context cimport UNIFORM
 from evrp.search._random cimport below
 from evrp.search.route._charge cimport battery_of, charges_join, drive_on, is_electric, stop_on
 from evrp.search.route._legs cimport arc_of, detour, rough_leg, travel_cost, with_margins
-from evrp.search.route._load cimport gap_has_room, load_surcharge
+from evrp.search.route._load cimport gap_has_room, may_have_room
 from evrp.search.route._options cimport Option, enlist
 from evrp.search.route._route cimport set_visit, van_of
 from evrp.search.route._rules cimport may_reload, may_take, permit
@@ -51,25 +51,21 @@ cdef void begin_screening(const Context* ctx, int site, Screening* found) noexce
 cdef void screen(Context* ctx, Screening* found, const int* slots, int count) noexcept nogil:
     """List the gaps of some routes that suit the customer, or lack only charge."""
     cdef const Route* route
-    cdef double surcharge
     cdef int vehicle = -1, k
     for k in range(count):
         route = ctx.plan.routes[slots[k]]
-        surcharge = load_surcharge(ctx, route, found.demand_kg)
-        if surcharge < found.sound.limit and may_take(ctx, route, found.visit.site):
+        if may_have_room(route, found.demand_kg) and may_take(ctx, route, found.visit.site):
             if route.its.vehicle != vehicle:
                 vehicle = route.its.vehicle
                 set_visit(ctx, van_of(ctx, route), &found.visit, found.visit.site)
                 found.battery = battery_of(ctx, vehicle)
             if ctx.data.timed:
-                screen_by_time(ctx, found, slots[k], surcharge)
+                screen_by_time(ctx, found, slots[k])
             else:
-                screen_by_distance(ctx, found, slots[k], surcharge)
+                screen_by_distance(ctx, found, slots[k])
 
 
-cdef inline void screen_by_distance(
-    Context* ctx, Screening* found, int slot, double surcharge
-) noexcept nogil:
+cdef inline void screen_by_distance(Context* ctx, Screening* found, int slot) noexcept nogil:
     """Where time does not matter, most gaps are too far to get a second look."""
     cdef const Route* route = ctx.plan.routes[slot]
     cdef const Visit* visits = route.visits
@@ -82,10 +78,10 @@ cdef inline void screen_by_distance(
     for gap in range(route.its.size - 1):
         target = visits[gap + 1].location
         estimate = metres_in[origin] + metres_out[target] - visits[gap + 1].leg.metres
-        estimate, origin = surcharge + per_m * estimate, target
+        estimate, origin = per_m * estimate, target
         if estimate < limit:
             if not settles:
-                examine(ctx, found, slot, gap, surcharge)
+                examine(ctx, found, slot, gap)
                 limit = found.sound.limit
             elif not blinks(ctx):
                 best, limit = gap, estimate
@@ -111,21 +107,19 @@ cdef inline bint blinks(Context* ctx) noexcept nogil:
     return True
 
 
-cdef inline void screen_by_time(
-    Context* ctx, Screening* found, int slot, double surcharge
-) noexcept nogil:
+cdef inline void screen_by_time(Context* ctx, Screening* found, int slot) noexcept nogil:
     """Most gaps are at the wrong time of day, too far or too long, and get no second look."""
     cdef const Route* route = ctx.plan.routes[slot]
     cdef const Visit* before
     cdef const Visit* after
     cdef double opens_s = found.visit.opens_s, closes_s = found.visit.closes_s + EPS
-    cdef double service_s = found.visit.service_s, limit = found.sound.limit - surcharge
+    cdef double service_s = found.visit.service_s, limit = found.sound.limit
     cdef double free_s = route.its.max_duration_s + EPS - route.its.busy_s - service_s
     cdef double idle_s = route.its.idle_s - service_s
     cdef double per_m = ctx.data.rates[route.its.vehicle].least_per_m
     cdef double per_travel_s = ctx.model.weights.per_travel_s * (ctx.data.conditions != UNIFORM)
     cdef double per_duration_s = ctx.model.weights.per_duration_s
-    cdef double there_s, extra_s, extra_m, ready_s, latest_s
+    cdef double there_s, extra_s, extra_m, ready_s, latest_s, least
     cdef int gap
     for gap in range(route.its.size - 1):
         before, after = &route.visits[gap], &route.visits[gap + 1]
@@ -141,21 +135,20 @@ cdef inline void screen_by_time(
             found.metres_in[before.location] + found.metres_out[after.location] - after.leg.metres
         )
         latest_s = lesser(closes_s, latest_s - after.leg.seconds - extra_s + there_s)
+        least = per_m * extra_m + per_travel_s * extra_s
         if (
-            (per_m * extra_m + per_travel_s * extra_s + per_duration_s * greater(0, extra_s - idle_s) < limit)
+            (least + per_duration_s * greater(0, extra_s - idle_s) < limit)
             & (extra_s <= free_s)
             & (greater(ready_s + there_s, opens_s) <= latest_s)
         ):
-            examine(ctx, found, slot, gap, surcharge)
-            limit = found.sound.limit - surcharge
+            examine(ctx, found, slot, gap)
+            limit = found.sound.limit
 
 
-cdef void examine(
-    Context* ctx, Screening* found, int slot, int position, double surcharge
-) noexcept nogil:
+cdef void examine(Context* ctx, Screening* found, int slot, int position) noexcept nogil:
     cdef Gap gap
     lay_gap(ctx, found, slot, position, &gap)
-    gap.option.estimate = surcharge + travel_cost(ctx, gap.route.its.vehicle, gap.extra)
+    gap.option.estimate = travel_cost(ctx, gap.route.its.vehicle, gap.extra)
     cdef double time_cost = INFINITY
     cdef bint has_room = suits_trip_of(ctx, found, &gap, gap.before.trip_start == 0) and (
         gap_has_room(ctx, gap.route, position, found.visit.site, True, True)
@@ -223,7 +216,8 @@ cdef inline double cost_of_joining(
         return INFINITY
     if not prices_duration(ctx, van_of(ctx, route)):
         return 0
-    cdef double busier_s = ahead.busy_s + onward_s - gap.before.time_ahead.busy_s - gap.after.leg.seconds
+    cdef double busier_s = ahead.busy_s - gap.before.time_ahead.busy_s
+    busier_s += onward_s - gap.after.leg.seconds
     return lengthening_cost(
         ctx, route, greater(duration_s - route.its.least_duration_s, busier_s - route.its.idle_s)
     )
@@ -304,8 +298,8 @@ cdef inline void try_pair(
         return
     if ctx.data.timed:
         if option.gap == 0:       # the orders that held the departure back now go later
-            ahead.ready_s = greater(van_of(ctx, route).earliest_s, found.release_s * (not reloads_first))
-        elif not reloads_first and not hold_back(route, option.gap, found.release_s, &ahead):
+            ahead.ready_s = van_of(ctx, route).earliest_s
+        if not reloads_first and not hold_back(route, option.gap, found.release_s, &ahead):
             return
         ahead = time_after(ctx, time_after(ctx, ahead, there.seconds, one), between.seconds, two)
         option.estimate += cost_of_joining(ctx, gap, ahead, onward.seconds)
@@ -326,9 +320,7 @@ cdef void screen_loosely(Context* ctx, int site, int slot, Shortlist* found) noe
     cdef Leg there, onward
     cdef Option option
     cdef int gap
-    if not may_take(ctx, route, site):
-        return
-    if load_surcharge(ctx, route, ctx.model.sites[site].demand_kg) > 0:
+    if not (may_have_room(route, ctx.model.sites[site].demand_kg) and may_take(ctx, route, site)):
         return
     set_visit(ctx, van_of(ctx, route), &customer, site)
     option.slot, option.n_stops = slot, 0

@@ -114,7 +114,8 @@ cdef int take(
 ) noexcept nogil:
     """Shortlist a station, strike it and those that it outdoes, and return how many are left."""
     cdef const Site* ours = &ctx.model.sites[pick.site]
-    cdef double pace = curve_at(ctx, van, pick.site).pace[0], bill = bill_per_pct(ctx, van, pick.site)
+    cdef double pace = curve_at(ctx, van, pick.site).pace[0]
+    cdef double bill = bill_per_pct(ctx, van, pick.site)
     cdef const Site* theirs
     cdef int left = 0, k
     found.sites[found.count] = pick.site

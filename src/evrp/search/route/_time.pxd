@@ -6,7 +6,9 @@ from evrp.kernel._layout cimport STATION, Site, Vehicle, Window
 from evrp.kernel._physics cimport greater, lesser
 from evrp.search._context cimport Context
 from evrp.search.route._route cimport last_of, site_of, van_of
-from evrp.search.route._types cimport BOUNDED, EPS, NEVER, Route, TimeAhead, TimeBehind, Variant, Visit
+from evrp.search.route._types cimport (
+    BOUNDED, EPS, NEVER, Route, TimeAhead, TimeBehind, Variant, Visit
+)
 
 
 cdef inline double earliest_departure(const Context* ctx, const Route* route) noexcept nogil:
@@ -14,7 +16,9 @@ cdef inline double earliest_departure(const Context* ctx, const Route* route) no
     return greater(van_of(ctx, route).earliest_s, greater(start.hold_s, start.leave_after_s))
 
 
-cdef inline Window window_of(const Context* ctx, const Visit* visit, Variant variant) noexcept nogil:
+cdef inline Window window_of(
+    const Context* ctx, const Visit* visit, Variant variant
+) noexcept nogil:
     """When a variant of a stop may start, as tightened by any sample check."""
     if not visit.flexible:
         return Window(visit.opens_s, visit.closes_s)
@@ -115,7 +119,9 @@ cdef inline void summarise_time(
     for k in range(last, 0, -1):
         behind = time_before(ctx, &visits[k], visits[k + 1].leg.seconds, behind)
         visits[k].time_behind = behind
-    route.its.least_duration_s = joined_duration(ahead, visits[end].leg.seconds, visits[end].time_behind)
+    route.its.least_duration_s = joined_duration(
+        ahead, visits[end].leg.seconds, visits[end].time_behind
+    )
 
 
 cdef inline bint prices_duration(const Context* ctx, const Vehicle* van) noexcept nogil:

@@ -121,7 +121,7 @@ cdef int leave_promptly(Context* ctx, Route** best, int slot) except -1 nogil:
 cdef int keep_if_free(
     Context* ctx, Route** best, int slot, Route* changed, double share
 ) except -1 nogil:
-    """Keep a simpler copy that finds its plugs and costs no more than the time it saves is worth."""
+    """Keep a simpler copy that finds its plugs, unless the time it saves costs too much."""
     changed = priced(ctx, changed)
     if changed == NULL or (slot != NO_SLOT and clashes(ctx, changed, slot)):
         release(ctx, changed)

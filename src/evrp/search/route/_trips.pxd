@@ -48,9 +48,7 @@ cdef inline bint hold_back(
 ) noexcept nogil:
     """Delay the trip through a gap until a release, and say whether its first stops allow that."""
     cdef const Visit* depot = &route.visits[route.visits[gap].trip_start]
-    if release_s <= depot.time_ahead.ready_s:
-        return True
     ahead.ready_s = greater(ahead.ready_s, release_s + ahead.busy_s - depot.time_ahead.busy_s)
-    if depot == &route.visits[gap]:
+    if depot == &route.visits[gap] or release_s <= depot.time_ahead.ready_s:
         return True
     return release_s + depot[1].leg.seconds <= depot[1].time_behind.latest_s + EPS

@@ -121,9 +121,8 @@ cdef inline void visit_next(
 
 
 cdef inline bint is_as_good(Split a, Split b) noexcept nogil:
-    return (
-        a.depot == b.depot and a.trips == b.trips and a.metres <= b.metres and a.ready_s <= b.ready_s
-    )
+    cdef bint alike = a.depot == b.depot and a.trips == b.trips
+    return alike and a.metres <= b.metres and a.ready_s <= b.ready_s
 
 
 cdef void keep(Stage* stage, Split split) noexcept nogil:

@@ -16,7 +16,7 @@ cdef enum Tier:                      # how closely a route has been examined
     BOUNDED                          # by its summaries, where those are exact
     BORROWED                         # with the forecast and variants of the route it was made from
     PRICED
-    FINISHED                         # ready for a driver and, under uncertainty, checked on a sample
+    FINISHED                         # ready for a driver, and checked on a sample if uncertain
 
 cdef enum Relaxation:                # how far a route may break its limits, at a price
     HARD
@@ -149,8 +149,7 @@ cdef struct Summary:
     bint pinned                      # keeps its departure, even if a later one is cheaper
     bint broken                      # whether the mean day breaks a limit
     uint64_t plug_bits               # bit `site % 64` of each station whose few plugs it books
-    double load_kg                   # on leaving
-    double excess_kg                 # over the payload
+    double room_kg                   # the heaviest delivery that it might still take
     double metres
     double cost
     double base_cost                 # without charging, breaks, waiting and penalty
