@@ -225,3 +225,10 @@ def test_a_driver_who_rested_at_the_depot_may_set_out_late_and_that_is_remembere
     second = replan(town(**LUNCH), first, out, 14 * HOUR, done=[])
     assert ids(second.plan.routes[1]) == ["rush"]
     assert second.evaluation.feasible
+
+
+def test_goods_that_a_rule_forbids_to_deliver_stay_on_their_route():
+    result = replan(town(max_stops=2), added=[RUSH, replace(RUSH, id="more")])
+    assert set(ids(result.plan.routes[0])) == {"b", "c"}
+    assert not result.evaluation.feasible
+    assert result.diagnosis

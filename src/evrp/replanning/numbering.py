@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from evrp.model.plan import Plan, Route
+from evrp.model.rules import trips_of
 from evrp.replanning.remaining_day import RemainingDay
 
 
@@ -23,10 +24,21 @@ def numbered(day: RemainingDay, plan: Plan) -> Plan:
         else:
             routes.append(route)
     for r in owners.values():
+        routes[r] = _with_its_goods(day, routes[r], day.kept.routes[r])
         can_wait = day.routes[r].current and routes[r].departure_s
         if (underway := day.vehicle(routes[r]).underway) and not can_wait:
             routes[r] = replace(routes[r], departure_s=underway.time_s)
     return day.plan_of(routes)
+
+
+def _with_its_goods(day: RemainingDay, new: Route, old: Route) -> Route:
+    """Put back the orders on board that a search gave up: they cannot leave their vehicle."""
+    served = {stop.id for stop in new.stops}
+    left = [stop for stop in old.stops if stop.id in day.fleet.carriers and stop.id not in served]
+    if not left:
+        return new
+    end = len(trips_of(day.problem, new.stops)[0])
+    return replace(new, stops=[*new.stops[:end], *left, *new.stops[end:]])
 
 
 def _old_places(day: RemainingDay, routes: list[Route]) -> dict[int, int]:
