@@ -12,10 +12,10 @@ from evrp.search.tours import Draft
 
 SHARE = 0.25
 """Of a time limit; or, on top of counted iterations, of their number."""
-_ROUNDS = 5
+_ROUNDS = 6
 _FLAT_WEIGHT = 10
 """How many other failures a flat battery counts as."""
-_FIRST_PRICE = 1.5
+_FIRST_PRICE = 3.0
 """Of one expected failure, in budgets for each that the cheapest plan has."""
 _PRICE_STEP = 3.0
 _PLUG_STEP = 1.2
@@ -73,10 +73,10 @@ def spend(search: Search) -> None:
 
 def _improve(search: Search, draft: Draft, share: float) -> Draft:
     """Anneal a plan at the price of risk, beginning with what its routes can do as they stand."""
-    draft = search.confirm(replace(draft, tours=tuple(tour.sketch() for tour in draft.tours)))
+    draft = search.confirm(draft)
     if not search.budget.left:
         return draft
-    return search.confirm(anneal_round(search, draft, share, hot=_HEAT, cold=COLD / 4)[0])
+    return search.confirm(anneal_round(search, draft, share, hot=_HEAT, cold=COLD / 4, finish=True)[0])
 
 
 def _is_affordable(search: Search, found: _Measured, cheapest: _Measured, allowance: float) -> bool:

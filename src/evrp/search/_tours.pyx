@@ -3,6 +3,7 @@
 from libc.string cimport memcpy
 
 from evrp.kernel._sample cimport NO_CHARGE, FlatStop
+from evrp.search.route._forecast cimport forecast
 from evrp.search.route._load cimport lay_loads
 from evrp.search.route._risk cimport instruction_for
 from evrp.search.route._route cimport add_visit, begin_route, end_route
@@ -28,6 +29,9 @@ cdef Route* from_tour(Context* ctx, tour) except NULL:
         if route.its.tier == FINISHED and tour.instructions is None:
             route.its.tier = PRICED
         lay_loads(ctx, route)
+        if ctx.risk_price > 0 and route.its.penalty == 0:     # it was priced at another
+            forecast(ctx, route)
+            route.its.summarised = False
     return route
 
 

@@ -1,6 +1,6 @@
 """The sample check: a route on scenarios, with its limits moved by the forecast's errors."""
 
-from libc.math cimport INFINITY, fabs, pow, sqrt
+from libc.math cimport INFINITY, pow, sqrt
 from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
@@ -29,6 +29,7 @@ cdef enum:                    # the kinds of limit that each stop has
 
 cdef double LEAST_SD_S = 5, LEAST_SD_PCT = 0.02       # so that every correction is a real step
 cdef double CLEAR_MISS = 0.25         # deviations
+cdef double NEAR_TARGET = 0.35        # further out, a long tail gives errors that mislead
 cdef double WASTE = 0.03              # deviations of needless margin that are worth another round
 cdef double NOTABLE_SHARE = 0.05      # of a route's failures, for a limit to be tightened for it
 
@@ -241,7 +242,8 @@ cdef double correction(
     cdef bint fails = gauge.failures > gauge.risk * check.scenarios
     check.failed |= fails
     check.clearly_failed |= fails and lead < -CLEAR_MISS
-    if check.round == 0 and gauge.sd > gauge.least_sd and fabs(lead) < 1 and gauge.failures >= 3:
+    cdef bint telling = -2 * NEAR_TARGET < lead < NEAR_TARGET and gauge.failures >= 3
+    if check.round == 0 and gauge.sd > gauge.least_sd and telling:
         if check.scenarios == ctx.draws.count or lead < -CLEAR_MISS:
             if errors.count < ERROR_SAMPLES:
                 errors.values[errors.count] = gauge.safety + gauge.slack / gauge.sd - seen
