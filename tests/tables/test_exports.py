@@ -174,6 +174,11 @@ def test_a_footer_is_skipped_but_an_order_with_no_position_is_not(tmp_path):
         quietly(saved(tmp_path, text + "Bo,2 High St,,\n"), depot=YARD)
 
 
+def test_a_customer_may_be_called_total():
+    assert [order.id for order in export({"id": "Total"}, {}).customers] == ["Total", "1"]
+    assert "row 1 is skipped as a row of totals" in warned(export({}, {"id": "Total"}))
+
+
 def stamped(start, depot=None, **options):
     problem = quietly(records({"window_start": start}, depot={"window_start": depot}), **options)
     return problem.place("a").opens_s / HOUR

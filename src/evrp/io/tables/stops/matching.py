@@ -32,6 +32,7 @@ _NO_TIES = (
 _OFTEN_MISTYPED = ("window_start", "window_end", "demand", "demand_kg", "service_min")
 _TYPO_LIKENESS = 0.85
 _FOOTER_WORDS = 3
+_POSITIONS = ("lat", "x", "coordinates")
 _PLAIN_NAME_RANK = RULE + 2
 
 
@@ -212,39 +213,38 @@ class StopsTable(Table):
 
     def _data_rows(self) -> list[int]:
         """Return the rows that are not notes, comments, totals or a footer."""
-        texts = [self.index[name] for name in TEXT_FIELDS if name in self]
         planned = sorted(at for name, at in self.index.items() if name not in TEXT_FIELDS)
-        rows = [i for i, row in enumerate(self.grid.rows) if self._is_stop(row, planned, texts)]
+        rows = [i for i, row in enumerate(self.grid.rows) if self._is_stop(row, planned)]
         while len(rows) > 1 and self._is_footer(self.grid.rows[rows[-1]]):
+            self.reading.assume("stops", f"row {self.grid.numbers[rows.pop()]} is a footer")
+        if len(rows) > 1 and is_decoration(self.grid.rows[rows[-1]], planned):
             number = self.grid.numbers[rows.pop()]
-            self.reading.assume("stops", f"row {number} is a footer")
+            self.reading.doubts.append(f"{self.name}: row {number} is skipped as a row of totals.")
         return rows
 
-    def _is_stop(self, row: list[Cell], planned: list[int], texts: list[int]) -> bool:
+    def _is_stop(self, row: list[Cell], planned: list[int]) -> bool:
+        """An address with no position is still an order, and a customer may be called Total."""
         given = [cell for cell in row if cell != ""]
         if not given or (len(given) == 1 and str(given[0]).startswith("# ")):
             return False
-        if "total" in says(given[0]) and not self._has_position(row):
+        is_located = self._has_position(row)
+        is_typed = "type" in self and shapes.kind_of(row[self.index["type"]])
+        if "total" in says(given[0]) and not (is_located or is_typed):
             return False
-        if any(row[at] != "" for at in planned):
-            return not is_decoration(row, planned)
-        return "type" not in self and len(given) > 1 and any(row[at] != "" for at in texts)
+        if not any(row[at] != "" for at in planned):
+            return len(given) > 1 and "address" in self and row[self.index["address"]] != ""
+        return (is_located and "type" not in self) or not is_decoration(row, planned)
 
     def _has_position(self, row: list[Cell]) -> bool:
-        axes = [self.index[n] for n in ("lat", "x", "coordinates", "type") if n in self]
-        return not axes or any(
-            not is_nothing(row[at]) and "total" not in says(row[at]) for at in axes
-        )
+        cells = [row[self.index[name]] for name in _POSITIONS if name in self]
+        return any(not is_nothing(cell) and "total" not in says(cell) for cell in cells)
 
     def _is_footer(self, row: list[Cell]) -> bool:
-        given = [to_text(cell) for cell in row if cell != ""]
-        is_sentence = len(given) == 1 and len(given[0].split()) >= _FOOTER_WORDS
-        return (
-            is_sentence
-            and row[0] != ""
-            and not self._has_position(row)
-            and any(map(str.isdigit, given[0]))
-        )
+        """Tell a line such as "Exported on 1 May", alone in the first cell, from a lone address."""
+        text, needs_position = to_text(row[0]), any(name in self for name in _POSITIONS)
+        is_sentence = len(text.split()) >= _FOOTER_WORDS and any(map(str.isdigit, text))
+        is_alone = row.count("") == len(row) - 1
+        return is_sentence and is_alone and needs_position and self.index.get("address") != 0
 
     def is_mapped(self, name: str) -> bool:
         """Tell whether the user has said which column a field is."""
