@@ -10,13 +10,13 @@ import numpy as np
 from evrp.evaluation.certificate import lower_bound
 from evrp.evaluation.faults import find_faults
 from evrp.evaluation.flat_plans import Floats
-from evrp.evaluation.ledger import ARRIVAL_SOC, CHECKS, FAILED, NOT_FLAT, Ledger
+from evrp.evaluation.ledger import ARRIVAL_SOC, CHECKS, FAILED, NOT_FLAT, QUANTITIES, Ledger
 from evrp.evaluation.outcome import Evaluation, Limit, RouteEvaluation, Spread, StopEvaluation
-from evrp.evaluation.visits import KINDS, Visits
+from evrp.evaluation.visits import KINDS, VisitFacts, Visits
 from evrp.model.goals import WORST_QUANTILE
 from evrp.model.problem import Problem
 
-_STOP_KINDS: Any = "reload", "customer", "station"
+_STOP_KINDS = "reload", "customer", "station"
 _END_KINDS = "duration", *KINDS[1:]
 _CHECKS_IN = [[k for k in range(CHECKS) if bits >> k & 1] for bits in range(1 << CHECKS)]
 _TERMS = "distance", "energy", "travel", "charging", "duration", "bill", "vehicles"
@@ -77,9 +77,10 @@ class _Reader:
     ) -> None:
         self._flat, self._count, self._bounds = visits.flat, len(ledger.scenarios), bounds
         self._places = visits.flat.problem.places
-        self._routes, self._rows = visits.routes.tolist(), visits.rows.tolist()
+        self._routes = visits.route_facts()
+        self._rows = list(map(VisitFacts._make, visits.rows.tolist()))
         names = visits.flat.dimensions
-        self._loads = [dict(zip(names, each)) for each in visits.loads.tolist()]  # noqa: B905
+        self._loads = [dict(zip(names, each, strict=True)) for each in visits.loads.tolist()]
         self._held, self._events = ledger.held.tolist(), ledger.route_events.tolist()
         self._route_means = (ledger.route_totals / self._count).tolist()
         self._stop_means = (ledger.stop_totals / self._count).tolist()
@@ -88,19 +89,20 @@ class _Reader:
 
     def route(self, r: int) -> RouteEvaluation:
         """Describe a route. Each is to be read once."""
-        departure_s, _, distance_m, _, _, k, first, last, driven, *_ = self._routes[r]
+        facts = self._routes[r]
+        k, first, last = facts.vehicle, facts.first, facts.last
         travel_s, energy_kwh, charging_s, _, duration_s, overtime_s, _ = self._route_means[r]
         failed, below_reserve, flat = self._events[r]
         van, count = self._flat.vehicles[k], self._count
-        stops = [self._stop(visit, first, last) for visit in range(first, last + driven)]
+        stops = [self._stop(visit, first, last) for visit in range(first, last + facts.driven)]
         return RouteEvaluation(
             vehicle=self._flat.problem.vehicles[k].id,
             origin=self._places[van["start"]].id,
-            departure_s=departure_s,
+            departure_s=facts.departure_s,
             departure_soc_pct=float(van["start_soc"]),
             stops=tuple(stops),
-            cost=self._cost(r, k, distance_m) if driven else 0.0,
-            distance_m=distance_m,
+            cost=self._cost(r, k, facts.distance_m) if facts.driven else 0.0,
+            distance_m=facts.distance_m,
             travel_s=travel_s,
             charging_s=charging_s,
             duration_s=duration_s,
@@ -130,15 +132,15 @@ class _Reader:
         return float(sum(terms.values()))
 
     def _stop(self, visit: int, first: int, last: int) -> StopEvaluation:
-        distance_m, _, break_s, _, origin, site, window, charger, _, _ = self._rows[visit]
+        row = self._rows[visit]
+        site, charger = row.site, row.charger
         charging_s, plug_s, busy_wait_s, break_start_s = self._stop_means[visit]
-        arrival_s, start_s, leave_s, arrival_soc, leave_soc = self._spreads[
-            5 * visit : 5 * visit + 5
-        ]
+        spreads = self._spreads[QUANTITIES * visit : QUANTITIES * (visit + 1)]
+        arrival_s, start_s, leave_s, arrival_soc, leave_soc = spreads
         held, count, loads = self._held[visit], self._count, self._loads[visit]
-        kind = _STOP_KINDS[self._flat.kinds[site]] if visit < last else "depot"
+        kind: Any = _STOP_KINDS[self._flat.kinds[site]] if visit < last else "depot"
         if site == self._flat.open_end:
-            site, kind = origin, "end"
+            site, kind = row.origin, "end"
         name = self._places[site].id
         return StopEvaluation(
             id=name,
@@ -149,25 +151,25 @@ class _Reader:
             arrival_soc_pct=arrival_soc,
             leave_soc_pct=leave_soc,
             charging_s=charging_s,
-            distance_m=distance_m,
+            distance_m=row.distance_m,
             load_kg=loads["kg"],
             limits=self._limits(visit, visit - first, name, visit == last),
             loads=loads,
             leave_loads=self._loads[visit + 1] if visit < last else loads,
-            window=window + 1,
+            window=row.window + 1,
             charger=self._places[charger].id if charger >= 0 else None,
             plug_s=plug_s if charger >= 0 else None,
             busy_wait_s=busy_wait_s,
-            break_s=break_s,
-            break_start_s=break_start_s if break_s else None,
+            break_s=row.break_s,
+            break_start_s=break_start_s if row.break_s else None,
             flat_probability=(count - held[NOT_FLAT]) / count,
             reserve_probability=(count - held[ARRIVAL_SOC]) / count,
         )
 
     def _limits(self, visit: int, stop: int, place: str, is_end: bool) -> tuple[Limit, ...]:
         row, held, count = self._rows[visit], self._held[visit], self._count
-        route, kinds = row[3], _END_KINDS if is_end else KINDS
-        counts: list[tuple[Any, int]] = [(kinds[k], held[k]) for k in _CHECKS_IN[row[8]]]
+        route, kinds = row.route, _END_KINDS if is_end else KINDS
+        counts: list[tuple[Any, int]] = [(kinds[k], held[k]) for k in _CHECKS_IN[row.limits]]
         if is_end and self._flat.problem.reliability.scope == "route":
             counts.append(("route", count - self._events[route][FAILED]))
         return tuple(

@@ -3,10 +3,16 @@
 from collections import Counter
 from collections.abc import Iterator
 
-import numpy as np
-
 from evrp.evaluation.flat import CUSTOMER
-from evrp.evaluation.visits import BARRED, NO_ROAD, SHORT_BREAK, WRONG_TRIP, Visits
+from evrp.evaluation.visits import (
+    BARRED,
+    NO_ROAD,
+    SHORT_BREAK,
+    WRONG_TRIP,
+    RouteFacts,
+    VisitFacts,
+    Visits,
+)
 from evrp.model.loads import MASS, VOLUME
 from evrp.model.places import Customer, Place
 from evrp.model.vehicles import VehicleType
@@ -17,24 +23,23 @@ def find_faults(visits: Visits) -> tuple[str, ...]:
     """Return a sentence for each fault of a single plan. Routes are counted from 1."""
     vehicles, faults = visits.flat.problem.vehicles, []
     used = [0] * len(vehicles)
-    for r, route in enumerate(visits.routes.tolist()):
-        _, early_s, _, overload, _, k, first, last, driven, trips, customers, at_stops = route
-        used[k] += driven
+    for r, route in enumerate(visits.route_facts()):
+        used[route.vehicle] += route.driven
         found = [
-            *(_overloads(visits, k, first, last) if overload else ()),
-            *([_too_early(visits, r, early_s)] if early_s > TOLERANCE else ()),
-            *_too_many(vehicles[k], trips, customers),
-            *(_of_stops(visits, vehicles[k], first, last) if at_stops else ()),
+            *(_overloads(visits, route) if route.overload else ()),
+            *([_too_early(visits, route)] if route.too_early_s > TOLERANCE else ()),
+            *_too_many(vehicles[route.vehicle], route.trips, route.customers),
+            *(_of_stops(visits, route) if route.faults else ()),
         ]
         faults += [f"Route {r + 1} {fault}." for fault in found]
     return (*faults, *_of_customers(visits), *_of_fleet(visits, used))
 
 
-def _overloads(visits: Visits, vehicle: int, first: int, last: int) -> Iterator[str]:
-    flat = visits.flat
+def _overloads(visits: Visits, route: RouteFacts) -> Iterator[str]:
+    flat, first, last = visits.flat, route.first, route.last
     for d, name in enumerate(flat.dimensions):
         fullest = first + int(visits.loads[first : last + 1, d].argmax())
-        load, most = visits.loads[fullest, d], flat.capacities[vehicle, d]
+        load, most = visits.loads[fullest, d], flat.capacities[route.vehicle, d]
         if load - most > TOLERANCE:
             unit, limit = {MASS: ("kg", "payload"), VOLUME: ("m3", "volume")}.get(
                 name, (name, "capacity")
@@ -47,9 +52,9 @@ def _overloads(visits: Visits, vehicle: int, first: int, last: int) -> Iterator[
             )
 
 
-def _too_early(visits: Visits, r: int, early_s: float) -> str:
-    route = visits.routes[r]
-    before_shift_s = visits.flat.vehicles["earliest_s"][route["vehicle"]] - route["departure_s"]
+def _too_early(visits: Visits, route: RouteFacts) -> str:
+    early_s = route.too_early_s
+    before_shift_s = visits.flat.vehicles["earliest_s"][route.vehicle] - route.departure_s
     early = f"{early_s / 60:,.0f} min" if early_s >= 120 else f"{early_s:.3g} s"
     if early_s > before_shift_s:
         return f"leaves {early} before all the orders of its first trip are released"
@@ -63,19 +68,18 @@ def _too_many(vehicle: VehicleType, trips: int, customers: int) -> Iterator[str]
         yield f"serves {customers} stops, more than its vehicle's max_stops of {vehicle.max_stops}"
 
 
-def _of_stops(visits: Visits, vehicle: VehicleType, first: int, last: int) -> Iterator[str]:
-    places = visits.flat.problem.places
-    for k in first + np.flatnonzero(visits.rows["faults"][first : last + 1]):
-        row = visits.rows[k]
-        place, faults = places[row["site"]], row["faults"]
+def _of_stops(visits: Visits, route: RouteFacts) -> Iterator[str]:
+    places, vehicle = visits.flat.problem.places, visits.flat.problem.vehicles[route.vehicle]
+    for row in map(VisitFacts._make, visits.rows[route.first : route.last + 1].tolist()):
+        place, faults = places[row.site], row.faults
         if faults & NO_ROAD:
-            origin = places[row["origin"]]
+            origin = places[row.origin]
             yield f"drives from {origin.id!r} to {place.id!r}, where there is no road"
         if faults & (BARRED | WRONG_TRIP):
             yield from _misplaced(visits, vehicle, place)
         if faults & SHORT_BREAK:
             yield (
-                f"takes a break of {row['break_s'] / 60:.4g} min at {place.id!r}, "
+                f"takes a break of {row.break_s / 60:.4g} min at {place.id!r}, "
                 f"shorter than its vehicle's {vehicle.break_s / 60:.4g} min"
             )
 

@@ -1,8 +1,9 @@
 """What is known about plans before any scenario is drawn."""
 
+from typing import NamedTuple, get_type_hints
+
 import numpy as np
 
-from evrp.evaluation.flat import struct
 from evrp.evaluation.flat_plans import FlatPlans, Floats
 from evrp.evaluation.ledger import CHECKS, ON_TIME
 from evrp.kernel._visits import survey
@@ -11,11 +12,43 @@ NO_ROAD, BARRED, WRONG_TRIP, SHORT_BREAK = 1, 2, 4, 8
 KINDS = "window", "soc", "soc", "break", "soc", "plug"
 """The kind of limit that each of a ledger's checks is. At a route's end, the first is duration."""
 
-_ROUTE = struct(
-    "departure_s too_early_s distance_m overload",
-    "plan vehicle first last driven trips customers faults",
+
+class RouteFacts(NamedTuple):
+    """A row of `Visits.routes`. `_visits.pyx` mirrors it."""
+
+    departure_s: float
+    too_early_s: float
+    distance_m: float
+    overload: float  # the sum of its squares in each dimension
+    plan: int
+    vehicle: int
+    first: int  # its first visit
+    last: int  # the visit that is its end
+    driven: int  # whether it leaves home at all
+    trips: int
+    customers: int
+    faults: int  # how many of its visits have any
+
+
+class VisitFacts(NamedTuple):
+    """A row of `Visits.rows`. `_visits.pyx` mirrors it."""
+
+    distance_m: float  # of the leg that leads here
+    closes_s: float
+    break_s: float
+    route: int
+    origin: int  # the site before
+    site: int
+    window: int
+    charger: int  # the site at which it charges, or -1
+    limits: int  # a bit for each of a ledger's checks that is a limit here
+    faults: int  # the bits above
+
+
+_ROUTE, _VISIT = (
+    np.dtype([(name, {float: "f8", int: "i4"}[kind]) for name, kind in row.items()], align=True)
+    for row in (get_type_hints(RouteFacts), get_type_hints(VisitFacts))
 )
-_VISIT = struct("distance_m closes_s break_s", "route origin site window charger limits faults")
 
 
 class Visits:
@@ -23,16 +56,10 @@ class Visits:
 
     Attributes
     ----------
-    routes
-        For each route: when it leaves, and by how much that is too early; its length; the sum of
-        its squared overloads; its plan and vehicle type; its first visit and its end; whether it
-        leaves home at all; and its numbers of trips, customers, and visits with a fault.
-    rows
-        For each visit: the length of the leg to it, its latest start and its break; its route;
-        the site before, its own, its window, and that of its charger or -1; a bit for each of a
-        ledger's checks that is a limit there; and the bits of its faults.
+    routes, rows
+        The facts of each route and of each visit, as structured arrays.
     loads
-        ``[visit, dimension]``: what is on board on the leg to it.
+        ``[visit, dimension]``: what is on board on the leg to each visit.
     """
 
     def __init__(self, plans: FlatPlans) -> None:
@@ -41,6 +68,10 @@ class Visits:
         self.rows = np.zeros(len(plans.site) + len(plans.vehicle), _VISIT)
         self.loads = np.zeros((len(self.rows), self.flat.n_dimensions))
         survey(plans.packed, self.routes, self.rows, self.loads)
+
+    def route_facts(self) -> list[RouteFacts]:
+        """Return `routes` as Python values."""
+        return list(map(RouteFacts._make, self.routes.tolist()))
 
     def sum_routes_by_plan(self, values: Floats) -> Floats:
         """Add up one value for each route."""

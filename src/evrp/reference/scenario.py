@@ -13,7 +13,7 @@ class Scenario(NamedTuple):
     Attributes
     ----------
     z
-        By how many deviations a speed differs from its mean. Calling the scenario calls this.
+        By how many deviations a speed differs from its mean.
     energy_factor
         What scales a vehicle's energy use, given its `energy_key`.
     service_s
@@ -26,10 +26,6 @@ class Scenario(NamedTuple):
     energy_factor: Callable[[int], float] | None = None
     service_s: Callable[[int], float] | None = None
     busy_wait_s: Callable[[int, int], float] | None = None
-
-    def __call__(self, arc: int, interval: int) -> float:
-        """Return `z`."""
-        return self.z(arc, interval)
 
 
 mean_day = Scenario(lambda arc, interval: 0.0)

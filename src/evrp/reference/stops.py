@@ -53,7 +53,7 @@ def visit(
         service_s = day.service_s(problem.position(place.id))
         if service_s != place.service_s:
             terms = terms_of(problem, journey, stop, service_s)
-    seen = _arrive(journey, place, leg or next_leg(problem, journey, stop.id, day), terms)
+    seen = _arrive(journey, place, leg or next_leg(problem, journey, stop.id, day.z), terms)
     plug_s = seen.served_s if isinstance(place, Station) else seen.start_s
     if stop.break_s:
         seen = _take_break(journey, seen, stop.break_s, expected)
@@ -79,7 +79,7 @@ def finish(problem: Problem, journey: Journey, day: Scenario, *, leg: Leg | None
     closes_s = min(vehicle.shift_end_s, journey.left_depot_s + vehicle.max_duration_s)
     if depot := rules.end_place(problem, vehicle):
         terms = Terms(depot.opens_s, min(depot.closes_s, closes_s), 0.0, None)
-        seen = _arrive(journey, depot, leg or next_leg(problem, journey, depot.id, day), terms)
+        seen = _arrive(journey, depot, leg or next_leg(problem, journey, depot.id, day.z), terms)
     else:
         seen = _arrive(journey, journey.place, Leg(0.0, 0.0, 0.0), Terms(0.0, closes_s, 0.0, None))
     due_s = math.inf if journey.breaks else rules.break_due_s(vehicle)

@@ -22,11 +22,11 @@ def planned_waits(problem: Problem, route: Route) -> list[float | None]:
     waits = [stop.leave_after_s for stop in route.stops]
     for k, stop in enumerate(route.stops):
         terms = terms_of(problem, journey, Stop(stop.id, window=stop.window))
-        now = next_leg(problem, journey, stop.id, mean_day)
+        now = next_leg(problem, journey, stop.id, mean_day.z)
         early_s = terms.opens_s - (journey.clock_s + now.travel_s)
         if k > 0 and early_s > 0:
             waited = replace(journey, clock_s=journey.clock_s + early_s)
-            later = next_leg(problem, waited, stop.id, mean_day)
+            later = next_leg(problem, waited, stop.id, mean_day.z)
             on_time = waited.clock_s + later.travel_s <= terms.closes_s
             if on_time and leg_cost(problem, later) < leg_cost(problem, now) - _LEAST_SAVING:
                 waits[k - 1] = journey.clock_s = waited.clock_s
