@@ -11,7 +11,6 @@ import argparse
 import sys
 import time
 import timeit
-import tracemalloc
 from dataclasses import replace
 from functools import cache, partial
 from importlib import import_module
@@ -233,7 +232,9 @@ def by_spread(problem, plan, legs, repeats):
 
 
 def certify(places):
-    """Evaluate routes of 20 stops each, with open ends, length bands and every spread."""
+    """Evaluate routes of 20 stops each, with open ends, length bands and random spreads."""
+    from resource import RUSAGE_SELF, getrusage  # Windows has none
+
     problem = evrp.generate(places - 11, stations=10)
     speeds = {name: np.tile(getattr(problem.traffic, name)[0], (2, 1)) for name in SPEEDS}
     problem = replace(
@@ -245,15 +246,15 @@ def certify(places):
     )
     stops = [evrp.Stop(each.id) for each in problem.customers]
     plan = evrp.Plan([evrp.Route(stops[k : k + 20]) for k in range(0, len(stops), 20)])
-    tracemalloc.start()
     started = time.process_time()
     matrix_gb = problem.distance_m.nbytes / 1e9
     measured = time.process_time()
     scenarios = evrp.evaluate(problem, plan, threads=1).scenarios
+    peak_gb = getrusage(RUSAGE_SELF).ru_maxrss / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
     print(
         f"{len(problem.places):,} places on {scenarios:,} scenarios: {measured - started:.1f} s "
         f"for the distances and {time.process_time() - measured:.1f} s to evaluate. The peak is "
-        f"{tracemalloc.get_traced_memory()[1] / 1e9:.2f} GB, {matrix_gb:.2f} of it distances."
+        f"{peak_gb:.2f} GB, {matrix_gb:.2f} of it distances."
     )
 
 

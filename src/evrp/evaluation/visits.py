@@ -11,6 +11,7 @@ from evrp.kernel._visits import survey
 NO_ROAD, BARRED, WRONG_TRIP, SHORT_BREAK = 1, 2, 4, 8
 KINDS = "window", "soc", "soc", "break", "soc", "plug"
 """The kind of limit that each of a ledger's checks is. At a route's end, the first is duration."""
+_IS_LIMIT = np.arange(1 << CHECKS)[:, None] >> np.arange(CHECKS) & 1
 
 
 class RouteFacts(NamedTuple):
@@ -88,10 +89,10 @@ class Visits:
 
     def targets(self) -> Floats:
         """Return each ``[visit, check]``'s target, or 0 where there is nothing that can fail."""
-        target = self.flat.targets
-        targets = np.tile([target[kind] for kind in KINDS], (len(self.rows), 1))
-        targets[self.routes["last"], ON_TIME] = target["duration"]
-        targets *= self.rows["limits"][:, None] >> np.arange(CHECKS) & 1
+        target, last = self.flat.targets, self.routes["last"]
+        by_bits = _IS_LIMIT * [target[kind] for kind in KINDS]
+        targets: Floats = by_bits.take(self.rows["limits"], axis=0)
+        targets[last, ON_TIME] = target["duration"] * (targets[last, ON_TIME] > 0)
         return targets
 
     def prizes(self) -> Floats:
