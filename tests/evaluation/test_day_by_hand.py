@@ -162,7 +162,7 @@ def test_overtime_and_balance_count_from_leaving_the_depot(backend):
 
 
 def test_each_broken_rule_is_a_fault_that_names_it():
-    rules = van(depot="d", max_trips=2, max_stops=1, break_s=900)
+    rules = van(depot="d", end="last", max_trips=2, max_stops=1, break_s=900)
     problem = road(customer("a", 1), customer("b", 2), evrp.Depot("e", x_m=9, y_m=0), van=rules)
     plan = serving([Stop("a", break_s=600), "d", "e", "b"])
     assert evrp.evaluate(problem, plan).faults == (

@@ -71,6 +71,8 @@ def _too_many(vehicle: VehicleType, trips: int, customers: int) -> Iterator[str]
 def _of_stops(visits: Visits, route: RouteFacts) -> Iterator[str]:
     places, vehicle = visits.flat.problem.places, visits.flat.problem.vehicles[route.vehicle]
     for row in map(VisitFacts._make, visits.rows[route.first : route.last + 1].tolist()):
+        if not row.faults:
+            continue
         place, faults = places[row.site], row.faults
         if faults & NO_ROAD:
             origin = places[row.origin]
