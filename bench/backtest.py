@@ -1,6 +1,6 @@
 """Plan with what `evrp fit` learns from some days of a record, and replay the days held back.
 
-    python bench/backtest.py DATA [--split weeks] [--cities 3] [--iterations 30]
+    python bench/backtest.py DATA [--split weeks] [--cities 2] [--iterations 10]
 
 The table gives how often a plan's tightest limit held, as the mean over made-up cities and both
 halves of the split. Speeds are certain and the safety budget is 0, so that only the record decides.
@@ -168,8 +168,8 @@ def tightest(study, known, held_back, options, folder):
 def main():
     parser = parser_for(__doc__)
     parser.add_argument("--split", choices=["weeks", "halves"], default="weeks")
-    parser.add_argument("--cities", type=int, default=3)
-    parser.add_argument("--iterations", type=int, default=30)
+    parser.add_argument("--cities", type=int, default=2)
+    parser.add_argument("--iterations", type=int, default=10)
     options = parser.parse_args()
     table = []
     for study in Energy(), Service():

@@ -42,8 +42,8 @@ def odd_log(random):
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-def test_odd_logs(tmp_path, seeds=range(60)):
-    fits = 0
+def test_odd_logs(tmp_path):
+    seeds, fits = range(60), 0
     for seed in seeds:
         try:
             log = read(odd_log(np.random.default_rng(seed)))[0]
