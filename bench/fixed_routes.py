@@ -4,7 +4,7 @@
 
 Neither side is timed for reading the instance. frvcpy is timed as its manual uses it, with a
 solver made for each route, and also without the making of those solvers. Times are the best of
-several passes.
+several passes, so evrp's leave out the preparing of the problem, which only the first call does.
 """
 
 import csv

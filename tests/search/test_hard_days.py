@@ -88,6 +88,12 @@ def test_no_charge_is_smaller_than_the_least_that_is_worth_a_stop():
     assert solved(problem).evaluation.cost == pytest.approx(15 * 36, abs=0.01)
 
 
+def test_orders_are_served_that_only_each_other_lead_to():
+    one_way = evrp.Roads(forbidden=1 - np.roll(np.eye(4), 1, axis=1) - np.eye(4))
+    problem = day(customer("a", 10), customer("b", 10, 10), customer("c", 0, 10), roads=one_way)
+    assert ids(solved(problem).plan.routes[0]) == ["a", "b", "c"]
+
+
 @pytest.mark.parametrize("by_schedule", [False, True])
 def test_a_route_charges_more_so_that_its_limits_hold_together(by_schedule):
     heated = [van(count=1, consumption=evrp.Consumption.from_rates(0.15, auxiliary_kw=2))]

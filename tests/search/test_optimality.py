@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from exhaustive import best_plan_cost, best_route_cost, grid_problem
+from exhaustive import best_plan_cost, best_route_cost, grid_problem, working_day_problem
 from solver_cases import orders
 
 import evrp
@@ -38,4 +38,19 @@ def test_schedule_is_exact_with_curves_prices_windows_and_chains_of_stations(see
 @pytest.mark.parametrize("seed", range(20))
 def test_solve_finds_the_optimum_of_a_tiny_problem(seed):
     problem = grid_problem(seed, customers=4)
+    assert_no_worse(problem, evrp.solve(problem, iterations=20), best_plan_cost(problem))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_schedule_is_exact_with_breaks_trips_pickups_windows_and_ends(seed):
+    problem = working_day_problem(seed, customers=2 + seed % 3)
+    names = [each.id for each in problem.customers]
+    result = evrp.schedule(problem, [names])
+    assert orders(problem, result.plan) == [names]
+    assert_no_worse(problem, result, best_route_cost(problem, names))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_solve_finds_the_optimum_of_a_tiny_working_day(seed):
+    problem = working_day_problem(seed, customers=3)
     assert_no_worse(problem, evrp.solve(problem, iterations=20), best_plan_cost(problem))
