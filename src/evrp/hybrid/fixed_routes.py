@@ -20,8 +20,8 @@ _ORDERS_TRIED = 4
 """Routes book plugs one after another, so one that finds none is tried again, first."""
 _LEG_COST = 1e4
 """The scale of penalties: large, so that keeping a limit always beats saving cost."""
-_BOLD = 0.4
-"""The share of its margins with which the forecast lets sample checks overrule it."""
+_OTHER_MARGINS = (0.4, 1.3, 1.7)
+"""Factors on the forecast's margins for routes that fail: it may be too careful, or too hopeful."""
 _NEVER_HALT = np.zeros(1, np.uint8)
 
 
@@ -56,10 +56,18 @@ class FixedRoutes:
     def finish(self, policy: Policy) -> tuple[Tour, ...]:
         """Return the routes as finished tours, in their order."""
         tours = self._finish_in_best_order(policy)
-        if self._data.uncertain and any(tour.penalty for tour in tours):
-            bold = replace(policy, safety=policy.safety.scaled(_BOLD))
-            return min(tours, self._finish_in_best_order(bold), key=_cost)
+        for factor in _OTHER_MARGINS if self._data.uncertain else ():
+            if any(tour.penalty for tour in tours):
+                other = replace(policy, safety=policy.safety.scaled(factor))
+                tours = self._better(tours, self._finish_in_best_order(other))
         return tours
+
+    def _better(self, tours: tuple[Tour, ...], others: tuple[Tour, ...]) -> tuple[Tour, ...]:
+        """Choose route by route, unless routes depend on each other through plugs or vehicles."""
+        if self._data.few_plugs or [t.vehicle for t in tours] != [t.vehicle for t in others]:
+            return min(tours, others, key=_cost)
+        pairs = zip(tours, others, strict=True)
+        return tuple(min(pair, key=lambda tour: tour.cost) for pair in pairs)
 
     def _finish_in_best_order(self, policy: Policy) -> tuple[Tour, ...]:
         order = list(range(len(self._routes)))

@@ -42,7 +42,8 @@ def schedule_routes(problem: Problem, sketch: Plan, *, seed: int, scenarios: int
         with _Scheduler(data, sketch.routes, seed=seed, scenarios=scenarios) as run:
             run.finish(draft, run.margins.policy(run.policy))  # shows how far off the forecast is
             run.best = run.confirm(draft)
-            return conclude(run, searched=False)
+            given = None if run.best.sound else replace(sketch, unassigned=absent)
+            return conclude(run, rival=given, searched=False)
     tours = FixedRoutes(data, sketch.routes, seed).finish(policy)
     plan = Plan([to_route(data.flat, tour) for tour in tours], unassigned=absent)
     evaluation = judge(data.flat, plan, policy.sample)
