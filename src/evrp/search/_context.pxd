@@ -157,6 +157,7 @@ cdef struct Context:
     Relaxation relaxation
     Tier accepted_tier               # that a route must reach for its move to be kept
     double leg_cost                  # of a typical leg; the scale of penalties
+    double hop_cost                  # of one between two customers; the scale of temperatures
     double risk_price                # of a limit that is expected to fail
     double route_price               # on top of its cost, if the fewest vehicles come first
     double energy_spread             # as a normal one that is as wide on the cautious day

@@ -51,8 +51,7 @@ cdef class Workspace:
         ctx.until_blink = 100
         ctx.missing_price = INFINITY
         self.run.moves, self.run.seconds = task.moves, task.seconds
-        hop_cost = task.policy.hop_share * ctx.leg_cost
-        self.run.hot, self.run.cold = task.hot * hop_cost, task.cold * hop_cost
+        self.run.hot, self.run.cold = task.hot * ctx.hop_cost, task.cold * ctx.hop_cost
         self.run.halt = <const uint8_t*>address(halt)
         self.allocate_plan(routes + len(task.locked) + ctx.model.n_sites + ctx.model.n_vehicles)
         inserted = len(task.absent) if task.tours or task.from_scratch else 0
@@ -198,7 +197,7 @@ cdef class Workspace:
 cdef int set_policy(Context* ctx, policy, bint finishes) except -1:
     ctx.safety, ctx.risk = vars(policy.safety), vars(policy.risk)
     ctx.relaxation, ctx.leg_cost = policy.relaxation, policy.leg_cost
-    ctx.risk_price = policy.risk_price
+    ctx.hop_cost, ctx.risk_price = policy.hop_share * ctx.leg_cost, policy.risk_price
     ctx.route_price = ROUTE_PRICE * ctx.leg_cost if policy.fewest_vehicles else 0
     cdef bint exact = ctx.data.quick_tier == BOUNDED and ctx.relaxation == HARD
     ctx.accepted_tier = FINISHED if finishes else BOUNDED if exact else PRICED
