@@ -4,7 +4,7 @@ from libc.math cimport INFINITY
 from libc.string cimport memset
 
 from evrp.kernel._layout cimport Site, Vehicle
-from evrp.kernel._physics cimport lesser
+from evrp.kernel._physics cimport greater, lesser
 from evrp.search._context cimport EVERY, NEAREST, Plan
 from evrp.search._random cimport below, chance, uniform
 from evrp.search.moves._choice cimport Choice, choose, consider
@@ -29,6 +29,7 @@ cdef enum:
     SOUND_OPTIONS = 4         # places that are priced as they are, unless estimates are exact
     FLAT_OPTIONS = 6          # places for which new stations are tried
 
+cdef double LEAST_HOPS = 0.5          # each insertion to come is taken to cost up to this
 cdef double URGENT_LEGS = 4           # what a move must have to spare for a wider search to pay
 cdef double RIVAL_LEGS = 1            # how far behind the best estimate another is still priced
 cdef double PIONEER_CHANCE = 0.02     # start a route of any vehicle type, whatever it costs
@@ -37,24 +38,26 @@ cdef double PIONEER_CHANCE = 0.02     # start a route of any vehicle type, whate
 cdef int recreate(Context* ctx, Tier tier, int favoured, double ceiling) except -1 nogil:
     """Try to insert the pending customers, in their order.
 
-    Gives up and returns 0 as soon as the objective is sure to pass `ceiling`. The first `favoured`
+    Gives up and returns 0 once the objective looks set to pass `ceiling`. The first `favoured`
     are served whatever their prizes: a group may pay for a trip that none of them does.
     """
     cdef Plan* plan = &ctx.plan
     cdef bint pioneer = chance(ctx, PIONEER_CHANCE * min(ctx.model.n_vehicles, 4))
-    cdef double undecided = 0, room = INFINITY
+    cdef double least = LEAST_HOPS * uniform(ctx) * ctx.hop_cost
+    cdef double at_stake = 0, room = INFINITY
     cdef Choice choice
     cdef bint may_stay_out
     cdef int k, site
     for k in range(plan.n_pending if ceiling < INFINITY else 0):
-        undecided += absence_cost(ctx, plan.pending[k]) * (plan.absent_at[plan.pending[k]] >= 0)
+        if plan.absent_at[plan.pending[k]] >= 0:
+            at_stake += greater(0, absence_cost(ctx, plan.pending[k]) - least)
     for k in range(plan.n_pending):
         site = plan.pending[k]
         if plan.absent_at[site] < 0:      # it came in with a chain
             continue
         if ceiling < INFINITY:
-            room = ceiling - objective(ctx, &plan.score) + undecided
-            undecided -= absence_cost(ctx, site)
+            at_stake -= greater(0, absence_cost(ctx, site) - least)
+            room = ceiling - objective(ctx, &plan.score) + absence_cost(ctx, site) + at_stake
         may_stay_out = open_choice(ctx, &choice, site, tier, room, k < favoured)
         if pioneer and k == 0:
             try_new_route(ctx, &choice, below(ctx, ctx.model.n_vehicles))
