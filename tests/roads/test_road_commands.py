@@ -52,7 +52,7 @@ def test_an_order_on_the_island_is_named_and_left_out(roads, capsys):
 
 
 def test_an_added_order_is_reached_by_road(roads):
-    """It lies just behind `south` on the one-way street, so only the roads put it first."""
+    """A pickup on the one-way street: it has to come before `south`, which lies beyond it."""
     assert main(["convert", "orders.csv", "--out", "day.json", *VAN, *roads]) == 0
     assert main(["solve", "day.json", *BRIEFLY, "--out", "plan.json"]) == 0
     lat, lon = lat_lon(0, 1.2)
@@ -60,7 +60,7 @@ def test_an_added_order_is_reached_by_road(roads):
         "time_s": "09:00",
         "vehicles": [{"route": 1, "at": "west", "soc_pct": 90, "departed_s": "08:50"}],
         "done": ["west"],
-        "added": [{"id": "rush", "lat": lat, "lon": lon, "service_s": 60}],
+        "added": [{"id": "rush", "lat": lat, "lon": lon, "service_s": 60, "pickup_kg": 5}],
     }
     Path("state.json").write_text(json.dumps(state), encoding="utf-8")
     files = ["day.json", "plan.json", "state.json"]
