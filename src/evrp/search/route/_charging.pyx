@@ -15,7 +15,7 @@ from evrp.search.route._variants cimport (
 
 
 cdef enum:
-    WIDTH = 16                # labels kept at a stop
+    WIDTH = 24                # labels kept at a stop
     STEPS = 4096
 
 cdef double NEW_VARIANT = 100     # counts as this large a move of the decisions

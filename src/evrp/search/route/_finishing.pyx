@@ -122,14 +122,28 @@ cdef Route* polish(Context* ctx, Route* route, int slot) except? NULL nogil:
     if own != route:
         keep_under(ctx, &route, fit_plugs(ctx, retain(own), slot), INFINITY)
     release(ctx, own)
-    tune_times(ctx, &route, slot)
+    cdef Route* tuned = retain(route)
+    tune_times(ctx, &tuned, slot)
     if ctx.risk_price > 0:
-        buy_safety(ctx, &route, slot)
-    own = copy_route(ctx, route)
-    release(ctx, route)
+        buy_safety(ctx, &tuned, slot)
+    own = copy_route(ctx, tuned)
     if not varies(ctx) and own.its.penalty == 0:
         forecast(ctx, own)
-    return proven(ctx, own, slot) if ctx.data.conditions == UNCERTAIN else own
+    if ctx.data.conditions == UNCERTAIN:
+        own = proven(ctx, own, slot)
+        if (own == NULL or own.its.penalty > 0) and waits(tuned):     # they may have used the slack
+            keep_cheaper(ctx, &own, proven(ctx, copy_route(ctx, route), slot))
+    release(ctx, tuned)
+    release(ctx, route)
+    return own
+
+
+cdef inline bint waits(const Route* route) noexcept nogil:
+    cdef int k
+    for k in range(1, route.its.size - 1):
+        if route.visits[k].leave_after_s > 0:
+            return True
+    return False
 
 
 cdef Route* proven(Context* ctx, Route* route, int slot) except? NULL nogil:

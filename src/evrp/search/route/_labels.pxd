@@ -47,6 +47,8 @@ cdef struct Label:
     double driven_s           # since the last break, where that is limited
     double decided            # the level that the plug before this one was settled at
     bint rested               # has had its break, or needs none
+    int breaks
+    int off_centre            # how many stops they are from the middle, which only settles ties
     Variant variant           # of the last stop
     int step                  # the caller's record of how it got here
 
@@ -81,7 +83,7 @@ cdef inline void depart(Label* label, const Vehicle* van, double earliest_s) noe
     label.per_s = label.per_charging_s = label.per_pct = label.overlap_s = 0
     label.used = label.busy_s = label.cost = 0
     label.driven_s = van.driven_s if van.max_driving_s < INFINITY else 0
-    label.rested = van.break_s == 0
+    label.rested, label.breaks, label.off_centre = van.break_s == 0, 0, 0
     label.clock_s = label.waited_s = earliest_s
     label.allowed_s = label.open_last_s = INFINITY
     label.last_s = earliest_s if van.underway else NEVER
@@ -211,7 +213,7 @@ cdef inline bint dominates(const Label* a, const Label* b, bint timed_shift) noe
     cdef int count, k
     if not no_worse(a.least, b.least, timed_shift):
         return False
-    if a.rested < b.rested or a.driven_s > b.driven_s + 1e-9:
+    if a.rested < b.rested or a.breaks > max(b.breaks, 1) or a.driven_s > b.driven_s + 1e-9:
         return False
     if lesser(a.high - a.used, a.roof) < lesser(b.high - b.used, b.roof) - 1e-9:
         return False
@@ -231,7 +233,10 @@ cdef inline bint admit(
     cdef int k, kept = 0, worst
     for k in range(count[0]):
         if dominates(&labels[k], label, timed_shift):
-            return False
+            if label.off_centre >= labels[k].off_centre:
+                return False
+            if not dominates(label, &labels[k], timed_shift):
+                return False
     for k in range(count[0]):
         if not dominates(label, &labels[k], timed_shift):
             if kept != k:
@@ -242,10 +247,15 @@ cdef inline bint admit(
         labels[kept] = label[0]
         return True
     worst = least_promising(labels, kept)
-    if labels[worst].rested == label.rested and label.least.cost >= labels[worst].least.cost:
+    if labels[worst].rested == label.rested and not is_dearer(&labels[worst], label):
         return False
     labels[worst] = label[0]
     return True
+
+
+cdef inline bint is_dearer(const Label* a, const Label* b) noexcept nogil:
+    """Of equal costs, the one that has been busy for longer."""
+    return a.least.cost + 1e-9 * a.least.busy_s > b.least.cost + 1e-9 * b.least.busy_s
 
 
 cdef inline int least_promising(const Label* labels, int count) noexcept nogil:
@@ -255,6 +265,6 @@ cdef inline int least_promising(const Label* labels, int count) noexcept nogil:
         rested += labels[k].rested
     for k in range(count):
         if labels[k].rested == (2 * rested > count):
-            if worst < 0 or labels[k].least.cost > labels[worst].least.cost:
+            if worst < 0 or is_dearer(&labels[k], &labels[worst]):
                 worst = k
     return worst

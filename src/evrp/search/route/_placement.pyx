@@ -38,6 +38,7 @@ from evrp.search.route._route cimport (
     add_visit, begin_like, end_route, last_of, out_of_memory, release, set_visit, van_of, varies
 )
 from evrp.search.route._time cimport earliest_departure
+from evrp.search.route._traffic cimport Speed, speed_at, stretch
 from evrp.search.route._types cimport NEVER, NO_ROAD, Leg, Visit
 from evrp.search.route._variants cimport (
     best_home, branch, come_home, reach, stop_plainly, terms_of
@@ -100,7 +101,8 @@ cdef void set_breadth(const Context* ctx, Walk* walk, Breadth breadth) noexcept 
         walk.width, walk.chain_pct = VARYING_WIDTH, VARYING_CHAIN * band
     else:
         walk.width, walk.chain_pct = STEADY_WIDTH, STEADY_CHAIN * band
-    if breadth == EVERY and varies(ctx):
+    walk.follows_clock = breadth == EVERY and varies(ctx)
+    if walk.follows_clock:
         walk.width, walk.chain_pct = 2 * VARYING_WIDTH, -INFINITY
     if walk.terms.van.break_s > 0:        # with and without it
         walk.width = min(2 * walk.width, WIDTH)
@@ -199,11 +201,14 @@ cdef void reach_end(
     cdef Leg leg = leg_in_gap(ctx, walk, origin, end.location)
     cdef Label* children = walk.scratch.children
     cdef Label moved = label[0]
-    cdef double driving_s = leg.seconds
     cdef int k
+    if walk.follows_clock:
+        leg.seconds = seconds_from(ctx, walk, label, origin, end.location)
+    cdef double driving_s = leg.seconds
     moved.cost += leg_cost(ctx, walk.bare.its.vehicle, leg)
     if varies(ctx) and end.units < NO_ROAD:
         leg = with_margins(leg, end) if ctx.model.climb_m == NULL else with_time_margin(leg, end)
+        leg.seconds = driving_s if walk.follows_clock else leg.seconds
     reach(&walk.terms, &moved, end, leg, driving_s)
     if end == last_of(walk.bare):
         come_home(&walk.terms, &moved, end)
@@ -215,6 +220,20 @@ cdef void reach_end(
         stop_plainly(&walk.terms, &moved, end)
     if tighten(&moved):
         keep_if_hopeful(ctx, walk, &moved, there)
+
+
+cdef double seconds_from(
+    const Context* ctx, const Walk* walk, const Label* label, int origin, int target
+) noexcept nogil:
+    """A leg's mean time, when a label that left at the route's departure would drive it."""
+    cdef Py_ssize_t arc = arc_of(ctx, origin, target)
+    cdef double metres = ctx.data.metres[arc]
+    cdef double clock_s = walk.bare.its.departure_s + label.least.busy_s
+    clock_s = greater(clock_s, label.least.clock_s)
+    if ctx.data.units[arc] >= NO_ROAD:
+        return NO_ROAD
+    cdef Speed speed = speed_at(ctx.model, arc, lesser(clock_s, NEVER))
+    return metres / speed.mean * stretch(ctx, speed.sd / speed.mean)
 
 
 cdef inline void keep_if_hopeful(
@@ -242,20 +261,23 @@ cdef void reach_stations(
     cdef int origin = (end - 1).location if from_site < 0 else ctx.model.sites[from_site].location
     cdef double remaining_m = ctx.data.metres[arc_of(ctx, origin, end.location)]
     cdef double budget = walk.to_beat - label.least.cost - walk.rest[walk.gap + 1].cost, cost
-    cdef int vehicle = walk.bare.its.vehicle, k, site
+    cdef int vehicle = walk.bare.its.vehicle, k, site, location
     cdef Leg there, onward
     budget -= detours_from(walk, walk.gap + 1, walk.terms.van.max_soc - walk.terms.van.min_soc)
     walk.effort += near.count
     for k in range(near.count):
         site = near.sites[k]
-        there = leg_in_gap(ctx, walk, origin, ctx.model.sites[site].location)
-        onward = leg_in_gap(ctx, walk, ctx.model.sites[site].location, end.location)
+        location = ctx.model.sites[site].location
+        there = leg_in_gap(ctx, walk, origin, location)
+        onward = leg_in_gap(ctx, walk, location, end.location)
         if onward.seconds >= NEVER:
             onward = Leg(0, 0, 0)
         cost = leg_cost(ctx, vehicle, there) + leg_cost(ctx, vehicle, onward)
         if site == from_site or cost >= budget:
             continue
         if from_site < 0 or walk.breadth == EVERY or onward.metres < remaining_m:
+            if walk.follows_clock:
+                there.seconds = seconds_from(ctx, walk, label, origin, location)
             visit_station(ctx, walk, label[0], site, there, onward, &walk.last_label[k])
 
 

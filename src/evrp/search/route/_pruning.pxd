@@ -5,7 +5,7 @@ from libc.math cimport INFINITY
 from evrp.kernel._physics cimport greater, lesser
 from evrp.search._context cimport EVERY, UNIFORM, Breadth, Context, Nearby
 from evrp.search.route._charge cimport may_plug_in
-from evrp.search.route._labels cimport Label
+from evrp.search.route._labels cimport Label, duration_of
 from evrp.search.route._legs cimport arc_of, leg_cost, rough_leg, steady_kwh
 from evrp.search.route._route cimport varies
 from evrp.search.route._stations cimport nearby
@@ -73,14 +73,20 @@ cdef struct Walk:
     int n_at_stations
     int n_steps
     Breadth breadth
+    bint follows_clock        # each leg has the speed of its own time, not that of its gap
 
 
 cdef inline Leg leg_in_gap(
     const Context* ctx, const Walk* walk, int origin, int target
 ) noexcept nogil:
-    """A leg between two locations, at the load and the time of day of the current gap."""
+    """A leg between two locations, at the load and the pace of the current gap.
+
+    A walk that follows the clock gets the best pace of the day, so that its bounds hold.
+    """
     cdef const Visit* end = &walk.bare.visits[walk.gap + 1]
     cdef Leg leg = rough_leg(ctx, end, origin, target)
+    if walk.follows_clock and leg.seconds < NEVER:
+        leg.seconds *= lesser(1, ctx.data.best_pace / end.pace)
     if ctx.data.conditions != UNIFORM and (not varies(ctx) or ctx.model.climb_m != NULL):
         leg.pct = ctx.cautious_use * walk.terms.van.pct_per_kwh * steady_kwh(
             ctx.model, walk.terms.van, arc_of(ctx, origin, target), end.load_kg, leg.seconds
@@ -147,9 +153,12 @@ cdef inline bint has_hope(
     cdef double needed = onward.pct + rest.pct + walk.terms.van.min_soc
     cdef double lacking = greater(0, needed - label.least.soc)
     cdef double cost = label.least.cost + rest.cost + lacking * rates.least_rate
-    cdef double busy_s = label.least.busy_s + onward.seconds + rest.seconds
+    cdef double ahead_s = onward.seconds + rest.seconds
+    cdef double least_s = greater(
+        duration_of(label.least), label.least.busy_s + lacking * rates.least_pace
+    )
     return (
         cost + leg_cost(ctx, walk.bare.its.vehicle, onward) < walk.to_beat
         and label.least.clock_s + onward.seconds <= rest.latest_s + EPS
-        and busy_s + lacking * rates.least_pace <= walk.terms.van.max_duration_s + 1e-3
+        and least_s + ahead_s <= walk.terms.van.max_duration_s + 1e-3
     )

@@ -125,14 +125,27 @@ cdef inline bint is_as_good(Split a, Split b) noexcept nogil:
     return alike and a.metres <= b.metres and a.ready_s <= b.ready_s
 
 
+cdef inline bint is_outdone(const Stage* stage, int kept, int index) noexcept nogil:
+    """Whether one of the splits that are kept, or that come later, is as good as this one."""
+    cdef int k
+    for k in range(stage.count):
+        if (k < kept or k > index) and is_as_good(stage.splits[k], stage.splits[index]):
+            return True
+    return False
+
+
 cdef void keep(Stage* stage, Split split) noexcept nogil:
-    """Add a split unless one is as good. A full stage sheds its longest."""
+    """Add a split. One that looks worse may suit the battery, so only a full stage sheds any."""
     cdef int kept = 0, worst = 0, k
+    if stage.count < MAX_SPLITS:
+        stage.splits[stage.count] = split
+        stage.count += 1
+        return
     for k in range(stage.count):
         if is_as_good(stage.splits[k], split):
             return
     for k in range(stage.count):
-        if not is_as_good(split, stage.splits[k]):
+        if not is_as_good(split, stage.splits[k]) and not is_outdone(stage, kept, k):
             stage.splits[kept] = stage.splits[k]
             if stage.splits[kept].metres > stage.splits[worst].metres:
                 worst = kept

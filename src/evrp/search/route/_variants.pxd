@@ -25,7 +25,7 @@ cdef struct Terms:
     double break_by_s         # the latest start of the first break
     double due_s              # the latest return without one
     double max_driving_s
-    double middle             # the position near which a break is best, other things equal
+    int middle                # the position near which a break is best, other things equal
     bint timed_shift
 
 
@@ -47,7 +47,7 @@ cdef inline Terms terms_of(const Context* ctx, const Route* route, double paddin
         greater(by_s, van.break_earliest_s),
         van.break_due_s - clear_s,
         van.max_driving_s - clear_s - route.its.break_margins.driving_s,
-        0.5 * (route.its.size - 1),
+        (route.its.size - 1) // 2,
         ctx.data.rates[route.its.vehicle].timed_shift,
     )
 
@@ -86,14 +86,15 @@ cdef inline const Label* best_home(
 ) noexcept nogil:
     """The cheapest label within the shift and under `cost`, which is lowered to its own; or NULL.
 
-    Of equally cheap ones it is the shortest.
+    Of equally cheap ones it is the shortest, and then the one with its break nearest the middle.
     """
     cdef const Label* best = NULL
-    cdef double duration_s, own, least = cost[0]
+    cdef double duration_s, own, rank, least = cost[0]
     cdef int i
     for i in range(count):
         duration_s = duration_of(labels[i].least)
         own = labels[i].least.cost + idle_cost(ctx, terms.van, duration_s, labels[i].least.busy_s)
-        if duration_s <= terms.max_duration_s + EPS and own + 1e-9 * duration_s < least:
-            best, cost[0], least = &labels[i], own, own + 1e-9 * duration_s
+        rank = own + 1e-9 * (duration_s + labels[i].off_centre)
+        if duration_s <= terms.max_duration_s + EPS and rank < least:
+            best, cost[0], least = &labels[i], own, rank
     return best

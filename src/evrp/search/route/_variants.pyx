@@ -1,6 +1,6 @@
 """The ways to make a stop: in which window, with or without the break, plugged in or not."""
 
-from libc.math cimport fabs
+from libc.stdlib cimport abs
 
 from evrp.kernel._layout cimport STATION, Curve, Window
 from evrp.search.route._charge cimport bill_per_pct, curve_at, may_plug_in
@@ -11,8 +11,6 @@ from evrp.search.route._route cimport site_of
 from evrp.search.route._time cimport window_of
 from evrp.search.route._types cimport BREAK_FIRST, BREAK_LAST, NEVER, NO_BREAK, Variant
 
-cdef double OFF_CENTRE_COST = 1e-9    # of a break, for each stop that it is from the middle
-
 
 cdef struct Stop:
     # A variant of a visit, while it is tried.
@@ -21,7 +19,7 @@ cdef struct Stop:
     Window window
     Window break_window       # for its start
     double break_s
-    double break_cost         # beyond the price of its time
+    int off_centre
 
 
 cdef int branch(
@@ -42,7 +40,7 @@ cdef int branch(
     stop.break_window = Window(terms.van.break_earliest_s, terms.break_by_s)
     if arrived.rested:
         stop.break_window = Window(0, NEVER)
-    stop.break_cost = OFF_CENTRE_COST * (1 + fabs(position - terms.middle))
+    stop.off_centre = 1 + abs(position - terms.middle)
     for window in range(windows):
         for pause in range(pauses):
             if inherit and pause != visit.variant.pause:
@@ -70,7 +68,8 @@ cdef inline bint may_take_break(const Terms* terms, const Label* label) noexcept
 
 cdef inline void note_break(const Stop* stop, Label* label) noexcept nogil:
     label.rested, label.driven_s = True, 0
-    label.cost += stop.break_cost
+    label.breaks += 1
+    label.off_centre += stop.off_centre
 
 
 cdef inline void take_break(const Context* ctx, const Stop* stop, Label* label) noexcept nogil:
@@ -119,6 +118,7 @@ cdef inline int stop_and_charge(
         child.per_s = ctx.model.weights.per_duration_s
         child.per_charging_s = ctx.model.weights.per_charging_s
         child.driven_s, child.rested, child.step = label.driven_s, label.rested, label.step
+        child.breaks, child.off_centre = label.breaks, label.off_centre
         plug_in(
             child,
             arrival,
