@@ -76,7 +76,9 @@ def _improve(search: Search, draft: Draft, share: float) -> Draft:
     draft = search.confirm(draft)
     if not search.budget.left:
         return draft
-    return search.confirm(anneal_round(search, draft, share, hot=_HEAT, cold=COLD / 4, finish=True)[0])
+    return search.confirm(
+        anneal_round(search, draft, share, hot=_HEAT, cold=COLD / 4, finish=True)[0]
+    )
 
 
 def _is_affordable(search: Search, found: _Measured, cheapest: _Measured, allowance: float) -> bool:

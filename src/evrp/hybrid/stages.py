@@ -15,6 +15,9 @@ _WARM_UP = 0.03
 """The share of the budget for a short annealing run that shows how fast moves are."""
 _LONGEST_WARM_UP_S = 2.0
 _FEWEST_CHILDREN = 6
+_CUSTOMERS_A_CHILD = 12
+"""With fewer children than these two allow, one long cooling does better than a population."""
+_COOLING_FROM = 0.7
 _LEAST_HOP_SHARE = 0.05
 _LAST_RESORT = 0.1
 """The share of the budget for serving, less surely, the customers who are still left out."""
@@ -79,10 +82,12 @@ def explore(run: Search, draft: Draft, mates: list[Draft]) -> None:
         run.offer(draft)
     can_relax = run.data.uncertain and not run.policy.relaxation
     until = _LAST_RESORT if can_relax and run.best.missing else 0
-    if children_affordable(run) >= _FEWEST_CHILDREN:
+    if children_affordable(run) >= max(
+        _FEWEST_CHILDREN, len(run.data.customers) / _CUSTOMERS_A_CHILD
+    ):
         evolve(run, draft, mates, until=until)
     else:
-        cool(run, draft, hot=(WARM if mates else HOT) / 2, until=until)
+        cool(run, draft, hot=WARM / 2 if mates else _COOLING_FROM * HOT, until=until)
     if run.best.missing and can_relax and not budget.stopped:
         run.policy = replace(run.policy, relaxation=Relaxation.MEAN_DAY)
     if (budget.left > 0.01 or run.best.missing) and not budget.stopped:

@@ -43,6 +43,7 @@ cdef struct SearchData:
     const double* units              # proportional to travel time; NO_ROAD where forbidden
     const double* units_into
     const double* depot_m            # by site: from the nearest start of a route
+    const double* least_alone        # by site: what a route of its own costs at least
     const int* neighbours            # [site, n_neighbours] customers, nearest first
     const int* stations
     const int* depots
@@ -168,6 +169,7 @@ cdef struct Context:
     int* members                     # the customers of this task
     int n_members
     uint64_t random
+    int district                     # the customer around whom moves are being made, or -1
     int until_blink                  # how many places to screen before one is overlooked
 
     # The penalty for leaving a customer out, which adapts as the search goes.

@@ -39,6 +39,7 @@ cdef int point_at_arrays(SearchData* data, const Model* model, arrays) except -1
     data.units = <const double*>address(arrays.units)
     data.units_into = <const double*>address(arrays.units_into)
     data.depot_m = <const double*>address(arrays.depot_m)
+    data.least_alone = <const double*>address(arrays.least_alone)
     data.neighbours = <const int*>address(arrays.neighbours)
     data.n_neighbours = arrays.neighbours.shape[1]
     data.stations, data.n_stations = <const int*>address(arrays.stations), len(arrays.stations)

@@ -48,7 +48,7 @@ cdef class Workspace:
         ctx.run_route = <RouteRunner>PyCapsule_GetPointer(runner, b"evrp.RouteRunner")
         set_policy(ctx, task.policy, task.finish)
         ctx.random, ctx.plan.max_routes = task.seed, task.max_routes
-        ctx.until_blink = 100
+        ctx.district, ctx.until_blink = -1, 100
         ctx.missing_price = INFINITY
         self.run.moves, self.run.seconds = task.moves, task.seconds
         self.run.hot, self.run.cold = task.hot * ctx.hop_cost, task.cold * ctx.hop_cost

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 from evrp.evaluation.flat import CUSTOMER, DEPOT, STATION, Flat
 from evrp.model.traffic import DAY_S, Traffic, skewed
 from evrp.search._data import PackedData
+from evrp.search.neighbours import nearest_customers
 from evrp.search.paths import fast_paths
 
 NO_ROAD = 1e15
-_NEIGHBOURS = 160
 _ROWS = 256
 """Of a matrix, worked on at a time."""
 _MOST_TIMED_PLACES = 8000
@@ -51,8 +51,11 @@ class SearchData:
         self.best_pace = self.pace * float((np.median(speeds, axis=1) / speeds.max(axis=1)).min())
         starts = flat.sites["location"][np.unique(flat.vehicles["start"])]
         self.depot_m = flat.distance_m[np.ix_(starts, flat.sites["location"])].min(axis=0)
-        self.neighbours = self._nearest_customers()
         self.paths = fast_paths(flat, steady=self.steady, n_stations=len(self.stations))
+        self.least_alone = self._least_alone()
+        self.neighbours = nearest_customers(
+            flat, self.customers, self.units, self.units_into, self.pace
+        )
         self.packed_data = PackedData(flat.packed, self)
 
     def _add_matrices(self, flat: Flat) -> None:
@@ -68,6 +71,17 @@ class SearchData:
         driven = (self.units > 0) & (self.units < NO_ROAD)
         if driven.any():
             self.typical_mps = float(metres.sum(where=driven) / self.units.sum(where=driven))
+
+    def _least_alone(self) -> NDArray[np.float64]:
+        vehicles, location = self.flat.vehicles, self.flat.sites["location"]
+        ends = location[np.unique(vehicles["end"])]
+        metres = self.depot_m + self.metres_into[np.ix_(ends, location)].min(axis=0)
+        if self.flat.forbidden is not None:  # the length of a closed road means nothing
+            metres[:] = 0
+        least: NDArray[np.float64] = (
+            vehicles["fixed_cost"].min() + vehicles["cost_per_m"].min() * metres
+        )
+        return least
 
     def stretch(self, relative_sd: float) -> float:
         """Return a leg's mean time over its time at the mean speed."""
@@ -91,25 +105,6 @@ class SearchData:
                 near = np.flatnonzero(left)
             order.append(int(near[self.units[location[order[-1]], location[near]].argmin()]))
         return tuple(order)
-
-    def _nearest_customers(self) -> NDArray[np.int32]:
-        """For each site, the customers nearest to it. A customer is its own first."""
-        count = min(len(self.customers), _NEIGHBOURS)
-        nearest = np.zeros((len(self.flat.sites), count), np.int32)
-        columns = self.flat.sites["location"][self.customers]
-        for start in range(0, len(columns), _ROWS):
-            rows = columns[start : start + _ROWS]
-            apart = self.units[rows]
-            if self.units_into is not self.units:
-                np.minimum(apart, self.units_into[rows], out=apart)
-            apart = apart.take(columns, axis=1)
-            apart[np.arange(len(rows)), start + np.arange(len(rows))] = -1
-            near = np.argpartition(apart, count - 1, axis=1)[:, :count]
-            order = np.lexsort((near, np.take_along_axis(apart, near, axis=1)), axis=1)
-            nearest[self.customers[start : start + _ROWS]] = self.customers[
-                np.take_along_axis(near, order, axis=1)
-            ]
-        return nearest
 
 
 def _transposed(matrix: NDArray[np.float64]) -> NDArray[np.float64]:

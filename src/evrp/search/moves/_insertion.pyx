@@ -145,7 +145,8 @@ cdef int find_place(Context* ctx, Choice* choice) except -1 nogil:
     cdef bint promising = try_routes(ctx, choice, n_slots, RIVAL_LEGS * ctx.leg_cost)
     if choice.slot < 0 and choice.urgent and (only_near or promising):
         try_routes(ctx, choice, list_slots(ctx), INFINITY)
-    if choice.slot < 0 or ctx.route_price == 0:
+    cdef bint may_pay = ctx.data.least_alone[choice.site] < choice.extra
+    if may_pay and (choice.slot < 0 or ctx.route_price == 0):
         for vehicle in range(ctx.model.n_vehicles):
             try_new_route(ctx, choice, vehicle)
     if may_widen(ctx, choice):

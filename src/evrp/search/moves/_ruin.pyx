@@ -34,6 +34,9 @@ cdef struct Style:
 
 cdef enum:
     RETRIED = 12              # customers who were already absent, tried again in one move
+    LARGE = 250               # customers
+    DISTRICT = 16
+    MOVES_A_DISTRICT = 40
 
 cdef Style SHORT = Style(10, 10, 0.1, False), LONG = Style(15, 30, 0.01, False)
 
@@ -50,7 +53,7 @@ cdef int ruin(Context* ctx, Tier tier) except -1 nogil:
     """Set aside strings of customers around one of them, and sometimes cross two cut routes."""
     cdef Plan* plan = &ctx.plan
     cdef Style style = draw_style(ctx)
-    cdef int centre = ctx.members[below(ctx, ctx.n_members)]
+    cdef int centre = draw_centre(ctx)
     cdef Cut cuts[2]
     if plan.n_absent and chance(ctx, ABSENT_CHANCE):
         centre = plan.absent[below(ctx, plan.n_absent)]
@@ -62,6 +65,17 @@ cdef int ruin(Context* ctx, Tier tier) except -1 nogil:
     elif ctx.model.n_vehicles > 1 and chance(ctx, SWAP_CHANCE):
         swap_vehicles(ctx, cuts[0].slot, cuts[1].slot, tier)
     return 0
+
+
+cdef inline int draw_centre(Context* ctx) noexcept nogil:
+    """On a large plan, moves stay in one district for a while, whose distances are in the cache."""
+    cdef int site
+    if ctx.n_members > LARGE and ctx.district >= 0 and not chance(ctx, 1.0 / MOVES_A_DISTRICT):
+        site = neighbours_of(ctx, ctx.district)[below(ctx, DISTRICT)]
+        if ctx.plan.slot_of[site] >= 0 or ctx.plan.absent_at[site] >= 0:
+            return site
+    ctx.district = ctx.members[below(ctx, ctx.n_members)]
+    return ctx.district
 
 
 cdef int cut_near(Context* ctx, int centre, Style style, Tier tier, Cut* cuts) except -1 nogil:

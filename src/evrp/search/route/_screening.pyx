@@ -121,11 +121,9 @@ cdef inline void screen_by_time(Context* ctx, Screening* found, int slot) noexce
     cdef double per_duration_s = ctx.model.weights.per_duration_s
     cdef double there_s, extra_s, extra_m, ready_s, latest_s, least
     cdef int gap
-    for gap in range(route.its.size - 1):
+    for gap in range(first_gap_after(route, opens_s + service_s - EPS), route.its.size - 1):
         before, after = &route.visits[gap], &route.visits[gap + 1]
         latest_s = after.time_behind.latest_s + EPS - service_s
-        if latest_s < opens_s:
-            continue
         ready_s = before.time_ahead.ready_s if gap > 0 else 0     # a reload may undo a release
         if ready_s > closes_s:
             break
@@ -143,6 +141,16 @@ cdef inline void screen_by_time(Context* ctx, Screening* found, int slot) noexce
         ):
             examine(ctx, found, slot, gap)
             limit = found.sound.limit
+
+
+cdef inline int first_gap_after(const Route* route, double time_s) noexcept nogil:
+    """The first gap whose end need not be reached before some time, by bisection."""
+    cdef int gap = 0, count = route.its.size - 1, half
+    while count > 1:
+        half = count // 2
+        gap += half * (route.visits[gap + half].time_behind.latest_s < time_s)
+        count -= half
+    return gap
 
 
 cdef void examine(Context* ctx, Screening* found, int slot, int position) noexcept nogil:
