@@ -46,12 +46,12 @@ class Visit(NamedTuple):
     served_s: float
     closes_s: float
     station: Station | None = None
+    driven_s: float = 0.0
+    has_moved: bool = True
     busy_wait_s: float = 0.0
     break_start_s: float | None = None
     break_s: float = 0.0
     break_by_s: float = math.inf
-    driven_s: float = 0.0
-    has_moved: bool = True
     is_end: bool = False
 
 
@@ -125,4 +125,6 @@ def next_leg(problem: Problem, journey: Journey, place_id: str, z: SpeedDraws) -
     origin, target = location_of(problem, journey.place.id), location_of(problem, place_id)
     speed_mps = speed_on(problem, origin, target, journey.clock_s, z)
     leg = drive(problem, journey.vehicle, origin, target, journey.load_kg, speed_mps)
+    if journey.energy_factor == 1:
+        return leg
     return Leg(leg.distance_m, leg.travel_s, leg.energy_kwh * journey.energy_factor)

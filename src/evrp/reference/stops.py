@@ -113,21 +113,22 @@ def _arrive(journey: Journey, place: Place, leg: Leg, terms: Terms) -> Visit:
     journey.driven_s += leg.travel_s
     arrival_s = journey.clock_s + leg.travel_s
     start_s = max(arrival_s, terms.opens_s)
-    served_s = start_s + terms.service_s
-    return Visit(
-        place=place,
-        leg=leg,
-        charge=Charge(journey.soc_pct, 0.0, 0.0),
-        arrival_s=arrival_s,
-        start_s=start_s,
-        plug_s=served_s,
-        leave_s=served_s,
-        arrival_soc_pct=journey.soc_pct,
-        served_s=served_s,
-        closes_s=terms.closes_s,
-        station=terms.station,
-        driven_s=journey.driven_s,
-        has_moved=journey.distance_m > 0,
+    plug_s = leave_s = served_s = start_s + terms.service_s
+    no_charge = Charge(journey.soc_pct, 0.0, 0.0)
+    return Visit(  # by position, since keywords make a simulated day much slower
+        place,
+        leg,
+        no_charge,
+        arrival_s,
+        start_s,
+        plug_s,
+        leave_s,
+        journey.soc_pct,
+        served_s,
+        terms.closes_s,
+        terms.station,
+        journey.driven_s,
+        journey.distance_m > 0,
     )
 
 

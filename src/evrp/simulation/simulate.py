@@ -17,6 +17,7 @@ from evrp.model.errors import InputWarning
 from evrp.model.limits import MAX_SCENARIOS, MAX_TIME_S
 from evrp.model.plan import Plan, check_fits
 from evrp.model.problem import Problem
+from evrp.model.rules import service_sd_s
 from evrp.replanning.network import slowed
 from evrp.replanning.replan import replan_if_needed
 from evrp.replanning.state import SLOWDOWN_RANGE
@@ -109,11 +110,17 @@ class _Study:
         return [outcome for batch in executor.map(self.play, batches) for outcome in batch]
 
     def play(self, days: Sequence[int]) -> list[Outcome]:
-        actual = replace(self.problem, traffic=slowed(self.problem.traffic, self.slowdown))
+        actual = self.problem
+        if self.slowdown != 1:
+            actual = replace(actual, traffic=slowed(actual.traffic, self.slowdown))
+        services_vary = any(service_sd_s(actual, each) for each in actual.customers)
         scenarios = fresh(self.problem, self.days, self.seed)
         outcomes = []
         for index in days:
-            day = Day(actual, self.plan, scenarios.scenario(index))
+            scenario = scenarios.scenario(index)
+            if not services_vary:
+                scenario = scenario._replace(service_s=None)
+            day = Day(actual, self.plan, scenario)
             if self.replan_every_s is None:
                 day.run_until(math.inf)
             else:
