@@ -1,5 +1,7 @@
 """A hand-written problem, and the demo that shows one."""
 
+import warnings
+
 import numpy as np
 import pytest
 
@@ -194,3 +196,10 @@ def test_the_demo_never_overwrites_an_edit(tmp_path):
     saved(tmp_path, "mine", "stops.csv")
     write_demo(tmp_path)
     assert (tmp_path / "stops.csv").read_text() == "mine"
+
+
+def test_a_problem_that_leaves_nothing_out_is_read_in_silence(tmp_path):
+    write_demo(tmp_path)
+    with warnings.catch_warnings(action="error"):
+        problem = evrp.read(tmp_path / "problem.toml")
+    assert any(line.startswith("stops.csv") for line in problem.assumptions)

@@ -6,6 +6,8 @@ import report_cases as cases
 
 import evrp
 from evrp.evaluation.premises import premises
+from evrp.io import from_tables
+from evrp.report import verdict, words
 
 
 def test_what_has_no_spread_is_said_to_be_certain():
@@ -61,3 +63,15 @@ def test_guessed_distances_come_with_the_way_to_real_ones(position, detour, reme
 
 def test_straight_lines_on_a_plane_are_no_estimate():
     assert "estimates" not in " ".join(premises(cases.one_spot()[0]))
+
+
+@pytest.mark.filterwarnings("ignore::evrp.model.errors.InputWarning")
+def test_the_verdict_gives_spreads_and_estimated_distances_once():
+    problem = from_tables([{"id": "a", "lat": 48.2, "lon": 11.6}], depot="48.1,11.5")
+    said = " ".join([*premises(problem), *verdict.reading(problem)])
+    assert [said.count(text) for text in ("15%", "straight line", "defaults")] == [1, 1, 1]
+
+
+def test_a_name_is_not_repeated_after_the_id_that_was_made_from_it():
+    assert words.label(evrp.Customer("Cafe (2)", notes={"name": "Cafe"})) == "Cafe (2)"
+    assert words.label(evrp.Customer("17", notes={"name": "Cafe"})) == "17 (Cafe)"

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 import pytest
-from table_helpers import HOUR, export, quietly, records, warned, windows
+from table_helpers import HOUR, export, quietly, records, saved, warned, windows
 
 import evrp
 
@@ -144,3 +144,11 @@ def test_spreads_are_assumed_unless_given_or_the_speeds_are_certain():
     assert spreads(speeds=CERTAIN) == (0, 0, 0)
     assert spreads(speeds=CERTAIN, energy_spread_pct=5) == (5, 0, 0)
     assert quietly(records({})).safety_budget_pct == 0.2
+
+
+def test_plugs_given_as_an_option_replace_those_that_were_assumed(tmp_path):
+    path = saved(tmp_path, "id,type,x,y\nyard,depot,0,0\na,customer,900,0\ns,station,0,900\n")
+    assert "2 plugs" in str(quietly(path, evrp.read).assumptions)
+    said = str(quietly(path, evrp.read, plugs=5).assumptions)
+    assert "plugs = 5" in said
+    assert "2 plugs" not in said

@@ -74,7 +74,9 @@ class Overrides:
             said = ", ".join(
                 f"{name} = {value}" for name, value in self._given(*vars(self)).items()
             )
-            changes["assumptions"] = [*problem.assumptions, f"changed by options: {said}"]
+            outdated = () if self.plugs is None else "plugs: "
+            kept = [line for line in problem.assumptions if not line.startswith(outdated)]
+            changes["assumptions"] = [*kept, f"changed by options: {said}"]
         return replace(problem, **changes) if changes else problem
 
     def _given(self, *names: str) -> dict[str, Any]:

@@ -47,7 +47,8 @@ def on_roads(problem: Problem, source: RoadSource) -> Problem:
     forbidden = problem.roads.forbidden
     if roads.forbidden is not None:
         forbidden = roads.forbidden if forbidden is None else forbidden | roads.forbidden
-    kept = [line for line in problem.assumptions if not line.startswith("roads: ")]
+    outdated = "distances: ", "roads: "
+    kept = [line for line in problem.assumptions if not line.startswith(outdated)]
     return replace(
         problem,
         roads=replace(roads, forbidden=forbidden, climb_m=problem.roads.climb_m),

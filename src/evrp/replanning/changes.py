@@ -84,7 +84,7 @@ def _of_other_stops(problem: Problem, old: Route, new: Route) -> Iterator[str]:
     before, after = _other_stops(problem, old), _other_stops(problem, new)
     for verb, steps in after.items():
         if steps != before[verb]:
-            now, was = (" and ".join(each) or "nowhere" for each in (steps, before[verb]))
+            now, was = (", ".join(each) or "nowhere" for each in (steps, before[verb]))
             yield f"now {verb} {now} (was: {was})"
 
 

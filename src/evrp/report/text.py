@@ -117,7 +117,7 @@ def _print_assumptions(problem: Problem, console: Console) -> None:
     say(console, "What this rests on", style="bold")
     for premise in premises(problem):
         say(console, premise, lead="  ")
-    for line in problem.assumptions:
+    for line in verdict.reading(problem):
         if not line.startswith(verdict.WARNING):
             say(console, line, style="dim", lead="  - ")
 

@@ -31,6 +31,7 @@ COST_NAMES = {
 WARNING = "warning: "
 """What a line of `Problem.assumptions` opens with if it is more than routine."""
 
+_USUAL_SPREADS = "uncertainty: defaults where you gave none (evrp fit learns yours from a log)"
 _ENDINGS = {
     "time": "reached its time limit",
     "iterations": "reached its iteration limit",
@@ -44,6 +45,15 @@ _ENDINGS = {
 def headline(evaluation: Evaluation) -> str:
     """Return the verdict in a word or two."""
     return "Feasible" if evaluation.feasible else "Not feasible"
+
+
+def reading(problem: Problem) -> list[str]:
+    """Return how the input was read, without the figures that the premises give."""
+    return [
+        _USUAL_SPREADS if line.startswith("uncertainty: ") else line
+        for line in problem.assumptions
+        if not line.startswith("distances: ")
+    ]
 
 
 def evidence(problem: Problem, evaluation: Evaluation) -> str:

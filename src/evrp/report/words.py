@@ -28,7 +28,8 @@ def lines(text: str) -> str:
 def label(place: Place) -> str:
     """Return a place's id, followed by its name if it has another."""
     name = one_line((place.notes or {}).get("name", ""))
-    return plain(place.id) if name in ("", place.id) else f"{plain(place.id)} ({name})"
+    is_said = name in ("", place.id) or place.id.startswith(f"{name} (")  # as in "Cafe (2)"
+    return plain(place.id) if is_said else f"{plain(place.id)} ({name})"
 
 
 def clock(time_s: float) -> str:

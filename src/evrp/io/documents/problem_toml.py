@@ -121,7 +121,7 @@ def _fitted(document: schema.Document, folder: Path, reading: Reading) -> dict[s
     if document.settings is None:
         return {}
     path = _path(folder, document.settings)
-    reading.assume("uncertainty", f"as fitted in {document.settings}")
+    reading.note("settings", f"as fitted in {document.settings}")
     return read_settings(path, reading.encoding, temperature_c=document.temperature_c)
 
 

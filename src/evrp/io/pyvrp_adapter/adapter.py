@@ -161,7 +161,7 @@ def _stops(data: Any, stations: list[Place], units: Units, reading: Reading) -> 
     ]
     clients = customers(data, orders_of(data), units, ids)
     if loading_s := max(loading_times(data)) * units.time_s:
-        reading.assume("day", f"routes and their durations start after {loading_s:g} s of loading")
+        reading.note("day", f"routes and their durations start after {loading_s:g} s of loading")
         clients = [
             replace(each, release_s=each.release_s + loading_s) if each.release_s else each
             for each in clients

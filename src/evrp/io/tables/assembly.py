@@ -62,7 +62,7 @@ def assemble(
         **{"safety_budget_pct": SAFETY_BUDGET_PCT, **settings},
     )
     if "safety_budget_pct" not in settings and traffic.uncertain:
-        reading.assume("goal", f"{SAFETY_BUDGET_PCT:g}% more for safety")
+        reading.note("goal", f"up to {SAFETY_BUDGET_PCT:g}% more cost for safety")
     reading.doubts.extend(slips(problem))
     if not problem.stations and any(vehicle.battery_kwh for vehicle in problem.vehicles):
         reading.assume("chargers", "no charging on the way (--stations)")
@@ -74,7 +74,7 @@ def assemble(
 
 
 def _usual_costs(reading: Reading) -> Costs:
-    reading.assume("goal", f"{COST_PER_KM:g} a km, {COST_PER_HOUR:g} an hour and the bill")
+    reading.assume("goal", f"{COST_PER_KM:g} a km and {COST_PER_HOUR:g} an hour, plus charging")
     return Costs(per_m=COST_PER_KM / 1e3, per_duration_s=COST_PER_HOUR / HOUR_S, per_bill=1)
 
 

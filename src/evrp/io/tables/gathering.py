@@ -157,5 +157,5 @@ def with_plugs_at_customers(stops: Stops, reading: Reading) -> Stops:
         for place in stops.places
     ]
     if changed := [new.id for new, old in zip(places, stops.places, strict=True) if new is not old]:
-        reading.assume("chargers", f"vans may charge while they serve {some(changed)}")
+        reading.note("chargers", f"vans may charge while they serve {some(changed)}")
     return replace(stops, places=places)

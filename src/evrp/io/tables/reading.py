@@ -9,7 +9,10 @@ from typing import Literal, get_args
 
 from evrp.model.errors import InputError, InputWarning
 
-Topic = Literal["columns", "stops", "vans", "day", "chargers", "roads", "uncertainty", "goal"]
+Topic = Literal[
+    "columns", "stops", "vans", "day", "chargers", "plugs",
+    "distances", "roads", "settings", "uncertainty", "goal",
+]  # fmt: skip
 
 
 class Assumed(InputWarning):
@@ -25,9 +28,15 @@ class Reading:
     zone: dt.tzinfo | None = None
     _lines: list[str] = field(default_factory=list, init=False)
     _topics: dict[Topic, list[str]] = field(default_factory=dict, init=False)
+    fills_gaps: bool = field(default=False, init=False)
 
     def assume(self, topic: Topic, text: str) -> None:
-        """Own up to a default. Those on one topic share a line."""
+        """Own up to a default for something that the input left out. The block is then issued."""
+        self.fills_gaps = True
+        self.note(topic, text)
+
+    def note(self, topic: Topic, text: str) -> None:
+        """Add to the block what is no cause for a warning. Texts on one topic share a line."""
         self._topics.setdefault(topic, []).append(text)
 
     def describe(self, line: str) -> None:
@@ -53,8 +62,8 @@ def start_reading(encoding: str | None) -> Iterator[Reading]:
     """Give a block its `Reading`, and issue the warnings only if the block succeeds."""
     reading = Reading(encoding)
     yield reading
-    if lines := reading.routine():
-        warnings.warn("\n  ".join(["read and assumed:", *lines]), Assumed, stacklevel=4)
+    if reading.fills_gaps:
+        warnings.warn("\n  ".join(["read and assumed:", *reading.routine()]), Assumed, stacklevel=4)
     for message in dict.fromkeys(reading.doubts):
         warnings.warn(message, InputWarning, stacklevel=4)
 

@@ -71,8 +71,9 @@ def from_tables(
 
     A table is the path of a CSV file or a workbook, a DataFrame, a list of dicts or a dict of
     columns. A matrix is such a file, a DataFrame or an array, with NaN or a blank for no road.
-    How each column was read and what was assumed is kept in the problem's ``assumptions``, and
-    issued as one `InputWarning`. Whatever looks like a slip gets a warning of its own.
+    How each column was read and what was assumed is kept in the problem's ``assumptions``. If
+    defaults fill gaps in the input, it is also issued as one `InputWarning`. Whatever looks like a
+    slip gets a warning of its own.
 
     Parameters
     ----------
@@ -216,7 +217,7 @@ def _fitted(path: FilePath | None, temperature_c: float | None, reading: Reading
 
     if temperature_c is not None:
         number("temperature_c", temperature_c, -50, 60)
-    reading.assume("uncertainty", f"as fitted in {path}")
+    reading.note("settings", f"as fitted in {path}")
     return read_settings(path, reading.encoding, temperature_c=temperature_c)
 
 

@@ -161,10 +161,8 @@ def _roads(
         raise InputError(f"the stops have no positions, and addresses are not looked up. {fix}")
     roads = Roads(detour=DETOUR if travel.detour is None else travel.detour, forbidden=forbidden)
     remedy = "--map, --osrm" if on_globe else "--distances-m"
-    reading.assume(
-        "roads",
-        f"estimates, {roads.detour:g} times the straight line (real ones: {remedy})",
-    )
+    say = reading.assume if travel.detour is None else reading.note
+    say("distances", f"estimates, {roads.detour:g} times the straight line (real ones: {remedy})")
     return roads
 
 
@@ -216,7 +214,7 @@ def _explain_durations(traffic: Traffic, periods: int, reading: Reading) -> None
         )
     elif periods > 1 and traffic.interpolation == "linear":
         minutes = DAY_S / 60 / traffic.mean_mps.shape[1]
-        reading.assume(
+        reading.note(
             "roads",
             f"each matrix of durations blends into the next over its last {minutes:g} minutes "
             '(interpolation = "step" makes them jump)',

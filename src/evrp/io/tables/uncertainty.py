@@ -32,7 +32,7 @@ def with_usual_traffic(travel: Travel, fitted: Mapping[str, Any], reading: Readi
             return travel
     correlation = fitted.get("correlation", defaults.SPEED_CORRELATION)
     if "correlation" not in fitted:
-        reading.assume("uncertainty", f"correlation {correlation:g}")
+        reading.note("uncertainty", f"correlation {correlation:g}")
     return replace(travel, correlation=correlation, skew=fitted.get("skew"))
 
 
@@ -63,10 +63,10 @@ def spreads(
     if has_battery and "energy_spread_pct" not in fields:
         spread = fields["energy_spread_pct"] = defaults.energy_spread_pct(given["temperature_c"])
         fields.setdefault("energy_correlation", defaults.ENERGY_CORRELATION)
-        reading.assume("uncertainty", f"energy use {spread:g}% (--energy-spread-pct)")
+        reading.note("uncertainty", f"energy use {spread:g}% (--energy-spread-pct)")
     if "service_spread_pct" not in fields:
         spread = fields["service_spread_pct"] = defaults.SERVICE_SPREAD_PCT
-        reading.assume("uncertainty", f"service {spread:g}% (--service-spread-pct)")
+        reading.note("uncertainty", f"service {spread:g}% (--service-spread-pct)")
     return fields
 
 
@@ -82,5 +82,5 @@ def with_steadier_long_visits(stops: Stops, reading: Reading) -> Stops:
         for place in stops.places
     ]
     if places != stops.places:
-        reading.assume("uncertainty", f"long visits by {LONGEST_SERVICE_SD_S / 60:g} minutes")
+        reading.note("uncertainty", f"long visits by {LONGEST_SERVICE_SD_S / 60:g} minutes")
     return replace(stops, places=places)

@@ -10,7 +10,7 @@ from evrp.fitting.defaults import PUBLIC_BUSY_PROBABILITY, PUBLIC_BUSY_WAIT_S
 from evrp.io.tables.cells import Cell, is_nothing, keyword, roughly, to_text, unit_of
 from evrp.io.tables.defaults import KW_BY_LEVEL, PLUGS, POWER_KW
 from evrp.io.tables.header import SYNONYM
-from evrp.io.tables.reading import counted, some
+from evrp.io.tables.reading import Topic, counted, some
 from evrp.io.tables.stops.matching import StopsTable
 from evrp.io.tables.stops.positions import readable_positions
 from evrp.io.tables.stops.rows import is_register
@@ -148,8 +148,8 @@ def _plugs_and_curves(
     """A station is taken to have only its fastest plugs."""
     register = is_register(table)
     if register:
-        table.reading.assume("chargers", "every connector fits")
-    assumed: dict[str, list[str]] = {}
+        table.reading.note("chargers", "every connector fits")
+    assumed: dict[tuple[Topic, str], list[str]] = {}
     columns = _powers(table), table.numbers("plugs", 0, _MAX_PLUGS), _levels(table), named
     for row, (powers, plugs, level, curve) in enumerate(zip(*columns, strict=True)):
         power = max(powers) if powers else None
@@ -159,12 +159,12 @@ def _plugs_and_curves(
             power, plugs = power or level[1], plugs or level[0]
         if plugs is None:
             plugs = level[0] or (1 if register else PLUGS)
-            assumed.setdefault(f"{counted(int(plugs), 'plug')} at {{}} (column plugs)", []).append(
-                ids[row]
-            )
+            text = f"{counted(int(plugs), 'plug')} at {{}} (column plugs)"
+            assumed.setdefault(("plugs", text), []).append(ids[row])
         if power is None and curve is None:
             power = level[2] or (_usual_kw(table.grid.rows[row]) if register else POWER_KW)
-            assumed.setdefault(f"{power:g} kW at {{}} (column power_kw)", []).append(ids[row])
+            text = f"{power:g} kW at {{}} (column power_kw)"
+            assumed.setdefault(("chargers", text), []).append(ids[row])
         if plugs < 1 or plugs % 1:
             table.fault(row, "plugs", f"give a whole number from 1, not {plugs:g}.")
         try:
@@ -172,8 +172,8 @@ def _plugs_and_curves(
         except InputError:
             table.fault(row, "power", f"no charger gives {power:g} kW.")
         yield int(plugs), curve
-    for text, stations in assumed.items():
-        table.reading.assume("chargers", text.format(some(stations)))
+    for (topic, text), stations in assumed.items():
+        table.reading.assume(topic, text.format(some(stations)))
 
 
 def _powers(table: StopsTable) -> list[list[float] | None]:
@@ -227,7 +227,7 @@ def _prices(table: StopsTable, ids: Sequence[str]) -> list[float]:
     if unknown and "price" in table:
         paid = sorted(each for each in prices if each)
         usual = paid[len(paid) // 2] if paid and not is_plain else 0.0
-        table.reading.assume("chargers", f"a price of {usual:g} a kWh at {some(unknown)}")
+        table.reading.note("chargers", f"a price of {usual:g} a kWh at {some(unknown)}")
     return [usual if each is None else each for each in prices]
 
 
@@ -247,7 +247,7 @@ def read_waits(
         stated = {name: x for name, x in zip(public, given, strict=True) if x is not None}
         waits.append(stated if is_own else usual | stated)
         if usual is public and not is_own and "busy_probability" not in stated:
-            table.reading.assume(
+            table.reading.note(
                 "uncertainty",
                 f"public chargers busy {PUBLIC_BUSY_PROBABILITY:.0%}",
             )
