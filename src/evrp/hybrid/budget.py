@@ -41,7 +41,6 @@ class Budget:
         self.reserve_s = 0.0
         """Kept back for the certificate."""
         self.stopped: StopReason | None = None
-        self._main: tuple[int, int, StopReason | None] | None = None
 
     @property
     def elapsed_s(self) -> float:
@@ -75,31 +74,28 @@ class Budget:
         """Why the search ended."""
         return self.stopped or ("iterations" if self.moves >= self.limit else "time")
 
+    def keep_back(self, share: float) -> None:
+        """Set a share of the time limit aside for a last stage. Counted moves are not touched."""
+        if not self.counted:
+            self.seconds *= 1 - share
+
     @contextmanager
-    def keeping(self, share: float) -> Iterator[None]:
-        """Keep a share back from a main search, for a last stage that is not cut short by a stall.
+    def last_stage(self, share: float) -> Iterator[None]:
+        """Give out what was kept back, or as much in proportion if the main search stalled.
 
-        Time comes out of the limit. Moves come on top and are not counted, so that the main search
-        finds the plan that it would have found anyway.
+        Moves come on top of counted ones and are not reported, so that the main search finds the
+        plan that it would have found anyway.
         """
-        seconds = self.seconds
-        self.seconds *= 1 - share * (not self.counted)
-        yield
-        if share and self.stopped in (None, "stalled"):
-            self._main = self.moves, self.limit, self.stopped
-            self.seconds = (
-                min(seconds, self.elapsed_s / (1 - share) + self.reserve_s)
-                if self.stopped and not self.counted
-                else seconds
-            )
-            self.limit = self.moves + math.ceil(share * self.moves) if self.counted else self.limit
-            self.stopped, self.patience = None, math.inf
-
-    def close(self) -> None:
-        """After a last stage, report the count and the reason of the main search."""
-        if self._main:
-            self.moves, self.limit, stopped = self._main
-            self.stopped = self.stopped or stopped
+        moves, limit, stopped = self.moves, self.limit, self.stopped
+        if self.counted:
+            self.limit = math.ceil((1 + share) * moves)
+        else:
+            self.seconds = min(self.seconds, self.elapsed_s + self.reserve_s) / (1 - share)
+        self.stopped, self.patience = None, math.inf
+        try:
+            yield
+        finally:
+            self.moves, self.limit, self.stopped = moves, limit, self.stopped or stopped
 
     def slice(self, share: float, tasks: int, threads: int) -> Slice:
         """Return what each of some tasks may spend, for all to take this share of the budget."""

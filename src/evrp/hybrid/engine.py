@@ -45,18 +45,19 @@ def search(
         if not certify:
             run.margins.validation = run.margins.search
         buys_safety = certify and safety.applies(run)
+        if buys_safety:
+            budget.keep_back(safety.SHARE)
         try:
-            with budget.keeping(safety.SHARE if buys_safety else 0):
-                draft = stages.begin(run, to_draft(run.flat, warm_start or Plan([])))
-                draft = fallbacks.prepare(run, draft)
-                mates = [draft] if warm_start else []
-                if executor is None:
-                    stages.explore(run, draft, mates)
-                else:
-                    explore_islands(run, mates, executor, islands)
-            if buys_safety and not budget.stopped:
-                safety.spend(run)
-            budget.close()
+            draft = stages.begin(run, to_draft(run.flat, warm_start or Plan([])))
+            draft = fallbacks.prepare(run, draft)
+            mates = [draft] if warm_start else []
+            if executor is None:
+                stages.explore(run, draft, mates)
+            else:
+                explore_islands(run, mates, executor, islands)
+            if buys_safety and budget.stopped in (None, "stalled"):
+                with budget.last_stage(safety.SHARE):
+                    safety.spend(run)
         except KeyboardInterrupt:
             if not run.history:
                 raise

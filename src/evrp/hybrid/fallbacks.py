@@ -43,7 +43,8 @@ def safest_first(search: Search) -> list[Draft]:
             margins.caution = caution
             rivals = [*drafts[-1:], search.confirm(search.best), margins.fallbacks.get(caution)]
             sound = [each for each in rivals if each and each.sound]
-            if sound and (cheapest := min(sound, key=search.rank)) not in drafts:
+            cheapest = min(sound, key=search.rank, default=None)
+            if cheapest and (not drafts or cheapest.cost != drafts[-1].cost):
                 drafts.append(cheapest)
     margins.caution = aim
     return drafts

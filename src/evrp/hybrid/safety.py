@@ -1,5 +1,6 @@
 """Spending the safety budget: fewer faulty days for a little more than the cheapest plan costs."""
 
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 
 from evrp.evaluation.evaluate import shares
@@ -43,32 +44,48 @@ def applies(search: Search) -> bool:
 def spend(search: Search) -> None:
     """Replace the best plan by the one with the fewest expected failures within the budget.
 
-    Failures get a price, at which the search goes on. It rises after each round whose plan is
-    within the budget, and falls after one whose plan is not.
+    If there is no sound plan yet, the stage goes to looking for one.
     """
-    if not search.best.sound or not search.best.tours:
+    if search.budget.elapsed_s >= search.budget.search_s or not search.best.tours:
         return
+    if search.best.sound:
+        _raise_and_lower_the_price(search)
+    elif not search.budget.counted:
+        search.offer(anneal_round(search, search.best, 1.0, hot=_HEAT, cold=COLD, finish=True)[0])
+
+
+def _raise_and_lower_the_price(search: Search) -> None:
+    """The price of a failure rises after a round whose plan is within the budget, else falls."""
     cheapest = safest = _measure(search, search.best)
     allowance = search.flat.problem.safety_budget_pct / 100 * cheapest.cost
     price, step = _FIRST_PRICE * allowance / max(cheapest.failures, _NEGLIGIBLE), _PRICE_STEP
-    kept = search.policy, search.margins.plug_factor
     span, rose = search.budget.left, None
     for done in range(_ROUNDS):
         if safest.failures < _NEGLIGIBLE or (done and not search.budget.left):
             break
-        search.policy = replace(search.policy, risk_price=price)
-        if safest.clashes > safest.failures / 4:
-            search.margins.plug_factor *= _PLUG_STEP
-        found = _measure(search, _improve(search, safest.draft, span / _ROUNDS))
-        within = _is_affordable(search, found, cheapest, allowance)
-        if within and found.failures < safest.failures:
-            safest, kept = found, (search.policy, search.margins.plug_factor)
-        if not within:
-            search.margins.plug_factor = kept[1]
+        with _trying(search, price, safest) as undo:
+            draft = _improve(search, safest.draft, span / _ROUNDS)
+            if search.budget.stopped:
+                break
+            found = _measure(search, draft)
+            within = _is_affordable(search, found, cheapest, allowance)
+            if within and found.failures < safest.failures:
+                safest = found
+                undo.pop_all()
+                search.adopt(draft, found.cost)
         step, rose = step if rose in (None, within) else step**0.5, within
         price *= step if within else 1 / step
-    search.policy, search.margins.plug_factor = kept
-    search.best = safest.draft
+
+
+def _trying(search: Search, price: float, safest: _Measured) -> ExitStack:
+    """Put a price on failures, and widen the plugs' bookings if many fail there, until undone."""
+    undo = ExitStack()
+    undo.callback(setattr, search, "policy", search.policy)
+    undo.callback(setattr, search.margins, "plug_factor", search.margins.plug_factor)
+    search.policy = replace(search.policy, risk_price=price)
+    if safest.clashes > safest.failures / 4:
+        search.margins.plug_factor *= _PLUG_STEP
+    return undo
 
 
 def _improve(search: Search, draft: Draft, share: float) -> Draft:
@@ -76,9 +93,8 @@ def _improve(search: Search, draft: Draft, share: float) -> Draft:
     draft = search.confirm(draft)
     if not search.budget.left:
         return draft
-    return search.confirm(
-        anneal_round(search, draft, share, hot=_HEAT, cold=COLD / 4, finish=True)[0]
-    )
+    draft = anneal_round(search, draft, share, hot=_HEAT, cold=COLD / 4, finish=True)[0]
+    return draft if search.budget.stopped else search.confirm(draft)
 
 
 def _is_affordable(search: Search, found: _Measured, cheapest: _Measured, allowance: float) -> bool:

@@ -109,14 +109,17 @@ class Search:
         if hurried or not self._improves(draft) or not self._deserves_a_try(draft):
             return
         draft = self.confirm(draft)
-        if not self._improves(draft):
-            return
+        if self._improves(draft):
+            self.adopt(draft, draft.cost - draft.penalty)
+
+    def adopt(self, draft: Draft, cost: float) -> None:
+        """Make a confirmed plan the best one, and report it."""
         self.best = draft
         self.budget.moves_at_best = self.budget.moves
         progress = Progress(
             iteration=self.budget.iterations,
             elapsed_s=self.budget.elapsed_s,
-            cost=draft.cost - draft.penalty,
+            cost=cost,
             feasible=draft.sound,
         )
         self.history.append(progress)

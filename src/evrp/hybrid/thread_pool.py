@@ -28,6 +28,7 @@ class ThreadPool:
         while not self.wait(futures):
             self.halt[0] = 1
             wait(futures, timeout=_POLL_S)
+        self.halt[0] = 0
         return [future.result() for future in futures]
 
     def wait(self, futures: Sequence[Future[T]], seconds: float = math.inf) -> bool:

@@ -192,7 +192,7 @@ cdef struct Context:
     uint64_t nearby_mask
     Memo alone                       # routes to one customer, or NULL
     Memo built                       # routes made from nothing but an order of customers, likewise
-    Memo placed                      # the cost of customers with their best stations
+    Memo placed                      # the cost of customers with the best of their nearest stations
     Memo finished                    # routes that were finished, or could not be
     Errors time_errors
     Errors soc_errors

@@ -58,7 +58,9 @@ cdef int try_gap(Context* ctx, const Route* old, int slot, int gap, Tier tier) e
             repeat_visit(ctx, route, &old.visits[k])
         for i in range(chain.count if k == gap else 0):
             add_visit(ctx, route, chain.sites[i])
-    cdef Choice choice = Choice(chain.sites[0], tier, True, INFINITY, -1, NULL, 0)
+    cdef Choice choice = Choice(chain.sites[0], tier, True, 0, -1, NULL, 0)
+    for i in range(chain.count):
+        choice.extra += ctx.model.sites[chain.sites[i]].prize
     consider(ctx, &choice, slot, build(ctx, end_route(ctx, route), NEAREST))
     if choice.route != NULL:
         for i in range(chain.count):

@@ -13,6 +13,7 @@ from evrp.search.moves._plan cimport (
 )
 from evrp.search.moves._widening cimport may_widen, try_penalised, widen
 from evrp.search.route._building cimport route_alone
+from evrp.search.route._gap cimport Screening
 from evrp.search.route._legs cimport arc_of, neighbours_of
 from evrp.search.route._options cimport Option, Shortlist, clear, realise
 from evrp.search.route._placement cimport repriced_or_placed
@@ -20,7 +21,7 @@ from evrp.search.route._pricing cimport repriced
 from evrp.search.route._recharging cimport add_charging
 from evrp.search.route._route cimport release
 from evrp.search.route._rules cimport permit
-from evrp.search.route._screening cimport Screening, begin_screening, screen
+from evrp.search.route._screening cimport begin_screening, screen
 from evrp.search.route._types cimport BOUNDED, HARD, Route
 
 
@@ -202,12 +203,14 @@ cdef int try_routes(Context* ctx, Choice* choice, int n_slots, double spread) ex
 cdef inline int try_options(Context* ctx, Choice* choice, Shortlist* shortlist) except -1 nogil:
     """Price options in the order of their estimates, until no other looks better."""
     cdef const Option* option
+    cdef bint exact
     cdef int k
     for k in range(shortlist.count):
         option = &shortlist.options[k]
         if option.estimate >= choice.extra - 1e-9:
             break
-        if choice.tier == BOUNDED and option.n_stops == 0:
+        exact = choice.tier == BOUNDED and ctx.plan.routes[option.slot].its.penalty == 0
+        if exact and option.n_stops == 0:
             choose(ctx, choice, option.slot, NULL, option.estimate)
             choice.gap = option.gap
         else:

@@ -15,7 +15,7 @@ from evrp.search.route._plugs cimport fit_plugs
 from evrp.search.route._route cimport (
     begin_route, copy_route, end_route, release, retain, without_stop
 )
-from evrp.search.route._types cimport FINISHED, SOFT
+from evrp.search.route._types cimport FINISHED, SOFT, Relaxation
 
 
 cdef int enter(Context* ctx, Route* route, bint is_priced, Tier tier) except -1 nogil:
@@ -88,11 +88,16 @@ cdef int finish_all(Context* ctx) except -1 nogil:
 
 cdef int bring_home(Context* ctx) except -1 nogil:
     """A vehicle under way needs a route, whatever limits it breaks."""
-    cdef Route* route
     cdef int vehicle
     for vehicle in range(ctx.model.n_vehicles):
         if ctx.model.vehicles[vehicle].underway and ctx.plan.spare[vehicle] > 0:
-            route = end_route(ctx, begin_route(ctx, vehicle, 0, -INFINITY))
-            route.its.relaxation = SOFT
-            enter(ctx, route, False, ctx.accepted_tier)
+            enter(ctx, way_home(ctx, vehicle, ctx.relaxation), False, ctx.accepted_tier)
+            if ctx.plan.spare[vehicle] > 0:
+                enter(ctx, way_home(ctx, vehicle, SOFT), False, ctx.accepted_tier)
     return 0
+
+
+cdef Route* way_home(Context* ctx, int vehicle, Relaxation relaxation) except NULL nogil:
+    cdef Route* route = end_route(ctx, begin_route(ctx, vehicle, 0, -INFINITY))
+    route.its.relaxation = relaxation
+    return route

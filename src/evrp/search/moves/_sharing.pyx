@@ -29,6 +29,7 @@ cdef Route* make_way(Context* ctx, Route* route, int slot, Tier tier) except? NU
     cdef Route* old = retain(ctx.plan.routes[slot])
     cdef Displaced displaced
     cdef int k
+    ctx.plan.n_slots = max(ctx.plan.n_slots, slot + 1)
     cdef bint fits = displace(ctx, route, slot, &displaced)
     if fits and tier == FINISHED:
         route = finish(ctx, route, slot, ctx.data.finishing_breadth)

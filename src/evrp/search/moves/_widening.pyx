@@ -10,12 +10,12 @@ from evrp.search.moves._choice cimport choose, consider
 from evrp.search.moves._plan cimport free_slot
 from evrp.search.moves._sharing cimport make_way
 from evrp.search.route._building cimport build, build_once, route_alone
+from evrp.search.route._lateness cimport screen_loosely
 from evrp.search.route._options cimport Option, Shortlist, clear, realise
 from evrp.search.route._plugs cimport clashes
 from evrp.search.route._pricing cimport priced
 from evrp.search.route._route cimport keep_cheaper, release, retain, van_of
 from evrp.search.route._rules cimport permit
-from evrp.search.route._screening cimport screen_loosely
 from evrp.search.route._stops cimport relieve_battery
 from evrp.search.route._types cimport Route
 

@@ -56,6 +56,7 @@ cdef inline Route* realise(Context* ctx, int site, const Option* option) except 
     cdef const Route* old = ctx.plan.routes[option.slot]
     cdef Route* route = begin_like(ctx, old, 3)
     cdef int position, k
+    route.its.relaxation = ctx.relaxation         # a way home may break limits, but not for more
     for position in range(old.its.size):
         if position == option.gap + 1:
             add_visit(ctx, route, site)

@@ -13,7 +13,7 @@ from evrp.search.route._types cimport SOFT, Visit
 
 cdef enum:
     MAX_BOOKINGS = 256
-    MAX_DELAYS = 6
+    MAX_DELAYS = 5            # beyond one for each station
 
 cdef double CLASH_PENALTY = 20     # in typical legs
 cdef double CHANGEOVER_S = 0.01
@@ -44,16 +44,16 @@ cdef inline Booking booking_of(const Context* ctx, const Visit* visit) noexcept 
     return Booking(from_s, greater(from_s + 1e-3, until_s))
 
 
-cdef inline void note(Bookings* others, Booking booking, double after_s) noexcept nogil:
-    if booking.until_s > after_s and others.count < MAX_BOOKINGS:
-        others.list[others.count] = booking
-        others.count += 1
+cdef inline void note(Bookings* others, Booking booking, Booking span) noexcept nogil:
+    if booking.until_s > span.from_s and booking.from_s < span.until_s:
+        others.list[min(others.count, MAX_BOOKINGS - 1)] = booking
+        others.count = min(others.count + 1, MAX_BOOKINGS)
 
 
 cdef void collect(
-    const Context* ctx, int station, double after_s, int slot, Bookings* others
+    const Context* ctx, int station, Booking span, int slot, Bookings* others
 ) noexcept nogil:
-    """List the bookings that the routes in other slots have at a station, from some time on."""
+    """List the bookings that the routes in other slots have at a station, within some span."""
     cdef const Route* route
     cdef int other, k
     others.count, others.plugs = 0, ctx.model.sites[station].plugs
@@ -62,11 +62,11 @@ cdef void collect(
         if route == NULL or other == slot:
             continue
         if van_of(ctx, route).plugged_in and site_of(ctx, route.visits).charger == station:
-            note(others, Booking(-INFINITY, van_of(ctx, route).earliest_s), after_s)
+            note(others, Booking(-INFINITY, van_of(ctx, route).earliest_s), span)
         if route.its.plug_bits >> (station & 63) & 1:
             for k in range(1, route.its.size - 1):
                 if plug_of(ctx, &route.visits[k]) == station:
-                    note(others, booking_of(ctx, &route.visits[k]), after_s)
+                    note(others, booking_of(ctx, &route.visits[k]), span)
 
 
 cdef bint is_free(const Bookings* others, double from_s, double until_s) noexcept nogil:
@@ -89,9 +89,12 @@ cdef double delay_needed(const Context* ctx, const Visit* visit, int slot) noexc
     cdef double least_s = INFINITY, delay_s
     cdef Bookings others
     cdef int i
-    collect(ctx, plug_of(ctx, visit), wanted.from_s, slot, &others)
-    if is_free(&others, wanted.from_s, wanted.until_s):
+    collect(ctx, plug_of(ctx, visit), wanted, slot, &others)
+    if others.count < min(others.plugs, MAX_BOOKINGS):
         return 0
+    if others.count < MAX_BOOKINGS and is_free(&others, wanted.from_s, wanted.until_s):
+        return 0
+    collect(ctx, plug_of(ctx, visit), Booking(wanted.from_s, INFINITY), slot, &others)
     for i in range(others.count):
         delay_s = others.list[i].until_s - wanted.from_s + CHANGEOVER_S
         if delay_s < least_s:
@@ -123,7 +126,8 @@ cdef Route* retime_for_plugs(Context* ctx, Route* route, int slot) except? NULL 
         keep_cheaper(ctx, &best, queued(ctx, leaving_early(ctx, route), slot))
     if route.its.relaxation == SOFT:
         other = copy_route(ctx, route)
-        penalise(ctx, other, CLASH_PENALTY)
+        penalise(ctx, other, CLASH_PENALTY * (not other.its.clashing))
+        other.its.clashing = True
         keep_cheaper(ctx, &best, other)
     release(ctx, route)
     return best
@@ -141,7 +145,7 @@ cdef Route* queued(Context* ctx, Route* route, int slot) except? NULL nogil:
     cdef Route* later
     cdef Visit* visit
     cdef int position = 0
-    for _ in range(MAX_DELAYS):
+    for _ in range(MAX_DELAYS + route.its.stations if route != NULL else 0):
         if route == NULL:
             return NULL
         delay_s = first_clash(ctx, route, slot, &position)

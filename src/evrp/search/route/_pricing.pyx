@@ -58,6 +58,7 @@ cdef bint lay_out(Context* ctx, Route* route) noexcept nogil:
     cdef int k
     ctx.effort += route.its.size
     route.its.tier, route.its.summarised, route.its.plug_bits = PRICED, False, 0
+    route.its.clashing = False
     route.its.bias = route.its.penalty = route.its.late_s = route.its.short_pct = 0
     cdef bint allowed = lay_loads(ctx, route) and keeps_rules(ctx, route)
     if ctx.data.trip_rules:

@@ -174,8 +174,8 @@ cdef int insert_customer(const Context* ctx, Route* route, int gap, int site) ex
 
 
 cdef uint64_t stops_key(const Route* route) noexcept nogil:
-    """A hash of the vehicle and all stops in order."""
-    cdef uint64_t key = chain(0, route.its.vehicle)
+    """A hash of the vehicle, the relaxation and all stops in order."""
+    cdef uint64_t key = chain(chain(0, route.its.vehicle), route.its.relaxation)
     cdef int k
     for k in range(1, route.its.size - 1):
         key = chain(key, route.visits[k].site)
@@ -184,7 +184,7 @@ cdef uint64_t stops_key(const Route* route) noexcept nogil:
 
 cdef uint64_t order_key(const Route* route) noexcept nogil:
     """The same, without the stations."""
-    cdef uint64_t key = chain(0, route.its.vehicle)
+    cdef uint64_t key = chain(chain(0, route.its.vehicle), route.its.relaxation)
     cdef int k
     for k in range(1, route.its.size - 1):
         if route.visits[k].kind != STATION:

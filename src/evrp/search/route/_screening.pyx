@@ -5,38 +5,18 @@ A gap is tested by joining the summaries of load, time and charge on either side
 
 from libc.math cimport INFINITY
 
-from evrp.kernel._layout cimport DEPOT, Site, Vehicle
+from evrp.kernel._layout cimport Site
 from evrp.kernel._physics cimport greater, lesser
 from evrp.search._context cimport UNIFORM
-from evrp.search._random cimport below
 from evrp.search.route._charge cimport battery_of, charges_join, drive_on, is_electric, stop_on
-from evrp.search.route._legs cimport arc_of, detour, rough_leg, travel_cost, with_margins
+from evrp.search.route._gap cimport Gap, blinks, cost_in_time, lay_gap, suits_trip_of
+from evrp.search.route._legs cimport arc_of, travel_cost
 from evrp.search.route._load cimport gap_has_room, may_have_room
 from evrp.search.route._options cimport Option, enlist
+from evrp.search.route._reloading cimport try_reloads
 from evrp.search.route._route cimport set_visit, van_of
-from evrp.search.route._rules cimport may_reload, may_take, permit
-from evrp.search.route._time cimport (
-    joined_duration, lengthening_cost, prices_duration, time_after, times_join
-)
-from evrp.search.route._trips cimport hold_back, suits_trip
-from evrp.search.route._types cimport BOUNDED, EPS, NEVER, ChargeAhead, Leg, Route, TimeAhead
-
-
-cdef enum:
-    BLINK_EVERY = 100         # places, on average
-
-cdef double DETOUR_WEIGHT = 0.1       # beside lateness, where limits may break
-
-
-cdef struct Gap:
-    # A gap with the customer in it.
-    const Route* route
-    const Visit* before
-    const Visit* after
-    Leg there
-    Leg onward
-    Leg extra
-    Option option
+from evrp.search.route._rules cimport may_reload, may_take
+from evrp.search.route._types cimport BOUNDED, EPS, ChargeAhead, Route, Visit
 
 
 cdef void begin_screening(const Context* ctx, int site, Screening* found) noexcept nogil:
@@ -96,15 +76,6 @@ cdef inline bint is_plain(const Context* ctx, const Route* route) noexcept nogil
     return ctx.data.quick_tier == BOUNDED and ctx.data.single_load and not (
         ctx.data.trip_rules or is_electric(ctx, route)
     )
-
-
-cdef inline bint blinks(Context* ctx) noexcept nogil:
-    """Overlook a place now and then, which varies the search."""
-    ctx.until_blink -= 1
-    if ctx.until_blink > 0:
-        return False
-    ctx.until_blink = 1 + below(ctx, 2 * BLINK_EVERY)
-    return True
 
 
 cdef inline void screen_by_time(Context* ctx, Screening* found, int slot) noexcept nogil:
@@ -176,61 +147,6 @@ cdef void examine(Context* ctx, Screening* found, int slot, int position) noexce
         enlist(&found.sound, &gap.option)
 
 
-cdef inline void lay_gap(
-    const Context* ctx, const Screening* found, int slot, int position, Gap* gap
-) noexcept nogil:
-    gap.route = ctx.plan.routes[slot]
-    gap.before, gap.after = &gap.route.visits[position], &gap.route.visits[position + 1]
-    gap.option.slot, gap.option.gap, gap.option.n_stops = slot, position, 0
-    cdef int origin = gap.before.location, target = gap.after.location
-    cdef double pace = gap.after.pace, drain = gap.after.drain
-    cdef double there_m = found.metres_in[origin], onward_m = found.metres_out[target]
-    gap.there = Leg(there_m, pace * found.units_in[origin], drain * there_m)
-    gap.onward = Leg(onward_m, pace * found.units_out[target], drain * onward_m)
-    gap.onward = with_margins(gap.onward, gap.after)
-    gap.extra = detour(gap.there, gap.onward, gap.after.leg)
-
-
-cdef inline bint suits_trip_of(
-    const Context* ctx, const Screening* found, const Gap* gap, bint first_trip
-) noexcept nogil:
-    if not ctx.data.trip_rules:
-        return True
-    return suits_trip(permit(ctx, gap.route.its.vehicle, found.visit.site), first_trip)
-
-
-cdef inline double cost_in_time(
-    const Context* ctx, const Screening* found, const Gap* gap
-) noexcept nogil:
-    """What the customer adds to the cost of the duration, or infinity if time forbids it."""
-    cdef TimeAhead ahead = gap.before.time_ahead
-    if found.release_s > 0 and not hold_back(gap.route, gap.option.gap, found.release_s, &ahead):
-        return INFINITY
-    ahead = time_after(ctx, ahead, gap.there.seconds, &found.visit)
-    return cost_of_joining(ctx, gap, ahead, gap.onward.seconds)
-
-
-cdef inline double cost_of_joining(
-    const Context* ctx, const Gap* gap, TimeAhead ahead, double onward_s
-) noexcept nogil:
-    """Waiting that the summaries see may be taken up by a charge or a break, which they do not."""
-    cdef const Route* route = gap.route
-    if not times_join(ahead, onward_s, gap.after.time_behind):
-        return INFINITY
-    if not ctx.data.rates[route.its.vehicle].timed_shift:
-        return 0
-    cdef double duration_s = joined_duration(ahead, onward_s, gap.after.time_behind)
-    if duration_s > route.its.max_duration_s + EPS:
-        return INFINITY
-    if not prices_duration(ctx, van_of(ctx, route)):
-        return 0
-    cdef double busier_s = ahead.busy_s - gap.before.time_ahead.busy_s
-    busier_s += onward_s - gap.after.leg.seconds
-    return lengthening_cost(
-        ctx, route, greater(duration_s - route.its.least_duration_s, busier_s - route.its.idle_s)
-    )
-
-
 cdef inline void examine_charge(const Context* ctx, Screening* found, Gap* gap) noexcept nogil:
     cdef const Route* route = gap.route
     cdef const Visit* visit = &found.visit
@@ -257,100 +173,3 @@ cdef inline void examine_charge(const Context* ctx, Screening* found, Gap* gap) 
         enlist(&found.sound, &gap.option)
     elif lacking * ctx.data.rates[route.its.vehicle].least_pace <= free_s:
         enlist(&found.flat, &gap.option)
-
-
-cdef void try_reloads(Context* ctx, Screening* found, const Gap* gap) noexcept nogil:
-    """End the trip with the customer, or start a new one with them."""
-    cdef const Route* route = gap.route
-    cdef const Vehicle* van = van_of(ctx, route)
-    cdef int site = found.visit.site, position = gap.option.gap, k
-    if position < route.its.last_on_board:
-        return
-    cdef bint last = (
-        gap.after.kind != DEPOT
-        and suits_trip_of(ctx, found, gap, gap.before.trip_start == 0)
-        and gap_has_room(ctx, route, position, site, True, False)
-    )
-    cdef bint first = (
-        (gap.before.kind != DEPOT or (position == 0 and van.underway))
-        and suits_trip_of(ctx, found, gap, False)
-        and gap_has_room(ctx, route, position, site, False, True)
-    )
-    cdef Visit depot
-    for k in range(ctx.data.n_depots if first or last else 0):
-        if permit(ctx, route.its.vehicle, ctx.data.depots[k]):
-            set_visit(ctx, van, &depot, ctx.data.depots[k])
-            depot.hold_s = gap.after.release_s
-            if last:
-                try_pair(ctx, found, gap, &found.visit, &depot)
-            depot.hold_s = greater(depot.hold_s, found.release_s)
-            if first:
-                try_pair(ctx, found, gap, &depot, &found.visit)
-
-
-cdef inline void try_pair(
-    Context* ctx, Screening* found, const Gap* gap, const Visit* one, const Visit* two
-) noexcept nogil:
-    """Screen a reload and the customer, in either order, by their cost and their time."""
-    cdef const Route* route = gap.route
-    cdef Leg there = rough_leg(ctx, gap.after, gap.before.location, one.location)
-    cdef Leg between = rough_leg(ctx, gap.after, one.location, two.location)
-    cdef Leg onward = rough_leg(ctx, gap.after, two.location, gap.after.location)
-    cdef bint reloads_first = one.kind == DEPOT
-    cdef Option option = gap.option
-    cdef TimeAhead ahead = gap.before.time_ahead
-    onward = with_margins(onward, gap.after)
-    option.estimate = travel_cost(ctx, route.its.vehicle, detour(there, onward, gap.after.leg))
-    option.estimate += travel_cost(ctx, route.its.vehicle, between)
-    if option.estimate >= found.sound.limit:
-        return
-    if ctx.data.timed:
-        if option.gap == 0:       # the orders that held the departure back now go later
-            ahead.ready_s = van_of(ctx, route).earliest_s
-        if not reloads_first and not hold_back(route, option.gap, found.release_s, &ahead):
-            return
-        ahead = time_after(ctx, time_after(ctx, ahead, there.seconds, one), between.seconds, two)
-        option.estimate += cost_of_joining(ctx, gap, ahead, onward.seconds)
-    option.n_stops, option.stop[0] = 1, one.site if reloads_first else two.site
-    option.stop_gap[0] = option.gap + (not reloads_first)
-    if not blinks(ctx):
-        enlist(&found.sound, &option)
-
-
-cdef void screen_loosely(Context* ctx, int site, int slot, Shortlist* found) noexcept nogil:
-    """List a route's gaps by how late they look and by their detour, whatever time and charge say.
-
-    A gap without room is listed if the vehicle may reload.
-    """
-    cdef const Route* route = ctx.plan.routes[slot]
-    cdef Visit customer
-    cdef const Visit* after
-    cdef Leg there, onward
-    cdef Option option
-    cdef int gap
-    if not (may_have_room(route, ctx.model.sites[site].demand_kg) and may_take(ctx, route, site)):
-        return
-    set_visit(ctx, van_of(ctx, route), &customer, site)
-    option.slot, option.n_stops = slot, 0
-    for gap in range(route.its.size - 1):
-        option.gap, after = gap, &route.visits[gap + 1]
-        if van_of(ctx, route).max_trips > 1 or gap_has_room(ctx, route, gap, site, True, True):
-            there = rough_leg(ctx, after, (after - 1).location, customer.location)
-            onward = rough_leg(ctx, after, customer.location, after.location)
-            option.estimate = DETOUR_WEIGHT * (there.seconds + onward.seconds - after.leg.seconds)
-            if ctx.data.timed:
-                option.estimate += lateness(after, &customer, there.seconds, onward.seconds)
-            if option.estimate < NEVER or (option.estimate < INFINITY and is_electric(ctx, route)):
-                enlist(found, &option)
-
-
-cdef inline double lateness(
-    const Visit* after, const Visit* customer, double there_s, double onward_s
-) noexcept nogil:
-    cdef double ready_s = (after - 1).time_ahead.ready_s, latest_s = after.time_behind.latest_s
-    cdef double start_s = greater(ready_s + there_s, customer.opens_s)
-    return (
-        greater(0, start_s - customer.closes_s)
-        + greater(0, start_s + customer.service_s + onward_s - latest_s)
-        - greater(0, ready_s + after.leg.seconds - latest_s)
-    )

@@ -147,6 +147,7 @@ cdef struct Summary:
     Relaxation relaxation
     bint summarised                  # the visits' summaries of time and charge are up to date
     bint pinned                      # keeps its departure, even if a later one is cheaper
+    bint clashing                    # pays a penalty for a plug that is taken
     bint broken                      # whether the mean day breaks a limit
     uint64_t plug_bits               # bit `site % 64` of each station whose few plugs it books
     double room_kg                   # the heaviest delivery that it might still take
@@ -178,7 +179,7 @@ cdef struct Summary:
 
 
 cdef struct Route:
-    # Never changed once it is shared: plans and memos count their references to it.
+    # Once it is shared, only its summaries are ever added. Plans and memos count their references.
     Summary its
     Visit* visits
     LoadSegment* loads               # see `_load`
