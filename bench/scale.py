@@ -1,12 +1,13 @@
 """How the search grows with the problem, in uncertain time-dependent traffic at 95%.
 
-    python bench/scale.py [growth] [threads] [thousand] [long] [five-thousand]
+    python bench/scale.py [growth] [threads] [thousand] [long] [every-source] [largest]
 
 growth         time an iteration and memory, from 100 to 5,000 customers (about 2 minutes)
 threads        iterations of two threads against one (40 s)
 thousand       1,000 customers, stopped at the first plan and after 60 s
 long           the same, and beside a run of 10 minutes
-five-thousand  5,000 customers in 120 s
+every-source   1,000 customers in 10 s, with energy use, service times and stations uncertain too
+largest        20,000 places, the limit, in 120 s (needs 4 GB)
 
 Each solve has a process of its own, so that its peak memory is its own. Needs Linux or macOS.
 """
@@ -18,10 +19,11 @@ from multiprocessing import get_context
 from typing import NamedTuple
 
 from common import parser_for, print_table
+from days import SOURCES
 
 import evrp
 
-PARTS = ("growth", "threads", "thousand", "long", "five-thousand")
+PARTS = ("growth", "threads", "thousand", "long", "every-source", "largest")
 
 
 class Run(NamedTuple):
@@ -36,8 +38,8 @@ class Run(NamedTuple):
     peak_mb: float
 
 
-def measure(customers, seconds, threads, first_only):
-    problem = evrp.generate(customers, seed=1)
+def measure(customers, seconds, threads, first_only, sources):
+    problem = SOURCES[sources](evrp.generate(customers, seed=1))
     callback = (lambda progress, plan: progress.feasible) if first_only else None
     result = evrp.solve(problem, time_limit=seconds, seed=1, threads=threads, callback=callback)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
@@ -53,10 +55,10 @@ def measure(customers, seconds, threads, first_only):
     )
 
 
-def run(args, customers, seconds, *, threads=2, first_only=False):
+def run(args, customers, seconds, *, threads=2, first_only=False, sources="speeds"):
     customers, seconds = max(round(customers * args.shrink), 5), seconds * args.shrink
     with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
-        return pool.submit(measure, customers, seconds, threads, first_only).result()
+        return pool.submit(measure, customers, seconds, threads, first_only, sources).result()
 
 
 def line(each):
@@ -105,8 +107,10 @@ def main():
         two_threads(args)
     if parts & {"thousand", "long"}:
         thousand(args, [60, 600] if "long" in parts else [60])
-    if "five-thousand" in parts:
-        show([line(run(args, 5000, 120))])
+    if "every-source" in parts:
+        show([line(run(args, 1000, 10, sources="every source"))])
+    if "largest" in parts:
+        show([line(run(args, 19_040, 120))])  # with its stations
 
 
 if __name__ == "__main__":

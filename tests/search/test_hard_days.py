@@ -94,6 +94,14 @@ def test_orders_are_served_that_only_each_other_lead_to():
     assert ids(solved(problem).plan.routes[0]) == ["a", "b", "c"]
 
 
+def test_a_closed_road_does_not_get_optional_orders_served_at_a_loss():
+    closed = np.zeros((4, 4))
+    closed[1, 2] = 1
+    far = [customer(name, 20, y, prize=0.01) for name, y in (("b", 1), ("c", 2))]
+    problem = day(customer("a", -5), *far, roads=evrp.Roads(forbidden=closed))
+    assert solved(problem).plan.unassigned == ("b", "c")
+
+
 @pytest.mark.parametrize("by_schedule", [False, True])
 def test_a_route_charges_more_so_that_its_limits_hold_together(by_schedule):
     heated = [van(count=1, consumption=evrp.Consumption.from_rates(0.15, auxiliary_kw=2))]

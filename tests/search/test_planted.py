@@ -7,7 +7,7 @@ from planting.relations import RELATIONS
 
 import evrp
 
-ITERATIONS = 30
+ITERATIONS = 100
 
 
 @pytest.mark.parametrize("family", FAMILIES)

@@ -55,7 +55,7 @@ class Budget:
     @property
     def iterations(self) -> int:
         """The work done so far."""
-        return math.ceil(self.moves / MOVES_PER_ITERATION)
+        return math.ceil(min(self.moves, self.limit) / MOVES_PER_ITERATION)
 
     @property
     def left(self) -> float:
