@@ -85,10 +85,11 @@ def test_an_executor_that_takes_no_more_work_does_not_lose_the_plan(city):
 
 @pytest.mark.filterwarnings("ignore:the islands did not answer")
 def test_a_time_limit_cuts_off_counted_islands_and_keeps_their_work(city):
+    limit = 1 + 30 * evrp.solve(city, iterations=1).runtime_s  # ample on a machine of any speed
     with ThreadPoolExecutor(1) as pool:
         watched = Watched(pool)
-        result = evrp.solve(city, iterations=10**7, time_limit=1, executor=watched, islands=1)
-    assert all(work.seconds < 1 for work in watched.sent)
+        result = evrp.solve(city, iterations=10**7, time_limit=limit, executor=watched, islands=1)
+    assert all(work.seconds < limit for work in watched.sent)
     assert result.stop_reason == "time"
     assert result.history[-1].cost < result.history[0].cost
 

@@ -44,6 +44,7 @@ cdef double LONG_CHANCE = 0.3
 cdef double LEAN_CHANCE = 0.5
 cdef double CROSSING_CHANCE = 0.2
 cdef double DISBAND_CHANCE = 0.01
+cdef double DISSOLVE_CHANCE = 0.2     # of a short route that cannot be driven without a string
 cdef double HANDOVER_CHANCE = 0.1     # of trying another type of vehicle on a cut route
 cdef double SWAP_CHANCE = 0.05        # of exchanging the vehicles of two
 cdef double ABSENT_CHANCE = 0.3       # of making room around a customer who is left out
@@ -175,7 +176,7 @@ cdef inline bint goes(String s, int position) noexcept nogil:
 
 
 cdef int remove_string(Context* ctx, int slot, String s, Style style, Tier tier) except -1 nogil:
-    """Take a string off a route, unless what is left cannot be driven."""
+    """Take a string off a route. If what is left cannot be driven, all stay or all go."""
     cdef const Route* route = ctx.plan.routes[slot]
     cdef int position = 0, k
     if s.end - s.first - (s.kept_end - s.kept_first) == route.its.customers:
@@ -188,6 +189,8 @@ cdef int remove_string(Context* ctx, int slot, String s, Style style, Tier tier)
         drop_stations(ctx, &rest, tier)
     rest = fit_plugs(ctx, rest, slot)
     if rest == NULL:
+        if may_dissolve(ctx, route) and chance(ctx, DISSOLVE_CHANCE):
+            dissolve(ctx, slot)
         return 0
     for k in range(1, route.its.size - 1):
         if route.visits[k].kind == CUSTOMER:
@@ -196,6 +199,10 @@ cdef int remove_string(Context* ctx, int slot, String s, Style style, Tier tier)
             position += 1
     put(ctx, slot, rest)
     return 0
+
+
+cdef inline bint may_dissolve(const Context* ctx, const Route* route) noexcept nogil:
+    return route.its.customers <= LONG.removed and not van_of(ctx, route).underway
 
 
 cdef Route* remainder(Context* ctx, const Route* route, String string) except NULL nogil:
