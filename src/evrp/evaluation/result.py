@@ -49,6 +49,8 @@ class Result:
         Why the plan is not feasible, one sentence a cause. Empty if it is.
     sample_evaluation
         For the plain GA, the plan on the sample that it was fitted to.
+    cut_short
+        Whether the search ended long before it had settled, so that the plan is a first draft.
     """
 
     plan: Plan
@@ -59,6 +61,7 @@ class Result:
     runtime_s: float = 0.0
     diagnosis: tuple[str, ...] = ()
     sample_evaluation: Evaluation | None = None
+    cut_short: bool = False
 
     def _repr_html_(self) -> str:
         footer = f"Stopped after {self.runtime_s:.1f} s ({self.stop_reason})."
