@@ -9,6 +9,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from evrp.model.assumptions import plain_lines
 from evrp.model.checks import Fields, choice, instance, items, number, read_only
 from evrp.model.consistency import check_rules
 from evrp.model.energy import COLD_PCT_PER_C
@@ -96,7 +97,7 @@ class Problem:
         check.apply("cold_pct_per_c", number, 0, 10)
         check.apply("service_spread_pct", number, 0, MAX_SPREAD_PCT)
         check.apply("safety_budget_pct", number, 0, 100)
-        check.apply("assumptions", items, str)
+        check.apply("assumptions", plain_lines)
         check.require(len(self.places) <= MAX_PLACES, f"the limit is {MAX_PLACES:,} places.")
         check.require(self.depots, "there is no depot; add one.")
         _refuse_repeats("place", (place.id for place in self.places))

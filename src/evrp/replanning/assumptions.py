@@ -3,18 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from evrp.model.assumptions import Assumption, without
 from evrp.model.plan import Plan
 from evrp.model.problem import Problem
 from evrp.replanning.remaining_day import RemainingDay
 
-_TOPIC = "today: "
-
 
 def with_assumptions(day: RemainingDay, plan: Plan) -> Problem:
     """Return today's problem, with what a numbered plan rests on among its assumptions."""
-    lines = [line for line in day.today.assumptions if not line.startswith(_TOPIC)]
+    lines = without(day.today.assumptions, "today")
     if found := [*_of_energy(day), *_of_returned_vehicles(day, plan)]:
-        lines.append(_TOPIC + "; ".join(found))
+        lines.append(Assumption("today", "; ".join(found)))
     if tuple(lines) == day.today.assumptions:
         return day.today
     return replace(day.today, assumptions=lines)

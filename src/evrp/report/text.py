@@ -118,7 +118,7 @@ def _print_assumptions(problem: Problem, console: Console) -> None:
     for premise in premises(problem):
         say(console, premise, lead="  ")
     for line in verdict.reading(problem):
-        if not line.startswith(verdict.WARNING):
+        if line.topic != "warning":
             say(console, line, style="dim", lead="  - ")
 
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from evrp.evaluation.outcome import Evaluation, Limit
 from evrp.evaluation.result import Result
+from evrp.model.assumptions import Assumption, without
 from evrp.model.problem import Problem
 from evrp.model.rules import break_due_s, break_window, service_sd_s
 from evrp.replanning.results import Replan
@@ -28,10 +29,10 @@ COST_NAMES = {
     "prizes": "orders left out",
     "balance": "uneven work",
 }
-WARNING = "warning: "
-"""What a line of `Problem.assumptions` opens with if it is more than routine."""
 
-_USUAL_SPREADS = "uncertainty: defaults where you gave none (evrp fit learns yours from a log)"
+_USUAL_SPREADS = Assumption(
+    "uncertainty", "defaults where you gave none (evrp fit learns yours from a log)"
+)
 _ENDINGS = {
     "time": "reached its time limit",
     "iterations": "reached its iteration limit",
@@ -47,12 +48,11 @@ def headline(evaluation: Evaluation) -> str:
     return "Feasible" if evaluation.feasible else "Not feasible"
 
 
-def reading(problem: Problem) -> list[str]:
+def reading(problem: Problem) -> list[Assumption]:
     """Return how the input was read, without the figures that the premises give."""
     return [
-        _USUAL_SPREADS if line.startswith("uncertainty: ") else line
-        for line in problem.assumptions
-        if not line.startswith("distances: ")
+        _USUAL_SPREADS if line.topic == "uncertainty" else line
+        for line in without(problem.assumptions, "distances")
     ]
 
 
