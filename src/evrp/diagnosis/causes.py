@@ -24,13 +24,15 @@ def diagnose(
     *,
     searched: bool = True,
     stalled: bool = False,
+    cut_short: bool = False,
     lone_trip: LoneTrip | None = None,
 ) -> tuple[str, ...]:
     """Return why a plan is not feasible, and why it leaves optional orders out: a sentence a cause.
 
     Only "cannot be served even alone" and "the day needs" speak of every possible plan. The rest
     is about this one. Unless the plan was `searched` for, the required orders that it leaves out
-    are only named. A search that had `stalled` is not advised to go on.
+    are only named. A search that had `stalled` is not advised to go on, and one that was
+    `cut_short` is no evidence that the fleet is too small.
     """
     served = {stop.id for route in plan.routes for stop in route.stops}
     absent = [each for each in problem.customers if each.id not in served]
@@ -52,7 +54,7 @@ def diagnose(
         blocked = {name for name in names if prospects[name].obstacle != Obstacle.NONE}
         found += left_out.impossible(problem, prospects)
         possible = [each for each in unserved if each.id not in blocked]
-        found += _of_possible(problem, prospects, possible, blocked, stalled, lone_trip)
+        found += _of_possible(problem, prospects, possible, blocked, stalled, cut_short, lone_trip)
     if required and not searched:
         found.append(f"The routes leave out {listed(required)}.")
     if missed := [e for e in evaluation.limits if not e.holds and e.place not in blocked]:
@@ -79,6 +81,7 @@ def _of_possible(
     orders: list[Customer],
     blocked: set[str],
     stalled: bool,
+    cut_short: bool,
     lone_trip: LoneTrip | None,
 ) -> Iterator[str]:
     """Speak of the orders that are left out though no bound rules them out."""
@@ -92,6 +95,10 @@ def _of_possible(
     shortages = fleet_too_small(problem, needed)
     yield from shortages
     yield from left_out.not_even_alone(problem, required | optional)
+    if cut_short:
+        if unplaced := [name for name, each in (required | optional).items() if not each.missed]:
+            yield f"The search was cut short before it had placed {listed(unplaced)}."
+        return
     yield from left_out.unplaced(problem, required, search_may_help=not (stalled or shortages))
     yield from left_out.passed_over(problem, optional)
 

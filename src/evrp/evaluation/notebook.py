@@ -15,7 +15,9 @@ _MOST_ROUTES, _MOST_STOPS, _MOST_SENTENCES = 30, 8, 10
 _HEADINGS = "Route", "Vehicle", "Leaves", "Ends", "km", "Cost", "All limits hold", "Stops"
 
 
-def html_of(evaluation: Evaluation, diagnosis: Sequence[str] = (), footer: str = "") -> str:
+def html_of(
+    evaluation: Evaluation, diagnosis: Sequence[str] = (), footer: str = "", draft: str = ""
+) -> str:
     """Return the verdict, what stands in its way, and a row for each route."""
     verdict = "Feasible" if evaluation.feasible else "Not feasible"
     summary = f"cost {evaluation.cost:,.2f}, vehicles {evaluation.vehicles}. {_risk(evaluation)}"
@@ -27,7 +29,9 @@ def html_of(evaluation: Evaluation, diagnosis: Sequence[str] = (), footer: str =
     if len(driven) > _MOST_ROUTES:
         footer = f"{len(driven) - _MOST_ROUTES:,} more routes are not shown. {footer}"
     return (
-        f"<div><p><strong>{verdict}</strong>: {escape(summary)}</p>"
+        "<div>"
+        + (f"<p><strong>{escape(draft)}</strong></p>" if draft else "")
+        + f"<p><strong>{verdict}</strong>: {escape(summary)}</p>"
         + (f"<ul>{_tags('li', problems)}</ul>" if problems else "")
         + f"<table>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
         + (f"<p>{escape(footer)}</p>" if footer else "")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from evrp.evaluation.first_draft import first_draft
 from evrp.evaluation.notebook import html_of
 from evrp.evaluation.outcome import Evaluation
 from evrp.model.plan import Plan
@@ -63,9 +64,12 @@ class Result:
     sample_evaluation: Evaluation | None = None
     cut_short: bool = False
 
+    def _first_draft(self) -> str:
+        return first_draft(self.stop_reason, self.runtime_s, self.iterations) * self.cut_short
+
     def _repr_html_(self) -> str:
         footer = f"Stopped after {self.runtime_s:.1f} s ({self.stop_reason})."
-        return html_of(self.evaluation, self.diagnosis, footer)
+        return html_of(self.evaluation, self.diagnosis, footer, self._first_draft())
 
     def __repr__(self) -> str:
         return f"<Result after {self.runtime_s:.1f} s ({self.stop_reason}): {self.evaluation!r}>"

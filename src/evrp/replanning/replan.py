@@ -114,6 +114,7 @@ def replan(
         kept_evaluation=fleet_evaluation(day, kept.driven, kept.evaluation),
         changes=changes(day, kept.driven, chosen.driven),
         diagnosis=(too_few,) if too_few else shortfalls(day, chosen),
+        cut_short=found.cut_short and not (chosen is kept and kept.evaluation.feasible),
         history=found.history,
         stop_reason=found.stop_reason,
         iterations=found.iterations,

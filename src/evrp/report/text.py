@@ -39,6 +39,7 @@ def print_result(problem: Problem, result: Result, console: Console) -> None:
     """Print the verdict and its grounds, the riskiest stops, and each vehicle's timetable."""
     routes = itineraries(problem, result)
     evaluation = result.evaluation
+    say(console, verdict.first_draft(result), style="bold yellow")
     _print_headline(evaluation, console)
     say(console, verdict.day_so_far(result))
     say(console, f"{verdict.evidence(problem, evaluation)} {verdict.batteries(evaluation, routes)}")

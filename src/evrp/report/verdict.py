@@ -36,7 +36,7 @@ _USUAL_SPREADS = Assumption(
 _ENDINGS = {
     "time": "reached its time limit",
     "iterations": "reached its iteration limit",
-    "stalled": "stopped improving",
+    "stalled": "settled",
     "callback": "was stopped by its callback",
     "interrupted": "was interrupted",
     "done": "finished",
@@ -46,6 +46,11 @@ _ENDINGS = {
 def headline(evaluation: Evaluation) -> str:
     """Return the verdict in a word or two."""
     return "Feasible" if evaluation.feasible else "Not feasible"
+
+
+def first_draft(result: Result) -> str:
+    """Say that the plan is a first draft, or nothing if its search was not cut short."""
+    return result._first_draft()
 
 
 def reading(problem: Problem) -> list[Assumption]:

@@ -122,6 +122,7 @@ def _summary(result: Result) -> dict[str, Any]:
         **_verdict(result.evaluation),
         "runtime_s": result.runtime_s,
         "stop_reason": result.stop_reason,
+        "cut_short": result.cut_short,
         "iterations": result.iterations,
         "vehicles": result.evaluation.vehicles,
         "distance_m": sum(route.distance_m for route in result.evaluation.routes),
