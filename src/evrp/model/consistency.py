@@ -1,43 +1,39 @@
 """Checks that a problem's working-day rules name things that exist, and can hold together."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
 
 from evrp.model.checks import Fields, choice
 from evrp.model.errors import InputError, nearest
 from evrp.model.limits import MAX_CHARGER_DISTANCE_M, MAX_LOAD_DIMENSIONS
-from evrp.model.loads import VOLUME, load_dimensions
-from evrp.model.places import Customer
-from evrp.model.rules import distance_between
-from evrp.model.vehicles import LAST_CUSTOMER, VehicleType
-
-if TYPE_CHECKING:
-    from evrp.model.problem import Problem
+from evrp.model.network import Network
+from evrp.model.places import Customer, Depot, Place, Station
+from evrp.model.vehicles import LAST_CUSTOMER, VOLUME, VehicleType, limited_loads
 
 
-def check_rules(problem: Problem) -> None:
+def check_rules(places: Sequence[Place], vehicles: Sequence[VehicleType], network: Network) -> None:
     """Raise at the first rule that refers to nothing, or that contradicts another."""
-    dimensions = load_dimensions(problem)
+    dimensions = limited_loads(vehicles)
     if len(dimensions) > MAX_LOAD_DIMENSIONS:
         raise InputError(
             f"problem: the vehicles' capacities make {len(dimensions)} load dimensions with mass "
             f"and volume, and the limit is {MAX_LOAD_DIMENSIONS}."
         )
-    named = sorted({name for vehicle in problem.vehicles for name in vehicle.capacities or ()})
-    for vehicle in problem.vehicles:
-        _check_depots(problem, vehicle)
-    _check_on_board(problem, named)
-    stations = {station.id for station in problem.stations}
-    for customer in problem.customers:
+    named = sorted({name for vehicle in vehicles for name in vehicle.capacities or ()})
+    depots = [place.id for place in places if isinstance(place, Depot)]
+    customers = {place.id: place for place in places if isinstance(place, Customer)}
+    stations = {place.id: place for place in places if isinstance(place, Station)}
+    for vehicle in vehicles:
+        _check_depots(vehicle, depots)
+    _check_on_board(vehicles, customers, named)
+    for customer in customers.values():
         if customer.loads or customer.pickups:
             _check_load_names(customer, named)
         if customer.charger is not None:
-            _check_charger(problem, customer, stations)
+            _check_charger(customer, stations, network)
 
 
-def _check_depots(problem: Problem, vehicle: VehicleType) -> None:
-    owner, depots = f"vehicle type {vehicle.id!r}", [depot.id for depot in problem.depots]
+def _check_depots(vehicle: VehicleType, depots: list[str]) -> None:
+    owner = f"vehicle type {vehicle.id!r}"
     for name in vehicle.reload_depots or ():
         choice(f"{owner}: reload_depots", name, depots)
     if vehicle.end is None:
@@ -54,10 +50,11 @@ def _check_depots(problem: Problem, vehicle: VehicleType) -> None:
     )
 
 
-def _check_on_board(problem: Problem, named: list[str]) -> None:
+def _check_on_board(
+    vehicles: Sequence[VehicleType], customers: Mapping[str, Customer], named: list[str]
+) -> None:
     carriers: dict[str, str] = {}
-    customers = {customer.id: customer for customer in problem.customers}
-    for vehicle in problem.vehicles:
+    for vehicle in vehicles:
         if vehicle.underway is None:
             continue
         owner = f"vehicle type {vehicle.id!r}"
@@ -82,12 +79,10 @@ def _check_load_names(customer: Customer, named: list[str]) -> None:
                 )
 
 
-def _check_charger(problem: Problem, customer: Customer, stations: set[str]) -> None:
+def _check_charger(customer: Customer, stations: Mapping[str, Station], network: Network) -> None:
     owner = f"customer {customer.id!r}: charger"
-    station = problem.place(choice(owner, customer.charger, stations))
-    apart_m = min(
-        distance_between(problem, customer, station), distance_between(problem, station, customer)
-    )
+    station = stations[choice(owner, customer.charger, stations)]
+    apart_m = min(network.distance_m(customer, station), network.distance_m(station, customer))
     if apart_m > MAX_CHARGER_DISTANCE_M:
         raise InputError(
             f"{owner} {station.id!r} is {apart_m:,.0f} m away. A vehicle can charge while it "

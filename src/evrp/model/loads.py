@@ -1,26 +1,18 @@
 """Loads as vectors: kilograms first, then volume and named amounts where a vehicle limits them."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 from evrp.model.places import Customer, Place
-from evrp.model.vehicles import VehicleType
-
-if TYPE_CHECKING:
-    from evrp.model.problem import Problem
-
-MASS, VOLUME = "kg", "volume_m3"
-"""The names of the two dimensions that have fields of their own."""
+from evrp.model.problem import Problem
+from evrp.model.vehicles import MASS as MASS
+from evrp.model.vehicles import VOLUME as VOLUME
+from evrp.model.vehicles import VehicleType, limited_loads
 
 
 def load_dimensions(problem: Problem) -> tuple[str, ...]:
     """Return the names of the dimensions that a plan must keep count of."""
-    volume = any(vehicle.volume_m3 < math.inf for vehicle in problem.vehicles)
-    named = {name for vehicle in problem.vehicles for name in vehicle.capacities or ()}
-    return (MASS, *([VOLUME] if volume else []), *sorted(named))
+    return limited_loads(problem.vehicles)
 
 
 def deliveries_of(place: Place, dimensions: Sequence[str]) -> list[float]:

@@ -16,13 +16,11 @@ from evrp.model.energy import COLD_PCT_PER_C
 from evrp.model.errors import InputError, nearest
 from evrp.model.goals import Costs, Reliability
 from evrp.model.limits import MAX_PLACES, MAX_VEHICLE_TYPES
+from evrp.model.network import Network
 from evrp.model.places import MAX_SPREAD_PCT, Customer, Depot, Place, Station
 from evrp.model.roads import Roads, direct_distances
-from evrp.model.rules import has_open_routes, home_depot, service_sd_s, station_at
 from evrp.model.traffic import Traffic
-from evrp.model.vehicles import VehicleType
-
-__all__ = ["Problem", "home_depot"]
+from evrp.model.vehicles import LAST_CUSTOMER, VehicleType
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -103,7 +101,7 @@ class Problem:
         _refuse_repeats("place", (place.id for place in self.places))
         self._check_fleet(check)
         self._check_matrices(check)
-        check_rules(self)
+        check_rules(self.places, self.vehicles, self._network)
         check.require(
             self.reliability.highest < 1 or not self.uncertain,
             "no sample can prove a reliability of 1 on an uncertain day; ask for less, like 0.99.",
@@ -189,7 +187,7 @@ class Problem:
         if self.roads.distance_m is not None:
             return self.roads.distance_m
         distances = self._direct_distances_m
-        return distances[:-1, :-1] if has_open_routes(self) else distances
+        return distances[:-1, :-1] if self._has_open_routes else distances
 
     @cached_property
     def _direct_distances_m(self) -> NDArray[np.float64]:
@@ -197,7 +195,7 @@ class Problem:
         place_at = dict(zip(self.locations, self.places, strict=True))
         size = max(place_at) + 1
         distances = direct_distances(
-            [place_at.get(i, self.places[0]) for i in range(size + has_open_routes(self))]
+            [place_at.get(i, self.places[0]) for i in range(size + self._has_open_routes)]
         )
         distances *= self.roads.detour
         distances[size:] = distances[:, size:] = 0.0
@@ -209,14 +207,29 @@ class Problem:
         return bool(
             self.traffic.uncertain
             or (self.energy_spread_pct and any(vehicle.consumption for vehicle in self.vehicles))
-            or any(service_sd_s(self, customer) for customer in self.customers)
+            or any(self._service_sd_s(customer) for customer in self.customers)
             or any(station.busy_probability * station.busy_wait_s for station in self.stations)
         )
 
+    def _service_sd_s(self, customer: Customer) -> float:
+        own_pct = customer.service_spread_pct
+        return customer.service_s * (self.service_spread_pct if own_pct is None else own_pct) / 100
+
     @cached_property
-    def _depot_chargers(self) -> dict[str, str | None]:
-        stations = {depot.id: station_at(self, depot) for depot in self.depots}
-        return {name: station.id if station else None for name, station in stations.items()}
+    def _has_open_routes(self) -> bool:
+        return any(vehicle.end == LAST_CUSTOMER for vehicle in self.vehicles)
+
+    @cached_property
+    def _network(self) -> Network:
+        return Network(self.roads, dict(zip(self._positions, self.locations, strict=True)))
+
+    @cached_property
+    def _depot_chargers(self) -> dict[str, Station | None]:
+        battery_kwh = max(vehicle.battery_kwh or 0.0 for vehicle in self.vehicles)
+        return {
+            depot.id: self._network.fastest_station_at(depot, self.stations, battery_kwh)
+            for depot in self.depots
+        }
 
     @cached_property
     def _positions(self) -> dict[str, int]:
@@ -241,6 +254,11 @@ class Problem:
             f"<Problem {self.name!r}: {len(self.customers)} customers, {len(self.stations)} "
             f"stations, {len(self.depots)} depots, {len(self.vehicles)} vehicle types>"
         )
+
+
+def home_depot(problem: Problem, vehicle: VehicleType) -> Place:
+    """Return the depot that a vehicle type is based at."""
+    return problem.place(vehicle.depot) if vehicle.depot else problem.depots[0]
 
 
 def _refuse_repeats(kind: str, ids: Iterable[str]) -> None:

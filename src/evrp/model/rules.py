@@ -1,23 +1,13 @@
 """What follows from a problem's fields: ends, reloads, chargers, windows, breaks and spreads."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 from evrp.model.places import Customer, Depot, Place, Station
-from evrp.model.roads import direct_distances
+from evrp.model.problem import Problem
+from evrp.model.problem import home_depot as home_depot
+from evrp.model.stop import Stop
 from evrp.model.vehicles import LAST_CUSTOMER, VehicleType
-
-if TYPE_CHECKING:
-    from evrp.model.plan import Stop
-    from evrp.model.problem import Problem
-
-
-def home_depot(problem: Problem, vehicle: VehicleType) -> Place:
-    """Return the depot that a vehicle type is based at."""
-    return problem.place(vehicle.depot) if vehicle.depot else problem.depots[0]
 
 
 def end_place(problem: Problem, vehicle: VehicleType) -> Place | None:
@@ -29,7 +19,7 @@ def end_place(problem: Problem, vehicle: VehicleType) -> Place | None:
 
 def has_open_routes(problem: Problem) -> bool:
     """Return whether any type's routes end at their last stop."""
-    return any(vehicle.end == LAST_CUSTOMER for vehicle in problem.vehicles)
+    return problem._has_open_routes
 
 
 def reload_depots(problem: Problem, vehicle: VehicleType) -> tuple[Place, ...]:
@@ -77,38 +67,16 @@ def windows_of(place: Place) -> tuple[tuple[float, float], ...]:
 
 def distance_between(problem: Problem, origin: Place, target: Place) -> float:
     """Return the metres from one place to another, without working out the whole matrix."""
-    if problem.roads.distance_m is None:
-        return float(direct_distances([origin, target])[0, 1]) * problem.roads.detour
-    arc = tuple(problem.locations[problem.position(place.id)] for place in (origin, target))
-    return float(problem.roads.distance_m[arc])
-
-
-def station_at(problem: Problem, depot: Place) -> Station | None:
-    """Return the fastest of the stations that stand at a depot, at distance 0 both ways."""
-    standing = [station for station in problem.stations if _same_spot(problem, depot, station)]
-    battery_kwh = max(vehicle.battery_kwh or 0.0 for vehicle in problem.vehicles)
-
-    def full_charge_s(station: Station) -> float:
-        curve = station.curve
-        return curve.time_s[-1] * (battery_kwh / curve.battery_kwh if curve.battery_kwh else 1.0)
-
-    return min(standing, key=lambda each: (full_charge_s(each), each.id), default=None)
-
-
-def _same_spot(problem: Problem, one: Place, other: Place) -> bool:
-    if problem.roads.distance_m is not None:
-        return not (distance_between(problem, one, other) or distance_between(problem, other, one))
-    if one.lat is not None and other.lat is not None:
-        return (one.lat, one.lon) == (other.lat, other.lon)
-    return (one.x_m, one.y_m) == (other.x_m, other.y_m)
+    return problem._network.distance_m(origin, target)
 
 
 def charger_at(problem: Problem, place: Place) -> Station | None:
     """Return the station at which a stop at this place can charge, if there is one."""
     if isinstance(place, Station):
         return place
-    name = place.charger if isinstance(place, Customer) else problem._depot_chargers[place.id]
-    station = None if name is None else problem.place(name)
+    if not isinstance(place, Customer):
+        return problem._depot_chargers[place.id]
+    station = None if place.charger is None else problem.place(place.charger)
     return station if isinstance(station, Station) else None
 
 
@@ -130,7 +98,4 @@ def break_due_s(vehicle: VehicleType) -> float:
 
 def service_sd_s(problem: Problem, place: Place) -> float:
     """Return the standard deviation of the service time at a place. Only customers have one."""
-    if not isinstance(place, Customer):
-        return 0.0
-    own_pct = place.service_spread_pct
-    return place.service_s * (problem.service_spread_pct if own_pct is None else own_pct) / 100
+    return problem._service_sd_s(place) if isinstance(place, Customer) else 0.0

@@ -11,6 +11,9 @@ from evrp.model.limits import MAX_STOPS, MAX_TIME_S
 LAST_CUSTOMER = "last"
 """The `end` of a route that does not return."""
 
+MASS, VOLUME = "kg", "volume_m3"
+"""The names of the two load dimensions that have fields of their own."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Underway:
@@ -174,7 +177,7 @@ class VehicleType:
             not self.overtime_per_s or self.overtime_after_s < math.inf,
             "overtime has a price but never begins. Say after how long a route is overtime.",
         )
-        for name in "kg", "volume_m3":
+        for name in MASS, VOLUME:
             check.require(
                 name not in (self.capacities or ()),
                 f"capacities cannot have {name!r}. Use payload_kg and volume_m3 for those.",
@@ -218,3 +221,10 @@ class VehicleType:
         check.apply("min_charge_pct", number, 0, self.max_soc_pct - self.min_soc_pct)
         check.bound("max_charge_kw")
         check.require(self.max_charge_kw >= 1e-3, "max_charge_kw must be at least 0.001.")
+
+
+def limited_loads(vehicles: Sequence[VehicleType]) -> tuple[str, ...]:
+    """Return the mass, and then each further load dimension that one of the vehicles limits."""
+    volume = any(vehicle.volume_m3 < math.inf for vehicle in vehicles)
+    named = {name for vehicle in vehicles for name in vehicle.capacities or ()}
+    return (MASS, *([VOLUME] if volume else []), *sorted(named))
