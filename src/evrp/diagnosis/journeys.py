@@ -11,6 +11,7 @@ from evrp.evaluation.flat import Flat
 
 SLACK = 1e-3
 """In seconds, kilograms or SOC points: far more than any rounding."""
+_ROUNDING = 1e-9
 _LONGEST_CHAIN = 100
 """Chains that still get better at this length gain energy in a circle, and bound nothing."""
 
@@ -117,6 +118,6 @@ def _settled(step: Callable[[Floats], Floats], values: Floats, at_best: float) -
     """Repeat a step until nothing changes. If that takes too long, assume the best."""
     for _ in range(_LONGEST_CHAIN):
         values, before = step(values), values
-        if np.array_equal(values, before):
+        if np.allclose(values, before, rtol=0, atol=_ROUNDING):
             return values
     return np.full(len(values), at_best)

@@ -5,8 +5,8 @@ from collections.abc import Set
 from dataclasses import dataclass, replace
 from typing import Any
 
-from evrp.io.tables.reach import lone_trips
 from evrp.io.tables.reading import Reading, some
+from evrp.io.tables.trip_times import lone_trips
 from evrp.io.tables.windows import Window, in_order
 from evrp.model.clock import HOUR_S, clock_text
 from evrp.model.places import Customer, Depot, Place
@@ -88,18 +88,33 @@ def _with_break_in_shift(problem: Problem, van: VehicleType) -> VehicleType:
 def _day_for(problem: Problem) -> _Span:
     """Return the usual day, stretched to whole hours until every order to be served fits in."""
     trips = [(c, _easiest_window(c), out_s, back_s) for c, out_s, back_s in lone_trips(problem)]
-    start_s, end_s = DAY_START_S, DAY_END_S
-    for _, (opens_s, closes_s), out_s, _ in trips:
+    day, stretching = _day_around(trips)
+    if stretching:
+        from evrp.diagnosis.reach import out_of_reach
+
+        if out_of_reach(problem, stretching):
+            hopeless = out_of_reach(problem, problem.customers)
+            day, _ = _day_around([trip for trip in trips if trip[0].id not in hopeless])
+    return day
+
+
+def _day_around(trips: list[tuple[Customer, Window, float, float]]) -> tuple[_Span, list[Customer]]:
+    """Return the day that these trips need, and the orders that set its start and its end."""
+    start_s, end_s, first, last = DAY_START_S, DAY_END_S, None, None
+    for order, (opens_s, closes_s), out_s, _ in trips:
         wanted_s = opens_s or closes_s - 2 * _SPARE_S
-        start_s = min(start_s, max(0.0, wanted_s - out_s))
+        if (leave_s := max(0.0, wanted_s - out_s)) < start_s:
+            start_s, first = leave_s, order
     start_s = math.floor(start_s / HOUR_S) * HOUR_S
     for order, (opens_s, closes_s), out_s, back_s in trips:
         served_s = max(max(start_s, order.release_s) + out_s, opens_s) + _SPARE_S
         is_all_day = opens_s == 0 and closes_s >= _ALL_DAY_S
         if closes_s < math.inf and not is_all_day:
             served_s = max(served_s, closes_s)
-        end_s = max(end_s, served_s + order.service_s + back_s)
-    return _Span(start_s, math.ceil(end_s / HOUR_S) * HOUR_S)
+        if (home_s := served_s + order.service_s + back_s) > end_s:
+            end_s, last = home_s, order
+    stretching = {order.id: order for order in (first, last) if order}
+    return _Span(start_s, math.ceil(end_s / HOUR_S) * HOUR_S), list(stretching.values())
 
 
 def _easiest_window(order: Customer) -> Window:

@@ -1,6 +1,5 @@
-"""How long the way to each order and back takes, and which orders no plan will serve."""
+"""How long the way to each order and back takes, on a bad day."""
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -22,26 +21,15 @@ Floats = NDArray[np.float64]
 
 
 def lone_trips(problem: Problem) -> Iterator[tuple[Customer, float, float]]:
-    """Yield each order that is sure to be served, with the times there and back on a bad day."""
+    """Yield each order that is worth serving, with the times there and back on a bad day."""
     homes = {home_depot(problem, van).id for van in problem.vehicles}
     ends = {van.end for van in problem.vehicles if van.end} - {LAST_CUSTOMER}
     out_m, out_s = _nearest(problem, homes)
     back_s = np.maximum(out_s, _nearest(problem, ends)[1]) if ends else out_s
-    hopeless = _cut_off(problem) | _out_of_range(problem, out_m)
     for order in problem.customers:
         at = problem.position(order.id)
-        if hopeless[at] or not any(_fits(order, van) for van in problem.vehicles):
-            continue
         if order.prize is None or order.prize > _cost(problem, order, out_m[at], out_s[at]):
             yield order, out_s[at], back_s[at]
-
-
-def _fits(order: Customer, van: VehicleType) -> bool:
-    return (
-        (order.vehicles is None or van.id in order.vehicles)
-        and max(order.demand_kg, order.pickup_kg) <= van.payload_kg
-        and max(order.volume_m3, order.pickup_m3) <= van.volume_m3
-    )
 
 
 def _cost(problem: Problem, order: Customer, way_m: float, slow_way_s: float) -> float:
@@ -85,28 +73,3 @@ def _both_ways_m(problem: Problem, sources: Sequence[int], targets: Sequence[int
     ]
     direct = np.hstack([piece[: len(sources), len(sources) :] for piece in pieces])
     return np.array([direct, direct]) * problem.roads.detour
-
-
-def _cut_off(problem: Problem) -> NDArray[np.bool_]:
-    """Tell which places have no road in, or none out."""
-    if (forbidden := problem.roads.forbidden) is None:
-        return np.zeros(len(problem.places), dtype=np.bool_)
-    others = len(forbidden) - 1
-    return np.asarray((forbidden.sum(axis=0) == others) | (forbidden.sum(axis=1) == others))
-
-
-def _out_of_range(problem: Problem, way_m: Floats) -> NDArray[np.bool_]:
-    """Tell which places are more than half a battery from every depot and station."""
-    range_m = max(
-        van.battery_kwh / _kwh_per_m(van) if van.battery_kwh and _kwh_per_m(van) else math.inf
-        for van in problem.vehicles
-    )
-    one_way = any(van.end for van in problem.vehicles)
-    radius_m = range_m if one_way else range_m / 2
-    far = way_m > radius_m
-    stations = [problem.position(station.id) for station in problem.stations]
-    for i in range(0, len(stations), _PIECE):
-        if targets := np.flatnonzero(far).tolist():
-            ways_m = _both_ways_m(problem, stations[i : i + _PIECE], targets)
-            far[targets] = ways_m.min(axis=(0, 1)) > radius_m
-    return far
