@@ -50,7 +50,7 @@ if TYPE_CHECKING:
     from evrp import report as report
     from evrp.evaluation.evaluate import evaluate
     from evrp.evaluation.outcome import Evaluation
-    from evrp.evaluation.result import Progress, Result
+    from evrp.evaluation.result import Progress, Replan, Result
     from evrp.generation import generate
     from evrp.io import read, read_plan, read_state, write
     from evrp.model.charging import ChargingCurve
@@ -64,7 +64,6 @@ if TYPE_CHECKING:
     from evrp.model.traffic import Traffic
     from evrp.model.vehicles import VehicleType
     from evrp.replanning.replan import replan
-    from evrp.replanning.results import Replan
     from evrp.replanning.state import State, VehicleState
     from evrp.simulation.results import Simulation
     from evrp.simulation.simulate import simulate
@@ -76,7 +75,7 @@ else:
     _LATE = {
         "evaluation.evaluate": ["evaluate"],
         "evaluation.outcome": ["Evaluation"],
-        "evaluation.result": ["Progress", "Result"],
+        "evaluation.result": ["Progress", "Replan", "Result"],
         "generation": ["generate"],
         "io": ["read", "read_plan", "read_state", "write"],
         "model.charging": ["ChargingCurve"],
@@ -90,7 +89,6 @@ else:
         "model.traffic": ["Traffic"],
         "model.vehicles": ["VehicleType"],
         "replanning.replan": ["replan"],
-        "replanning.results": ["Replan"],
         "replanning.state": ["State", "VehicleState"],
         "simulation.results": ["Simulation"],
         "simulation.simulate": ["simulate"],

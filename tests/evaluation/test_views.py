@@ -32,7 +32,7 @@ def test_the_notebook_view_escapes_text_and_says_what_fails():
         assert "Not feasible" in shown
         assert "&lt;img src=x&gt;" in shown
         assert "<img" not in shown
-    assert "window limit" in evaluation._repr_html_()
+    assert "Route 1 is late at" in evaluation._repr_html_()
     assert "&lt;b&gt;late" in result._repr_html_()
 
 

@@ -3,11 +3,14 @@ from dataclasses import replace
 from io import StringIO
 
 import pytest
+import town
 from rich.console import Console
 from solver_cases import customer, day, van
 
 import evrp
 from evrp.diagnosis.causes import diagnose
+from evrp.explain.verdict import Verdict
+from evrp.hybrid import engine
 from evrp.report.text import print_result
 
 
@@ -49,3 +52,15 @@ def test_the_verdict_opens_with_the_warning_and_the_remedy(reason, remedy, tmp_p
         evrp.write(each, tmp_path / "plan.json")
         summary = json.loads((tmp_path / "plan.json").read_text())["summary"]
         assert summary["cut_short"] == each.cut_short
+
+
+@pytest.mark.parametrize(("added", "draft"), [([], False), ([town.RUSH], True)])
+def test_a_replan_is_a_draft_unless_the_old_plan_stands_and_holds(added, draft, monkeypatch):
+    search = engine.search
+    monkeypatch.setattr(engine, "search", lambda *x, **y: replace(search(*x, **y), cut_short=True))
+    result = town.replan(
+        town.town(count=1), evrp.Plan([town.route(*"abc")]), cancelled=["d", "e"], added=added
+    )
+    assert result.cut_short == draft
+    assert result.diagnosis == ("The search was cut short before it had placed 'rush'.",) * draft
+    assert "no limit" not in str(Verdict(result.problem, result).first_draft)

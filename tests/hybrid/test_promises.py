@@ -148,4 +148,4 @@ def test_a_target_out_of_reach_gives_the_probability_that_is_reachable():
     tight = customer("tight", 10, closes_s=10_000 / 8.825)
     result = evrp.solve(day(tight, traffic=evrp.Traffic(mean_mps=10, sd_mps=1)), iterations=10)
     assert result.evaluation.min_probability == pytest.approx(0.88, abs=0.015)
-    assert "is reachable at 'tight'" in result.diagnosis[0]
+    assert "is on time at 'tight' on only 8" in result.diagnosis[0]

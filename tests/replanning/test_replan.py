@@ -87,7 +87,7 @@ def test_a_new_order_is_left_out_with_a_reason_when_every_vehicle_is_out():
     result = replan(town(count=1, battery_kwh=100), plan, added=[RUSH])
     assert result.plan.unassigned == ("rush",)
     assert not result.evaluation.feasible
-    assert "No vehicle can take rush" in result.diagnosis[0]
+    assert "No vehicle can take 'rush'" in result.diagnosis[0]
 
 
 def test_a_vehicle_of_one_trip_does_not_go_out_again():

@@ -73,8 +73,8 @@ def test_the_charge_of_a_silent_vehicle_that_is_back_is_estimated_and_owned_up_t
     [
         (ALL_FIVE, {}, "its max_trips is 1"),
         (TWO_TRIPS, {"max_trips": 2}, "its max_trips is 2"),
-        (ALL_FIVE, {"max_trips": 2, "max_duration_s": 4 * HOUR}, "route 1 has finished"),
-        (ALL_FIVE, {"max_trips": 2, "max_stops": 5}, "No vehicle can take rush"),
+        (ALL_FIVE, {"max_trips": 2, "max_duration_s": 4 * HOUR}, "Route 1 has finished"),
+        (ALL_FIVE, {"max_trips": 2, "max_stops": 5}, "No vehicle can take 'rush'"),
     ],
 )
 def test_a_vehicle_that_has_used_up_its_day_stays_at_home(plan, van, reason):

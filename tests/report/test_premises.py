@@ -5,9 +5,9 @@ import pytest
 import report_cases as cases
 
 import evrp
-from evrp.evaluation.premises import premises
+from evrp.explain import words
+from evrp.explain.premises import cautions, premises, reading
 from evrp.io import from_tables
-from evrp.report import verdict, words
 
 
 def test_what_has_no_spread_is_said_to_be_certain():
@@ -56,19 +56,19 @@ def test_nothing_is_said_of_energy_without_a_battery():
 )
 def test_guessed_distances_come_with_the_way_to_real_ones(position, detour, remedy):
     places = [evrp.Depot("yard", **position)]
-    last = premises(cases.problem(places=places, roads=evrp.Roads(detour=detour)))[-1]
+    last = str(cautions(cases.problem(places=places, roads=evrp.Roads(detour=detour)))[-1])
     assert last.startswith("Distances are estimates")
     assert remedy in last
 
 
 def test_straight_lines_on_a_plane_are_no_estimate():
-    assert "estimates" not in " ".join(premises(cases.one_spot()[0]))
+    assert "estimates" not in " ".join(map(str, cautions(cases.one_spot()[0])))
 
 
 @pytest.mark.filterwarnings("ignore::evrp.model.errors.InputWarning")
 def test_the_verdict_gives_spreads_and_estimated_distances_once():
     problem = from_tables([{"id": "a", "lat": 48.2, "lon": 11.6}], depot="48.1,11.5")
-    said = " ".join([*premises(problem), *verdict.reading(problem)])
+    said = " ".join([*premises(problem), *map(str, cautions(problem)), *reading(problem)])
     assert [said.count(text) for text in ("15%", "straight line", "defaults")] == [1, 1, 1]
 
 

@@ -158,7 +158,7 @@ def test_certain_traffic_shows_no_ranges():
 @pytest.mark.parametrize(
     ("case", "sentence"),
     [
-        (cases.stranded, "Arrives with -42.0%; the band is 10% to 100%."),
+        (cases.stranded, "-42.0%; the reserve is 10%."),
         (cases.stranded, "due by 08:30."),
         (cases.stranded, "payload of 250 kg. Check with the planner before leaving."),
         (cases.hostile, "; due by 08:18."),

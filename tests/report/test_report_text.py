@@ -11,11 +11,11 @@ from strategies import working_days
 
 import evrp
 from evrp import report
+from evrp.evaluation.result import Replan
+from evrp.explain import limits, words
 from evrp.model.plan import charges
-from evrp.replanning.results import Replan
-from evrp.report import verdict, words
 from evrp.report.itinerary import itineraries
-from evrp.report.text import print_evaluation, print_result, print_simulation
+from evrp.report.text import print_result, print_simulation
 
 
 def printed(*arguments, printer=print_result, encoding="utf-8", **options):
@@ -69,7 +69,7 @@ def test_customers_without_a_visit_are_listed():
 def test_mean_traffic_is_not_passed_off_as_a_certificate():
     problem, result = cases.feasible()
     evaluation = evrp.evaluate(problem, result.plan, scenarios=0)
-    text = printed(problem, result.plan, evaluation, printer=print_evaluation)
+    text = printed(problem, evrp.Result(plan=result.plan, evaluation=evaluation))
     assert "mean traffic only" in text
     assert "Holds" not in text
 
@@ -109,11 +109,8 @@ def test_timetable_of_a_working_day():
 
 def test_missed_break_is_set_against_its_rule():
     problem, result = cases.working_day(break_latest_s=9.1 * cases.HOUR)
-    (limit,) = [each for each in result.evaluation.limits if not each.holds]
-    (route,) = itineraries(problem, result)
-    assert 'The limit "break in time" is missed at 1 stop.' in printed(problem, result)
-    assert (
-        verdict.margin(problem, limit, route) == "Arrives at 09:15; the break must start by 09:06."
+    assert "(the break starts at 09:15, and must start by 09:06)" in " ".join(
+        printed(problem, result).split()
     )
 
 
@@ -133,7 +130,7 @@ def test_any_day_shows_every_stop_charge_and_break(case):
     assert len(re.findall(r"[:,] break of", text)) == sum(bool(stop.break_s) for stop in stops)
     for route in itineraries(problem, result):
         for limit in (each for visit in route.visits for each in visit.expected.limits):
-            assert verdict.margin(problem, limit, route).endswith(".")
+            assert limits.figures(problem, route.expected, limit) or limit.kind == "route"
 
 
 def test_feasible_plan_says_why_it_leaves_an_order_out():
@@ -191,11 +188,11 @@ def test_replan_shows_what_is_done_and_what_is_under_way():
 def test_simulation_gives_each_measure_in_its_unit_and_the_late_orders():
     problem, result = cases.late(sd_mps=0)
     simulation = evrp.simulate(problem, result.plan, days=4, threads=1)
-    lines = squeezed(printed(simulation, printer=print_simulation))
+    lines = squeezed(printed(problem, simulation, printer=print_simulation))
     assert lines[0] == "Simulated 4 days, following the plan"
     assert "63.00 63.00 to 63.00 cost" in lines
     assert "1,287.0 1,287.0 to 1,287.0 minutes late" in lines
-    assert lines[-1] == "100.0% clinic"
+    assert lines[lines.index("Most often late") + 2] == "100.0% clinic"
 
 
 def test_evaluation_of_another_plan_is_refused():

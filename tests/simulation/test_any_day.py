@@ -11,6 +11,7 @@ from strategies import working_days
 
 import evrp
 from evrp.evaluation.evaluate import judge
+from evrp.evaluation.faults import faults_of
 from evrp.evaluation.flat import Flat
 from evrp.evaluation.scenarios import fresh
 from evrp.replanning.remaining_day import RemainingDay
@@ -41,7 +42,12 @@ def test_with_plugs_to_spare_the_simulator_and_the_kernel_play_the_same_days(cas
     simulation = evrp.simulate(problem, plan, days=5, threads=1)
     evaluation = judge(Flat(problem), plan, fresh(problem, 5, 0))
     assert simulation.cost.mean == pytest.approx(evaluation.cost)
-    assert simulation.faultless_share.mean == pytest.approx(evaluation.day_probability)
+    assert simulation.faults == evaluation.faults
+    faultless = 0 if evaluation.faults else evaluation.day_probability
+    assert simulation.faultless_share.mean == pytest.approx(faultless)
+    day = Day(problem, plan, fresh(problem, 5, 0).scenario(0))
+    day.run_until(math.inf)
+    assert faults_of(problem, day.driven()) == evaluation.faults
     flat = sum(route.flat_probability for route in evaluation.routes)
     assert simulation.stranded_share.mean * evaluation.vehicles == pytest.approx(flat)
     orders = {customer.id for customer in problem.customers}

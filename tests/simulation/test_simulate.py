@@ -1,3 +1,4 @@
+import json
 import math
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
@@ -238,3 +239,29 @@ def test_the_rest_of_the_day_as_planned_is_the_rest_of_the_day_as_played(now_s):
 
 def times(van):
     return [time_s for each in van.journey.visits for time_s in (each.start_s, each.leave_s)]
+
+
+@pytest.mark.parametrize(
+    ("problem", "plan", "fault"),
+    [
+        (town(payload_kg=250), PLAN, "more than its vehicle's payload"),
+        (town(orders={"a": {"release_s": 9 * HOUR}}), PLAN, "before all the orders"),
+        (town(count=1), PLAN, "but the fleet has 1"),
+        (town(), evrp.Plan(PLAN.routes[:1]), "'d' is not served"),
+        (town(), evrp.Plan([*PLAN.routes, route("a")]), "'a' is served 2 times"),
+    ],
+)
+def test_no_day_of_a_faulty_plan_is_faultless(problem, plan, fault, tmp_path):
+    simulation = evrp.simulate(problem, plan, days=2)
+    assert fault in simulation.faults[0]
+    assert simulation.faultless_share.mean == 0
+    evrp.write(simulation, tmp_path / "days.json")
+    assert json.loads((tmp_path / "days.json").read_text())["faults"] == list(simulation.faults)
+
+
+@pytest.mark.parametrize(("payload_kg", "faultless"), [(300, 1), (250, 0)])
+def test_replanning_can_serve_an_order_left_out_but_not_undo_an_overload(payload_kg, faultless):
+    problem, plan = town(payload_kg=payload_kg), evrp.Plan(PLAN.routes[:1], unassigned=["d", "e"])
+    simulation = evrp.simulate(problem, plan, days=1, replan_every_s=1800)
+    assert simulation.faults
+    assert (simulation.plan_changes.mean > 0, simulation.faultless_share.mean) == (True, faultless)

@@ -14,10 +14,10 @@ from evrp.cli.outputs import check_reports, deliver
 from evrp.cli.progress import showing
 from evrp.cli.streams import note, results
 from evrp.evaluation.result import Result
+from evrp.explain.words import counted
 from evrp.model.errors import InputError
 from evrp.model.problem import Problem
 from evrp.report.terminal import say
-from evrp.report.words import counted
 
 _DEMO_S = 1.5
 _SHORTEST_SEARCH_S = 0.01
@@ -135,7 +135,7 @@ def simulate(args: Namespace) -> int:
     if args.out is not None:
         io.write(simulation, args.out)
     with results() as console:
-        print_simulation(simulation, console)
+        print_simulation(problem, simulation, console)
     return 0
 
 

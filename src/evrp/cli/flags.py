@@ -105,6 +105,7 @@ PLAN_OUT = {
     "--out": _flag("FILE", str, "write the plan: .json, .csv, .geojson, .gpx or .sol"),
     "--report": _flag("FILE.html", str, "write a report for a browser"),
     "--sheets": _flag("FOLDER", str, "write each driver's sheet and GPX route here"),
+    "--verbose": {"action": "store_true", "help": "print every stop, as is done into a pipe"},
 }
 PROBLEM_OUT = {"--out": _flag("PROBLEM.json", str, "where to write the problem", required=True)}
 SEED = {"--seed": _flag("N", _count, "seed of the random draws (default: 0)")}

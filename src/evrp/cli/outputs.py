@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 import threading
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Sequence
@@ -9,14 +10,14 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from evrp import report
-from evrp.cli.streams import results
+from evrp.cli.streams import is_terminal, results
 from evrp.evaluation.result import Result
 from evrp.io import write
 from evrp.model.errors import EvrpError, InputError
 from evrp.model.problem import Problem
 from evrp.paths import as_path, check_writable, is_stream
 from evrp.report import saving
-from evrp.report.text import print_result
+from evrp.report.text import print_result, print_summary
 
 
 def _outputs(args: Namespace) -> dict[str, Path]:
@@ -87,7 +88,7 @@ def deliver(args: Namespace, problem: Problem, result: Result) -> int:
             steps.callback(_save_report, saving.save_sheets, problem, result, args.sheets)
         if args.report is not None:
             steps.callback(_save_report, report.save, problem, result, args.report)
-        steps.callback(_print, problem, result)
+        steps.callback(_print, problem, result, args.verbose)
         if args.out is not None:
             steps.callback(_save_plan, Path(args.out), problem, result)
     return 0 if result.evaluation.feasible else 1
@@ -101,9 +102,11 @@ def _save_plan(path: Path, problem: Problem, result: Result) -> None:
             write(result, path)
 
 
-def _print(problem: Problem, result: Result) -> None:
+def _print(problem: Problem, result: Result, verbose: bool) -> None:
+    """Print one screen on a terminal. A file or a pipe has room for every stop."""
+    show = print_summary if is_terminal(sys.stdout) and not verbose else print_result
     with results() as console:
-        print_result(problem, result, console)
+        show(problem, result, console)
 
 
 def _save_report(

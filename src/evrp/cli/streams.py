@@ -26,8 +26,14 @@ def results() -> Iterator["Console"]:
         file=text,
         force_terminal=screen.is_terminal and not screen.legacy_windows,
         width=screen.width if screen.is_terminal else _WIDTH_IN_A_PIPE,
+        height=screen.height,
     )
     show(text.getvalue())
+
+
+def is_terminal(stream: TextIO | None) -> bool:
+    """Return whether a person is reading a stream as it is written."""
+    return stream is not None and stream.isatty()
 
 
 def show(text: str) -> None:

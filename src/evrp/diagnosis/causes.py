@@ -1,20 +1,24 @@
-"""Why a plan is not feasible or leaves orders out, in the user's terms."""
+"""Why a plan is not feasible or leaves orders out. `evrp.explain` has the words for it."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
-from evrp.diagnosis import left_out, misses
 from evrp.diagnosis.fleet import fleet_too_small
 from evrp.diagnosis.obstacles import Obstacle
-from evrp.diagnosis.prospects import LoneTrip, Prospects
-from evrp.diagnosis.wording import listed
+from evrp.diagnosis.prospects import LoneTrip, Prospect, Prospects
+from evrp.diagnosis.reach import out_of_reach
 from evrp.evaluation.outcome import Evaluation, RouteEvaluation
-from evrp.model.places import Customer
+from evrp.explain import limits
+from evrp.explain.findings import Diagnosis, Finding, Kind, Remedy
+from evrp.explain.words import distance, listed
+from evrp.model.places import Customer, Place
 from evrp.model.plan import Plan
 from evrp.model.problem import Problem
 
-_FAULTS = 10
+_DETAILED = 3
 _ORDERS_TRIED = 20
-"""The most required orders, and the most optional ones, for which a lone trip is worked out."""
+"""How many orders get a lone trip, of the required, the optional and those on failing routes."""
 
 
 def diagnose(
@@ -27,86 +31,179 @@ def diagnose(
     cut_short: bool = False,
     lone_trip: LoneTrip | None = None,
 ) -> tuple[str, ...]:
-    """Return why a plan is not feasible, and why it leaves optional orders out: a sentence a cause.
+    """Return why a plan is not feasible, and why it leaves optional orders out.
 
-    Only "cannot be served even alone" and "the day needs" speak of every possible plan. The rest
-    is about this one. Unless the plan was `searched` for, the required orders that it leaves out
-    are only named. A search that had `stalled` is not advised to go on, and one that was
-    `cut_short` is no evidence that the fleet is too small.
+    Parameters
+    ----------
+    searched
+        Whether a search chose the routes. If not, the orders that they leave out are only named.
+    stalled
+        Whether that search had settled, so that a longer one is not advised.
+    cut_short
+        Whether it ended long before that. Only a count can then show that vehicles are lacking.
+    lone_trip
+        Finds the best trip to a single order, which tells a hard order from a full fleet.
     """
     served = {stop.id for route in plan.routes for stop in route.stops}
     absent = [each for each in problem.customers if each.id not in served]
     required = [each.id for each in absent if each.prize is None]
-    troubled = {
-        stop.id
-        for route in evaluation.routes
-        if _is_troubled(problem, route)
-        for stop in route.stops
-        if stop.kind == "customer"
-    }
-    found: list[str] = []
-    blocked: set[str] = set()
-    if troubled or (searched and absent):
-        unserved = absent if searched else []
-        suspects = troubled.union(each.id for each in unserved)
-        names = [each.id for each in problem.customers if each.id in suspects]
-        prospects = Prospects(problem, evaluation, names)
-        blocked = {name for name in names if prospects[name].obstacle != Obstacle.NONE}
-        found += left_out.impossible(problem, prospects)
-        possible = [each for each in unserved if each.id not in blocked]
-        found += _of_possible(problem, prospects, possible, blocked, stalled, cut_short, lone_trip)
+    failing = [route for route in evaluation.routes if _fails(problem, route)]
+    at_risk = {stop.id for route in failing for stop in route.stops if stop.kind == "customer"}
+    suspects = at_risk.union(each.id for each in absent if searched)
+    prospects = Prospects(problem, evaluation, [c for c in problem.customers if c.id in suspects])
+    blocked = {name for name, each in prospects.items() if each.obstacle != Obstacle.NONE}
+    unplaced = [prospects[each.id] for each in absent if searched and each.id not in blocked]
+    unplaced.sort(key=lambda each: (each.optional, -(each.order.prize or 0.0)))
+    if lone_trip:
+        on_routes = [prospects[name] for name in sorted(at_risk - blocked)]
+        for group in (
+            _hardest_first(problem, evaluation, on_routes),
+            [each for each in unplaced if not each.optional],
+            [each for each in unplaced if each.optional],
+        ):
+            for prospect in group[:_ORDERS_TRIED]:
+                prospects.try_alone(prospect, lone_trip)
+
+    needed = [each for each in problem.customers if each.prize is None and each.id not in blocked]
+    shortages = fleet_too_small(problem, needed) if unplaced else []
+    found = [*_impossible(problem, prospects), *shortages, *_fail_alone(problem, prospects)]
+    longer = [Remedy.SEARCH_LONGER] * (not (stalled or shortages))
+    found += _left_out(problem, [each for each in unplaced if not each.missed], cut_short, longer)
     if required and not searched:
-        found.append(f"The routes leave out {listed(required)}.")
-    if missed := [e for e in evaluation.limits if not e.holds and e.place not in blocked]:
-        below = [each for each in missed if each.probability < each.target]
-        thin = [each for each in missed if each.probability >= each.target]
-        found += misses.below_target(problem, evaluation, below)
-        found += misses.unproven(problem, evaluation, thin)
-    return (*found, *_other_faults(evaluation, required))
+        found.append(Finding(Kind.LEFT_OUT, required))
+    hard = blocked | {name for name, each in prospects.items() if each.missed}
+    found += _misses(problem, evaluation, blocked, hard, searched, cut_short)
+    return Diagnosis.of([*found, *limits.fault_findings(evaluation.faults, required)])
 
 
-def _is_troubled(problem: Problem, route: RouteEvaluation) -> bool:
-    """Return whether a route misses a limit or is overloaded."""
-    vehicle = next(each for each in problem.vehicles if each.id == route.vehicle)
-    overloaded = any(stop.load_kg > vehicle.payload_kg for stop in route.stops)
-    return overloaded or (
+def _fails(problem: Problem, route: RouteEvaluation) -> bool:
+    """Return whether a route is overloaded or misses a limit."""
+    payload_kg = limits.vehicle_of(problem, route).payload_kg
+    return any(stop.load_kg > payload_kg for stop in route.stops) or (
         route.probability < 1
         and any(each.probability < each.target for stop in route.stops for each in stop.limits)
     )
 
 
-def _of_possible(
+def _hardest_first(
+    problem: Problem, evaluation: Evaluation, prospects: list[Prospect]
+) -> list[Prospect]:
+    """Put the orders at which a limit is missed first, and then those far from any charger."""
+    missed = {each.place for each in evaluation.limits if each.probability < each.target}
+    hubs = [*problem.depots, *problem.stations]
+    return sorted(
+        prospects, key=lambda x: (x.order.id not in missed, -_nearest(problem, x.order, hubs)[0])
+    )
+
+
+def _nearest(problem: Problem, order: Customer, places: list[Place]) -> tuple[float, str]:
+    """Return the distance from an order to the nearest of these places, and that place's id."""
+    here, *others = (problem.locations[problem.position(each.id)] for each in (order, *places))
+    ways_m = problem.distance_m[here, others]
+    return float(ways_m.min()), places[ways_m.argmin()].id
+
+
+def _merged(findings: Iterable[Finding]) -> list[Finding]:
+    """Join the findings that differ only in their places."""
+    groups = defaultdict(list)
+    for each in findings:
+        groups[each.kind, each.optional, *each.facts.items(), *each.also].append(each)
+    return [replace(same[0], places=[x.places[0] for x in same]) for same in groups.values()]
+
+
+def _impossible(problem: Problem, prospects: Prospects) -> list[Finding]:
+    """Return a finding for each obstacle that rules orders out."""
+    blocked = [each for each in prospects.values() if each.obstacle != Obstacle.NONE]
+    blocked.sort(key=lambda each: (each.optional, each.obstacle))
+    far = [each.order for each in blocked if each.obstacle == Obstacle.OUT_OF_RANGE]
+    in_range_if_full: set[str] = set()
+    if far and any(each.start_soc_pct is not None for each in problem.vehicles):
+        full = [replace(each, start_soc_pct=None) for each in problem.vehicles]
+        in_range_if_full = {x.id for x in far} - out_of_reach(replace(problem, vehicles=full), far)
+    return _merged(
+        x.finding(Kind[x.obstacle.name], [Remedy.MORE_CHARGE] * (x.order.id in in_range_if_full))
+        for x in blocked
+    )
+
+
+def _fail_alone(problem: Problem, prospects: Prospects) -> Iterator[Finding]:
+    """Speak of the orders whose best lone trip misses a limit. More vehicles would not help."""
+    failed = [(each, each.trip, each.missed) for each in prospects.values() if each.missed]
+    failed.sort(key=lambda each: each[0].optional)
+    for prospect, trip, limit in failed[:_DETAILED]:
+        assert trip is not None
+        assert limit is not None
+        why = ""
+        if limit.kind == "soc":
+            way_m, hub = _nearest(problem, prospect.order, [*problem.depots, *problem.stations])
+            spread = problem.energy_spread_pct
+            varies = f", and energy use varies by {spread:g}% from day to day" * bool(spread)
+            why = f" The nearest depot or station, {hub!r}, is {distance(way_m)} away{varies}."
+        miss = limits.shortfall(problem, trip.routes[0], limit)
+        yield prospect.finding(Kind.FAILS_ALONE, limits.remedies_for(limit), miss=miss, why=why)
+    if rest := [prospect.order.id for prospect, _, _ in failed[_DETAILED:]]:
+        yield Finding(Kind.OTHERS_FAIL_ALONE, rest)
+
+
+def _left_out(
+    problem: Problem, prospects: list[Prospect], cut_short: bool, longer: list[Remedy]
+) -> list[Finding]:
+    """Speak of the orders that a search left out, though nothing shows that it had to."""
+    any_tried = any(each.tried for each in prospects)
+
+    def explain(prospect: Prospect) -> Finding:
+        if cut_short:
+            return Finding(Kind.CUT_SHORT, [prospect.order.id])
+        if prospect.optional:
+            kind = _why_passed_over(problem, prospect)
+            return prospect.finding(kind, longer if kind is Kind.WORTH_PRIZE else ())
+        if any_tried and not prospect.tried:
+            return prospect.finding(Kind.ALSO_LEFT_OUT)
+        if prospect.tried and not prospect.trip:
+            return prospect.finding(Kind.ONLY_VIA_OTHERS, longer)
+        if prospect.spare:
+            plugs = [Remedy.MORE_PLUGS] * any(station.plugs for station in problem.stations)
+            return prospect.finding(Kind.NO_TRIP, plugs + longer)
+        if types := prospect.order.vehicles:
+            others = [Remedy.ALLOW_VEHICLES] * (len(types) < len(problem.vehicles))
+            return prospect.finding(Kind.NO_ROOM_ON_TYPES, others + longer, types=listed(types))
+        return prospect.finding(Kind.NO_ROOM, longer)
+
+    return _merged(map(explain, prospects))
+
+
+def _why_passed_over(problem: Problem, prospect: Prospect) -> Kind:
+    if not prospect.trip:
+        return Kind.NO_ROOM_FOR_PRIZE
+    if prospect.trip.routes[0].cost >= (prospect.order.prize or 0.0):
+        return Kind.NOT_WORTH_PRIZE
+    if not prospect.spare:
+        return Kind.NO_VEHICLE_FOR_PRIZE
+    return Kind.FEWEST_VEHICLES_FIRST if problem.costs.fewest_vehicles else Kind.WORTH_PRIZE
+
+
+def _misses(
     problem: Problem,
-    prospects: Prospects,
-    orders: list[Customer],
+    evaluation: Evaluation,
     blocked: set[str],
-    stalled: bool,
+    hard: set[str],
+    searched: bool,
     cut_short: bool,
-    lone_trip: LoneTrip | None,
-) -> Iterator[str]:
-    """Speak of the orders that are left out though no bound rules them out."""
-    by_prize = sorted(orders, key=lambda each: -(each.prize or 0.0))
-    required = {each.id: prospects[each.id] for each in orders if each.prize is None}
-    optional = {each.id: prospects[each.id] for each in by_prize if each.prize is not None}
-    if lone_trip:
-        for name in *list(required)[:_ORDERS_TRIED], *list(optional)[:_ORDERS_TRIED]:
-            prospects.try_alone(name, lone_trip)
-    needed = [each for each in problem.customers if each.prize is None and each.id not in blocked]
-    shortages = fleet_too_small(problem, needed)
-    yield from shortages
-    yield from left_out.not_even_alone(problem, required | optional)
-    if cut_short:
-        if unplaced := [name for name, each in (required | optional).items() if not each.missed]:
-            yield f"The search was cut short before it had placed {listed(unplaced)}."
-        return
-    yield from left_out.unplaced(problem, required, search_may_help=not (stalled or shortages))
-    yield from left_out.passed_over(problem, optional)
+) -> Iterator[Finding]:
+    """Speak of the missed limits, and give each piece of advice once.
 
-
-def _other_faults(evaluation: Evaluation, unserved: list[str]) -> list[str]:
-    if len(evaluation.faults) == len(unserved):
-        return []
-    explained = {f"Customer {name!r} is not served." for name in unserved}
-    faults = [fault for fault in evaluation.faults if fault not in explained]
-    more = len(faults) - _FAULTS
-    return faults[:_FAULTS] + [f"The evaluation lists {more:,} more."] * (more > 0)
+    A route with a `hard` order gets none: the advice is in that order's own finding. Nor does a
+    first draft, since a longer search may mend it.
+    """
+    failed = [each for each in evaluation.limits if not each.holds and each.place not in blocked]
+    given: set[Remedy] = set()
+    for finding, limit in limits.missed_limits(problem, evaluation, failed):
+        remedies: tuple[Remedy, ...] = ()
+        if (
+            limit
+            and not cut_short
+            and hard.isdisjoint(x.id for x in evaluation.routes[limit.route].stops)
+        ):
+            remedies = limits.remedies_for(limit) if searched else (Remedy.SOLVE,)
+        yield finding if given.issuperset(remedies) else replace(finding, also=remedies)
+        given.update(remedies)

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from evrp.diagnosis.wording import listed
+from evrp.explain.findings import Finding, Kind
+from evrp.explain.words import listed
 from evrp.model import loads
 from evrp.model.places import Customer
 from evrp.model.problem import Problem
@@ -13,7 +14,7 @@ _MOST_GROUPS = 50
 _SLACK = 1e-3
 
 
-def fleet_too_small(problem: Problem, orders: Sequence[Customer]) -> list[str]:
+def fleet_too_small(problem: Problem, orders: Sequence[Customer]) -> list[Finding]:
     """Return why these orders, or those that accept only some types, need more vehicles."""
     if found := list(_shortages(problem, orders, problem.vehicles, "orders", "whole fleet")):
         return found
@@ -28,7 +29,7 @@ def fleet_too_small(problem: Problem, orders: Sequence[Customer]) -> list[str]:
 
 def _shortages(
     problem: Problem, orders: Sequence[Customer], vans: Sequence[VehicleType], who: str, fleet: str
-) -> Iterator[str]:
+) -> Iterator[Finding]:
     counted = [
         (math.inf if van.count is None else van.count, van) for van in vans if van.count != 0
     ]
@@ -41,14 +42,10 @@ def _shortages(
         )
         for whose, amounts_of in ("", loads.deliveries_of), ("pickups of the ", loads.pickups_of):
             if (amount := math.fsum(amounts_of(e, dimensions)[k] for e in orders)) > room + _SLACK:
-                yield (
-                    f"The day needs more vehicles, or more trips for each (max_trips): the "
-                    f"{whose}{who} {verb} {amount:,.10g} {unit} and the {fleet} carries "
-                    f"{room:,.10g} {unit}."
-                )
+                facts = {"goods": f"{whose}{who} {verb}", "amount": f"{amount:,.10g} {unit}"}
+                facts |= {"fleet": fleet, "room": f"{room:,.10g} {unit}"}
+                yield Finding(Kind.TOO_MUCH_LOAD, facts=facts)
     caps = (n * (math.inf if van.max_stops is None else van.max_stops) for n, van in counted)
     if counted and len(orders) > (stops := sum(each for each in caps if each > 0)):
-        yield (
-            f"The day needs more vehicles, or a higher max_stops: there are {len(orders):,} {who} "
-            f"and the {fleet} may serve {stops:,.0f}."
-        )
+        facts = {"orders": f"{len(orders):,} {who}", "fleet": fleet, "room": f"{stops:,.0f}"}
+        yield Finding(Kind.TOO_MANY_STOPS, facts=facts)

@@ -1,4 +1,4 @@
-"""What could serve an order that a plan leaves out: by bounds first, then by trying a lone trip."""
+"""What could serve an order: by bounds first, and then by trying a trip to it alone."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -9,6 +9,8 @@ import numpy as np
 from evrp.diagnosis.obstacles import Obstacle, find_obstacles
 from evrp.evaluation.flat import Flat
 from evrp.evaluation.outcome import Evaluation, Limit
+from evrp.explain.findings import Finding, Kind, Remedy
+from evrp.model.places import Customer
 from evrp.model.problem import Problem
 
 LoneTrip = Callable[[str, str], Evaluation | None]
@@ -19,7 +21,7 @@ _TYPES_TRIED = 4
 
 @dataclass
 class Prospect:
-    """One order's chances.
+    """One order's chances of being served.
 
     Attributes
     ----------
@@ -33,6 +35,7 @@ class Prospect:
         Whether a vehicle is left for the trip, or of any of `vehicles` if none was tried.
     """
 
+    order: Customer
     obstacle: Obstacle = Obstacle.NOT_ALLOWED
     vehicles: list[str] = field(default_factory=list)
     spare: bool = False
@@ -40,43 +43,56 @@ class Prospect:
     trip: Evaluation | None = None
 
     @property
+    def optional(self) -> bool:
+        """Whether the order may be left out."""
+        return self.order.prize is not None
+
+    @property
     def missed(self) -> Limit | None:
         """The limit that the trip misses by most, if it misses any."""
         return _worst_miss(self.trip) if self.trip else None
 
+    def finding(self, kind: Kind, also: Sequence[Remedy] = (), **facts: str) -> Finding:
+        """Return a finding about this order."""
+        return Finding(kind, [self.order.id], facts, also, optional=self.optional)
+
 
 class Prospects(dict[str, Prospect]):
-    """The prospects of some customers, by id, beside the vehicles that a plan has taken."""
+    """The prospects of some orders, by id, given the vehicles that a plan has taken."""
 
-    def __init__(self, problem: Problem, evaluation: Evaluation, names: Sequence[str]) -> None:
-        super().__init__((name, Prospect()) for name in names)
+    def __init__(self, problem: Problem, evaluation: Evaluation, orders: list[Customer]) -> None:
+        super().__init__((order.id, Prospect(order)) for order in orders)
         used = Counter(route.vehicle for route in evaluation.routes if route.stops)
         self._spare = {v.id: v.count is None or v.count > used[v.id] for v in problem.vehicles}
-        self._bound(problem, list(names))
+        if orders:
+            self._bound(problem)
 
-    def _bound(self, problem: Problem, names: list[str]) -> None:
-        flat, ids = Flat(problem), list(self._spare)
+    def _bound(self, problem: Problem) -> None:
+        """Find each order's obstacle. Of types that differ only in name, one stands for all."""
+        flat, ids, seen = Flat(problem), list(self._spare), set()
         for vehicle in sorted(range(len(ids)), key=lambda k: not self._spare[ids[k]]):
-            if not (names := [each for each in names if len(self[each].vehicles) < _TYPES_TRIED]):
-                break
-            found = find_obstacles(flat, vehicle, np.array(list(map(problem.position, names))))
-            for name, obstacle in zip(names, map(Obstacle, found.tolist()), strict=True):
-                prospect = self[name]
-                prospect.obstacle = max(prospect.obstacle, obstacle)
-                if obstacle == Obstacle.NONE:
+            rows = flat.vehicles, flat.allowed, flat.capacities, flat.extra_loads
+            traits = tuple(tuple(table[vehicle].tolist()) for table in rows)
+            todo = [each for each in self.values() if len(each.vehicles) < _TYPES_TRIED]
+            if traits in seen or not todo:
+                continue
+            seen.add(traits)
+            sites = np.array([problem.position(each.order.id) for each in todo])
+            for prospect, found in zip(todo, find_obstacles(flat, vehicle, sites), strict=True):
+                prospect.obstacle = max(prospect.obstacle, Obstacle(found))
+                if found == Obstacle.NONE:
                     prospect.vehicles.append(ids[vehicle])
                     prospect.spare |= self._spare[ids[vehicle]]
 
-    def try_alone(self, name: str, lone_trip: LoneTrip) -> None:
-        """Keep the best of a customer's lone trips: one that holds, on a spare vehicle, cheaply."""
+    def try_alone(self, prospect: Prospect, lone_trip: LoneTrip) -> None:
+        """Keep an order's best lone trip: one that holds, then on a spare vehicle, then cheap."""
 
         def rank(trip: Evaluation) -> tuple[float, bool, float]:
             missed, (route,) = _worst_miss(trip), trip.routes
             shortfall = missed.target - missed.probability if missed else 0.0
             return shortfall, not self._spare[route.vehicle], route.cost
 
-        prospect = self[name]
-        trips = filter(None, (lone_trip(name, vehicle) for vehicle in prospect.vehicles))
+        trips = filter(None, (lone_trip(prospect.order.id, each) for each in prospect.vehicles))
         prospect.tried, prospect.trip = True, min(trips, key=rank, default=None)
         if prospect.trip:
             prospect.spare = self._spare[prospect.trip.routes[0].vehicle]

@@ -1,9 +1,11 @@
 """What is wrong with a plan in any scenario, in the user's terms."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 
-from evrp.evaluation.flat import CUSTOMER
+from evrp.evaluation.flat import CUSTOMER, Flat
+from evrp.evaluation.flat_plans import FlatPlans
 from evrp.evaluation.visits import (
     BARRED,
     NO_ROAD,
@@ -15,8 +17,15 @@ from evrp.evaluation.visits import (
 )
 from evrp.model.loads import MASS, VOLUME
 from evrp.model.places import Customer, Place
+from evrp.model.plan import Plan
+from evrp.model.problem import Problem
 from evrp.model.vehicles import VehicleType
 from evrp.reference import TOLERANCE
+
+
+def faults_of(problem: Problem, plan: Plan) -> tuple[str, ...]:
+    """Return the faults of a plan that fits the problem, without running any scenario."""
+    return find_faults(Visits(FlatPlans.of(Flat(problem), plan)))
 
 
 def find_faults(visits: Visits) -> tuple[str, ...]:
@@ -33,6 +42,16 @@ def find_faults(visits: Visits) -> tuple[str, ...]:
         ]
         faults += [f"Route {r + 1} {fault}." for fault in found]
     return (*faults, *_of_customers(visits), *_of_fleet(visits, used))
+
+
+def not_served(order: str) -> str:
+    """Return the fault of leaving out a required order."""
+    return f"Customer {order!r} is not served."
+
+
+def route_of(fault: str) -> int | None:
+    """Return the number of the route that has a fault, or None for one of the whole plan."""
+    return int(found[1]) if (found := re.match(r"Route (\d+) ", fault)) else None
 
 
 def _overloads(visits: Visits, route: RouteFacts) -> Iterator[str]:
@@ -108,7 +127,7 @@ def _of_customers(visits: Visits) -> Iterator[str]:
     flat, sites = visits.flat, visits.plans.site.tolist()
     places, visited = flat.problem.places, set(sites)
     unserved = sorted(flat.required - visited)
-    yield from [f"Customer {places[site].id!r} is not served." for site in unserved]
+    yield from (not_served(places[site].id) for site in unserved)
     if len(visited) < len(sites):
         for site, count in sorted(Counter(sites).items()):
             if count > 1 and flat.kinds[site] == CUSTOMER:

@@ -1,13 +1,12 @@
 """What an evaluation says about a plan."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from msgspec import Struct
 
-from evrp.evaluation.notebook import html_of
-from evrp.evaluation.records import records_of
+from evrp.model.loads import MASS
 from evrp.model.problem import Problem
 
 # A plan has thousands of the first three, and a Struct is made ten times faster than a dataclass.
@@ -220,10 +219,23 @@ class Evaluation:
         Routes and stops are numbered from 1, as in reports and states. The places' notes follow
         as text, and a rule such as a break adds its own keys where the problem has it.
         """
-        return records_of(self)
+        fields = _fields_in_use(self)
+        rows = [
+            {"route": r, "vehicle": route.vehicle, "stop": k, **_figures(stop, fields)}
+            for r, route in enumerate(self.routes, 1)
+            for k, stop in enumerate(route.stops, 1)
+        ]
+        if rows and self.problem is not None:
+            columns = note_columns(self.problem, rows[0])
+            for row in rows:
+                notes = self.problem.place(row["id"]).notes or {}
+                row |= {column: notes.get(heading, "") for heading, column in columns.items()}
+        return rows
 
-    def _repr_html_(self) -> str:
-        return html_of(self)
+    def _repr_html_(self) -> str | None:
+        from evrp.explain.notebook import evaluation_html
+
+        return evaluation_html(self)
 
     def __repr__(self) -> str:
         verdict = "feasible" if self.feasible else "not feasible"
@@ -231,3 +243,56 @@ class Evaluation:
             f"<Evaluation: {verdict}, cost {self.cost:.2f}, {self.vehicles} vehicles, "
             f"tightest limit {self.min_probability:.1%}>"
         )
+
+
+def _fields_in_use(evaluation: Evaluation) -> list[str]:
+    """Name the fields of a stop that say something only under some rules."""
+    problem = evaluation.problem
+    if problem is None:
+        return []
+    stops = (stop for route in evaluation.routes for stop in route.stops)
+    rests = any(van.break_s for van in problem.vehicles) or any(stop.break_s for stop in stops)
+    applies = {
+        "window": any(customer.other_windows for customer in problem.customers),
+        "break_s": rests,
+        "break_start_s": rests,
+        "busy_wait_s": any(station.busy_probability for station in problem.stations),
+        "flat_probability": problem.energy_spread_pct > 0,
+    }
+    return [name for name, used in applies.items() if used]
+
+
+def _figures(stop: StopEvaluation, fields: list[str]) -> dict[str, Any]:
+    return {
+        "id": stop.id,
+        "kind": stop.kind,
+        "arrival_s": stop.arrival_s.mean,
+        "arrival_p05_s": stop.arrival_s.p05,
+        "arrival_p95_s": stop.arrival_s.p95,
+        "start_s": stop.start_s.mean,
+        "leave_s": stop.leave_s.mean,
+        "arrival_soc_pct": stop.arrival_soc_pct.mean,
+        "leave_soc_pct": stop.leave_soc_pct.mean,
+        "charging_s": stop.charging_s,
+        "distance_m": stop.distance_m,
+        "load_kg": stop.load_kg,
+        **{f"load_{name}": load for name, load in stop.loads.items() if name != MASS},
+        "min_probability": stop.min_probability,
+        **{name: getattr(stop, name) for name in fields},
+    }
+
+
+def note_columns(problem: Problem, own: Iterable[str], first: Sequence[str] = ()) -> dict[str, str]:
+    """Give each heading of the places' notes a column, beginning with those that are `first`.
+
+    One that is the name of one of our `own` columns, in any letter case, gets ``note_`` in front.
+    """
+    given = dict.fromkeys(heading for place in problem.places for heading in place.notes or ())
+    taken, columns = {column.casefold() for column in own}, {}
+    for heading in dict.fromkeys([*(each for each in first if each in given), *given]):
+        column = heading
+        while column.strip().casefold() in taken:
+            column = f"note_{column}"
+        taken.add(column.strip().casefold())
+        columns[heading] = column
+    return columns

@@ -1,12 +1,11 @@
-"""What a search returns."""
+"""What a search or a replan returns."""
 
 from dataclasses import dataclass
 from typing import Literal
 
-from evrp.evaluation.first_draft import first_draft
-from evrp.evaluation.notebook import html_of
 from evrp.evaluation.outcome import Evaluation
 from evrp.model.plan import Plan
+from evrp.model.problem import Problem
 
 StopReason = Literal["time", "iterations", "stalled", "callback", "interrupted", "done"]
 
@@ -47,7 +46,7 @@ class Result:
     iterations, runtime_s
         The work done, and the time for it with set-up and certificate.
     diagnosis
-        Why the plan is not feasible, one sentence a cause. Empty if it is.
+        Why the plan is not feasible or leaves orders out, with what to do: one text a cause.
     sample_evaluation
         For the plain GA, the plan on the sample that it was fitted to.
     cut_short
@@ -64,12 +63,39 @@ class Result:
     sample_evaluation: Evaluation | None = None
     cut_short: bool = False
 
-    def _first_draft(self) -> str:
-        return first_draft(self.stop_reason, self.runtime_s, self.iterations) * self.cut_short
+    def _repr_html_(self) -> str | None:
+        from evrp.explain.notebook import html_of
 
-    def _repr_html_(self) -> str:
-        footer = f"Stopped after {self.runtime_s:.1f} s ({self.stop_reason})."
-        return html_of(self.evaluation, self.diagnosis, footer, self._first_draft())
+        return html_of(self)
 
     def __repr__(self) -> str:
-        return f"<Result after {self.runtime_s:.1f} s ({self.stop_reason}): {self.evaluation!r}>"
+        reason = self.stop_reason + ", first draft" * self.cut_short
+        return f"<Result after {self.runtime_s:.1f} s ({reason}): {self.evaluation!r}>"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Replan(Result):
+    """The rest of the day: a `Result` whose plan, cost and certificate start from now.
+
+    Every route keeps its position in the old plan, so its number names one vehicle all day.
+    Routes that are over or no longer needed are empty, and new ones come last. The route of a
+    vehicle that is out keeps the time at which it left its depot, and opens with the service,
+    charge or reload in progress, if there is one. The plan's `log` tells what is behind it.
+
+    Attributes
+    ----------
+    problem
+        The problem with the added orders, and with what was learnt among its `assumptions`. Pass
+        this one to reports.
+    changes
+        What differs from the old plan, one sentence a change. Empty if the old plan stands.
+    kept_evaluation
+        The rest of the day if the old plan were kept, less cancelled orders and closed stations.
+    """
+
+    problem: Problem
+    changes: tuple[str, ...]
+    kept_evaluation: Evaluation
+
+    def __repr__(self) -> str:
+        return f"<Replan with {len(self.changes)} changes: {self.evaluation!r}>"

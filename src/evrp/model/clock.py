@@ -26,8 +26,8 @@ def to_clock(text: str) -> float:
     return hours * HOUR_S + int(found[2] or 0) * 60 + round(seconds)
 
 
-def clock_text(time_s: float) -> str:
-    """Return a time from midnight of the planning day, for a message."""
+def clock_text(time_s: float, *, short: bool = False) -> str:
+    """Return ``09:05``, and on a later day ``01:30 the next day``, or if `short` ``01:30+1``."""
     days, minutes = divmod(round(time_s / 60), int(DAY_S) // 60)
     later = {0: "", 1: " the next day"}.get(days, f" {days} days later")
-    return f"{minutes // 60:02}:{minutes % 60:02}{later}"
+    return f"{minutes // 60:02}:{minutes % 60:02}{f'+{days}' if short and days else later}"

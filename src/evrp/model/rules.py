@@ -60,6 +60,14 @@ def earliest_departure_s(problem: Problem, vehicle: VehicleType, stops: Iterable
     return earliest_s
 
 
+def latest_return_s(problem: Problem, vehicle: VehicleType, departure_s: float) -> float:
+    """Return by when a route must be over. For a vehicle under way, its own departure counts."""
+    end = end_place(problem, vehicle)
+    left_s = vehicle.underway.departed_s if vehicle.underway else departure_s
+    closes_s = end.closes_s if end else math.inf
+    return min(closes_s, vehicle.shift_end_s, left_s + vehicle.max_duration_s)
+
+
 def windows_of(place: Place) -> tuple[tuple[float, float], ...]:
     """Return every ``(opens_s, closes_s)`` of a place, in the order that `Stop.window` counts."""
     return ((place.opens_s, place.closes_s), *getattr(place, "other_windows", ()))

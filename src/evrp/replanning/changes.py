@@ -1,9 +1,9 @@
 """How a new plan differs from the old one, in words for a dispatcher."""
 
-import math
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
+from evrp.explain import words
 from evrp.model.places import Customer, Depot
 from evrp.model.plan import Route, Stop, charges
 from evrp.model.problem import Problem
@@ -17,7 +17,8 @@ def changes(day: RemainingDay, kept: DrivenPlan, chosen: DrivenPlan) -> tuple[st
     """Return one sentence a change."""
     found = []
     for number, routes in enumerate(zip_longest(day.routes, kept.routes, chosen.routes), 1):
-        found += [f"Route {number} {clause}." for clause in _clauses(day, *routes)]
+        name = day.route_name(number, routes[-1].route)
+        found += [f"{name} {clause}." for clause in _clauses(day, *routes)]
     return tuple(found)
 
 
@@ -34,7 +35,9 @@ def _clauses(
     elif new.route.stops and progress and progress.phase == "back":
         yield f"goes out again: {_ids(new.route.stops)}"
     elif new.route.stops:
-        yield f"is new, on a {day.type_id(new.route)}: {_ids(new.route.stops)}"
+        (vehicle,) = (each for each in day.today.vehicles if each.id == day.type_id(new.route))
+        on_type = "" if words.plate(vehicle) else f", on a {vehicle.id}"
+        yield f"is new{on_type}: {_ids(new.route.stops)}"
     elif progress and progress.ahead:
         yield "is no longer needed"
 
@@ -105,7 +108,8 @@ def _other_stops(problem: Problem, route: Route) -> dict[str, list[str]]:
 def _of_times(old: DrivenRoute, new: DrivenRoute) -> Iterator[str]:
     was_s, now_s = old.route.departure_s, new.route.departure_s
     if was_s and now_s and was_s != now_s and old.current == new.current:
-        yield f"sets off {minutes(abs(now_s - was_s))} {'later' if now_s > was_s else 'earlier'}"
+        by = words.duration(abs(now_s - was_s))
+        yield f"sets off {by} {'later' if now_s > was_s else 'earlier'}"
     waits = {(stop.id, stop.leave_after_s) for stop in old.route.stops}
     waited = {name for name, time_s in waits if time_s is not None}
     if moved := [
@@ -118,14 +122,9 @@ def _of_times(old: DrivenRoute, new: DrivenRoute) -> Iterator[str]:
 
 
 def _level(stop: Stop) -> str:
-    pct = math.ceil(round(10 * (stop.charge_to_pct or stop.charge_add_pct or 0), 1)) / 10
-    return f"{'by' if stop.charge_to_pct is None else 'to'} {pct:g}%"
+    level = words.charge(stop.charge_to_pct or stop.charge_add_pct or 0)
+    return f"{'by' if stop.charge_to_pct is None else 'to'} {level}"
 
 
 def _ids(stops: Sequence[Stop]) -> str:
     return ", ".join(stop.id for stop in stops)
-
-
-def minutes(time_s: float) -> str:
-    """Return a length of time, for a sentence."""
-    return f"{time_s / 60:,.0f} min" if time_s >= 60 else "under a minute"

@@ -8,8 +8,8 @@ from evrp.evaluation.flat import Flat
 from evrp.kernel._sample import Sample
 from evrp.model.plan import Plan, Route
 from evrp.replanning.as_driven import as_driven
-from evrp.replanning.merit import Candidate
 from evrp.replanning.numbering import numbered
+from evrp.replanning.quality import Candidate
 from evrp.replanning.remaining_day import RemainingDay
 
 
@@ -37,8 +37,10 @@ class Comparison:
         """Return the old plan, this one, or a blend that changes only the routes that gain."""
         best, new = self.kept, self._judge(numbered(self._day, plan))
         for rival in self._judge(self._blend(new, min_gain)), new:
-            merit = rival.merit()
-            if merit.beats(best.merit(), min_gain) and merit.beats(self.kept.merit(), min_gain):
+            quality = rival.quality()
+            if quality.beats(best.quality(), min_gain) and quality.beats(
+                self.kept.quality(), min_gain
+            ):
                 best = rival
         return best
 
@@ -54,10 +56,10 @@ class Comparison:
             if progress.phase == "out"
             and self._orders(old.plan.routes[r]) == self._orders(new.plan.routes[r])
         ]
-        together = new.merit_without(apart).beats(old.merit_without(apart), min_gain)
+        together = new.quality_without(apart).beats(old.quality_without(apart), min_gain)
         routes = list((new if together else old).plan.routes)
         for r in apart:
-            gains = new.merit_of_route(r).beats(old.merit_of_route(r), min_gain)
+            gains = new.quality_of_route(r).beats(old.quality_of_route(r), min_gain)
             routes[r] = (new if gains else old).plan.routes[r]
         return self._day.plan_of(routes)
 

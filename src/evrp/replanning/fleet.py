@@ -10,7 +10,7 @@ from evrp.model.day_log import RouteLog
 from evrp.model.loads import is_pure_pickup, load_dimensions, pickups_of
 from evrp.model.places import Customer
 from evrp.model.problem import Problem
-from evrp.model.rules import break_due_s, end_place, home_depot
+from evrp.model.rules import break_due_s, end_place, home_depot, latest_return_s
 from evrp.model.vehicles import VehicleType
 from evrp.replanning.consumption import Forecast, scaled
 from evrp.replanning.network import slowed
@@ -200,13 +200,6 @@ class Fleet:
             and underway.driven_s <= vehicle.max_driving_s
             and (vehicle.battery_kwh is None or underway.soc_pct >= vehicle.min_soc_pct)
         )
-
-
-def latest_return_s(problem: Problem, vehicle: VehicleType, departed_s: float) -> float:
-    """Return by when a route that began at this time must be over."""
-    end = end_place(problem, vehicle)
-    closes_s = end.closes_s if end else math.inf
-    return min(closes_s, vehicle.shift_end_s, departed_s + vehicle.max_duration_s)
 
 
 def _log_at_depot(progress: RouteProgress) -> RouteLog:

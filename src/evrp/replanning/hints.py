@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from evrp.explain.words import listed
 from evrp.model.clock import HOUR_S, clock_text
 from evrp.model.day_log import DayLog
 from evrp.model.errors import InputWarning
@@ -18,7 +19,6 @@ from evrp.replanning.progress import RouteProgress
 from evrp.replanning.remaining_day import RemainingDay
 from evrp.replanning.state import State
 
-_MOST_NAMED = 5
 _FAR_M = 50_000.0  # a point this far from every place, and further than they are apart, is astray
 _TOO_FEW_M = 50.0  # nobody reports a vehicle as on its way with less than this left
 _MINUTE_S = 60.0
@@ -145,5 +145,4 @@ def _of_point(problem: Problem, point: Place, places: Sequence[Place]) -> Iterat
 
 
 def _orders(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
-    return f"order{'s' * (len(names) > 1)} {', '.join(map(repr, names[:_MOST_NAMED]))}{more}"
+    return f"order{'s' * (len(names) > 1)} {listed(names)}"

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from evrp.explain.words import route_name
 from evrp.model.day_log import DayLog
 from evrp.model.places import Customer, Depot, Place
 from evrp.model.plan import Plan, Route, Stop, charges
@@ -67,6 +68,11 @@ class RemainingDay:
     def type_id(self, route: Route) -> str:
         """Return the id that today's problem has for the type of a route's vehicle."""
         return self._type_ids[self.vehicle(route).id]
+
+    def route_name(self, number: int, route: Route) -> str:
+        """Return what a dispatcher calls a route: its number, with its van's plate if any."""
+        type_id = self.type_id(route)
+        return route_name(number, next(each for each in self.today.vehicles if each.id == type_id))
 
     def vehicle(self, route: Route) -> VehicleType:
         """Return the type that drives a route of the rest of the day."""

@@ -6,9 +6,10 @@ from importlib import import_module
 from typing import Any, NamedTuple
 
 from evrp.evaluation.certificate import CONFIDENCE, least_scenarios, scenarios_needed
-from evrp.evaluation.result import Result
+from evrp.evaluation.result import Replan, Result
 from evrp.evaluation.scenarios import derived_seed, fresh, too_few_scenarios
 from evrp.evaluation.threads import thread_count
+from evrp.explain.findings import Diagnosis, note
 from evrp.kernel._sample import Sample
 from evrp.model.checks import instance, number, whole
 from evrp.model.day_log import DayLog
@@ -21,7 +22,6 @@ from evrp.replanning.comparison import Comparison
 from evrp.replanning.fleet_plan import fleet_evaluation, fleet_plan
 from evrp.replanning.hints import warn_of_mistakes
 from evrp.replanning.remaining_day import RemainingDay
-from evrp.replanning.results import Replan
 from evrp.replanning.shortfalls import shortfalls
 from evrp.replanning.state import State
 
@@ -107,14 +107,17 @@ def replan(
 
     today = with_assumptions(day, chosen.plan)
     too_few = too_few_scenarios(day.problem, comparison.sample.count)
+    # An old plan that still holds is no first draft, however short the look for a better one.
+    cut_short = found.cut_short and not (chosen is kept and kept.evaluation.feasible)
+    findings = shortfalls(day, chosen, cut_short=cut_short)
     return Replan(
         problem=today,
         plan=fleet_plan(day, chosen.driven),
         evaluation=replace(fleet_evaluation(day, chosen.driven, chosen.evaluation), problem=today),
         kept_evaluation=fleet_evaluation(day, kept.driven, kept.evaluation),
         changes=changes(day, kept.driven, chosen.driven),
-        diagnosis=(too_few,) if too_few else shortfalls(day, chosen),
-        cut_short=found.cut_short and not (chosen is kept and kept.evaluation.feasible),
+        diagnosis=Diagnosis.of([note(too_few)] if too_few else findings),
+        cut_short=cut_short,
         history=found.history,
         stop_reason=found.stop_reason,
         iterations=found.iterations,

@@ -1,88 +1,49 @@
-"""What a plan for the rest of the day cannot promise any more, in words for a dispatcher."""
+"""What a plan for the rest of the day can no longer promise."""
 
 from collections.abc import Iterator
 
-from evrp.evaluation.outcome import Limit
-from evrp.model.clock import clock_text
-from evrp.replanning.changes import minutes
-from evrp.replanning.merit import Candidate
+from evrp.explain import limits
+from evrp.explain.findings import Finding, Kind
+from evrp.explain.words import clock, duration, listed
+from evrp.replanning.quality import Candidate
 from evrp.replanning.remaining_day import RemainingDay
 
-_MOST_SHORTFALLS = 20
-_CHANCES = {
-    "window": "is on time at {place!r}",
-    "soc": "has its battery in band at {place!r}",
-    "duration": "is back in time",
-    "plug": "finds a free plug at {place!r}",
-    "break": "keeps to the rules on breaks and driving",
-    "route": "meets all its limits",
-}
+_MOST_MISSES = 20
 
 
-def shortfalls(day: RemainingDay, chosen: Candidate) -> tuple[str, ...]:
-    """Return one sentence a shortfall; nothing if the plan is feasible."""
-    failed = [limit for limit in chosen.evaluation.limits if not limit.holds]
-    failed.sort(key=lambda limit: (limit.kind != "soc", limit.probability))
-    found = [
-        *_left_out(day, chosen),
-        *(_missed(chosen, each) for each in failed[:_MOST_SHORTFALLS]),
-    ]
-    if any(limit.kind == "soc" for limit in failed):
-        found.insert(0, "No plan was found that keeps every battery in its band.")
-    elif any(limit.kind in ("window", "duration") for limit in failed):
-        found.insert(
-            0,
-            "No plan was found that is still on time everywhere. "
-            "This one keeps the batteries safe first, and then minimises lateness.",
-        )
-    return tuple(found or chosen.evaluation.faults)
-
-
-def _left_out(day: RemainingDay, chosen: Candidate) -> Iterator[str]:
+def shortfalls(day: RemainingDay, chosen: Candidate, *, cut_short: bool) -> list[Finding]:
+    """Return the findings, those about batteries first; none if the plan is feasible."""
+    failed = limits.worst_first([each for each in chosen.evaluation.limits if not each.holds])
+    failed.sort(key=lambda limit: limit.kind != "soc")
+    kinds, found = {limit.kind for limit in failed}, []
+    if kinds & {"soc", "window", "duration"}:
+        found.append(Finding(Kind.BATTERY_AT_RISK if "soc" in kinds else Kind.RUNNING_LATE))
     left_out = set(chosen.plan.unassigned)
-    names = [
-        each.id for each in day.problem.customers if each.id in left_out and each.prize is None
-    ]
-    if names:
-        yield (
-            f"No vehicle can take {', '.join(names)}: goods that are not on the road yet need one "
-            "that is at a depot or may reload, with the room, the range and the time for them."
-        )
-        yield from _idle_vehicles(day)
+    if names := [c.id for c in day.problem.customers if c.id in left_out and c.prize is None]:
+        found.append(Finding(Kind.CUT_SHORT if cut_short else Kind.NO_VEHICLE_NOW, names))
+        found += _idle_vehicles(day)
+    for limit in failed[:_MOST_MISSES]:
+        r = limit.route
+        miss = limits.shortfall(chosen.driven.problem, chosen.evaluation.routes[r], limit)
+        if limit.kind in ("window", "duration"):
+            miss += f"; expect {duration(chosen.lateness_s(r)[limit.stop])} late"
+        found.append(limits.missed_limit(limit, day.route_name(r + 1, chosen.plan.routes[r]), miss))
+    return [*found, *limits.fault_findings(chosen.evaluation.faults, names)]
 
 
-def _idle_vehicles(day: RemainingDay) -> Iterator[str]:
+def _idle_vehicles(day: RemainingDay) -> Iterator[Finding]:
     """Say which rule keeps a vehicle at its depot, where a dispatcher might lift it."""
     for number, departed in day.fleet.departed.items():
-        vehicle = departed.progress.vehicle
-        if departed.progress.phase != "back" or number in day.fleet.own:
+        progress = departed.progress
+        if progress.phase != "back" or number in day.fleet.own:
             continue
+        name = day.route_name(number, day.kept.routes[number - 1])
+        facts = {"route": name, "trips": progress.vehicle.max_trips}
         if departed.trips_left == 1:
-            yield (
-                f"The vehicle of route {number} is back, but its max_trips is {vehicle.max_trips}. "
-                "Raise that to let it go out again."
-            )
-        elif not departed.progress.is_listed:
-            yield (
-                f"The vehicle of route {number} has finished. If it can go out again, list it in "
-                "the state with its place and soc_pct, and with break_taken if that is so."
-            )
-    for vehicle in day.today.vehicles:
-        if vehicle.break_latest_s < day.state.time_s < vehicle.shift_end_s:
-            yield (
-                f"Vehicles of type {vehicle.id!r} cannot set out any more unless their driver has "
-                f"had the break that was due by {clock_text(vehicle.break_latest_s)}."
-            )
-
-
-def _missed(chosen: Candidate, limit: Limit) -> str:
-    stop, late_s = list(chosen.lateness(limit.route))[limit.stop]
-    sentence = (
-        f"Route {limit.route + 1} {_CHANCES[limit.kind].format(place=limit.place)} "
-        f"with probability {limit.probability:.1%}, too low to promise {100 * limit.target:g}%"
-    )
-    if limit.kind in ("window", "duration"):
-        return f"{sentence}; expect {minutes(late_s)} late."
-    if limit.kind == "soc":
-        return f"{sentence}; expect {stop.arrival_soc_pct.mean:.0f}% on arrival."
-    return f"{sentence}."
+            yield Finding(Kind.NO_TRIPS_LEFT, facts=facts, route=number)
+        elif not progress.is_listed:
+            yield Finding(Kind.FINISHED, facts=facts, route=number)
+    overdue = [v for v in day.today.vehicles if v.break_latest_s < day.state.time_s < v.shift_end_s]
+    for due_s in sorted({vehicle.break_latest_s for vehicle in overdue}):
+        types = listed([vehicle.id for vehicle in overdue if vehicle.break_latest_s == due_s])
+        yield Finding(Kind.BREAK_OVERDUE, facts={"types": types, "due": clock(due_s)})

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from evrp.explain import words
 from evrp.fitting.backtest import CONFIDENCE, FOLDS, Check
 from evrp.fitting.energy import Energy
 from evrp.fitting.fit import Fit
 from evrp.fitting.log import Records
 from evrp.fitting.speeds import Speeds, spread_of
-from evrp.report import words
 from evrp.report.plots import style
 from evrp.report.terminal import Row, say, tabulate
 

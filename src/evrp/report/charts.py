@@ -14,9 +14,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from evrp.evaluation.result import Result
+from evrp.explain.verdict import Verdict
 from evrp.model.loads import MASS, load_dimensions
 from evrp.model.problem import Problem
-from evrp.report.itinerary import Itinerary, unserved
+from evrp.report.itinerary import Itinerary
 from evrp.report.maps.geography import Geography
 from evrp.report.plots import style
 from evrp.report.plots.convergence import plot_convergence
@@ -43,7 +44,8 @@ def draw_charts(
     canvas = _Canvas()
     with _settings():
         if geography:
-            canvas.draw("map", partial(draw_plan, geography, unserved(problem, result)), (8, 6), 0)
+            left_out = Verdict(problem, result).left_out
+            canvas.draw("map", partial(draw_plan, geography, left_out), (8, 6), 0)
         _draw_overview(canvas, problem, result, routes)
         for route in routes:
             _draw_route(canvas, problem, result, route)
@@ -102,7 +104,7 @@ def _draw_overview(
     canvas: _Canvas, problem: Problem, result: Result, routes: Sequence[Itinerary]
 ) -> None:
     stations = {visit.charger.id for route in routes for visit in route.visits if visit.charger}
-    left_in = _label_in(stations, 12) if stations else 0.8
+    left_in = max(_label_in(stations, 12), _label_in({route.name for route in routes}, 2), 0.8)
     if routes:
         size_in = (11.0, _rows_in(len(routes), 0.3))
         canvas.draw("fleet", partial(plot_fleet, problem, result), size_in, left_in)
@@ -143,7 +145,7 @@ def _rows_in(count: int, row_in: float) -> float:
 
 
 def _label_in(names: set[str], extra_letters: int) -> float:
-    return 0.1 + _LETTER_IN * (max(len(style.short(name)) for name in names) + extra_letters)
+    return 0.1 + _LETTER_IN * (max((len(style.short(x)) + extra_letters for x in names), default=0))
 
 
 @contextmanager

@@ -1,19 +1,19 @@
 """The report, and a driver's sheet alone, each as one page that needs no network."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any
 from urllib.parse import quote
 
 from evrp.evaluation.outcome import Limit
-from evrp.evaluation.premises import premises
 from evrp.evaluation.result import Result
+from evrp.explain import limits, premises, words
+from evrp.explain.verdict import Verdict
 from evrp.model.extras import require
 from evrp.model.problem import Problem
-from evrp.replanning.results import Replan
-from evrp.report import tasks, verdict, words
+from evrp.report import tasks
 from evrp.report.contacts import contact
-from evrp.report.itinerary import Itinerary, Visit, itineraries, unserved
+from evrp.report.itinerary import Itinerary, itineraries
 from evrp.report.maps import leaflet
 from evrp.report.maps.geography import Geography, has_coordinates
 from evrp.report.maps.gpx import gpx_text
@@ -39,17 +39,15 @@ def to_html(problem: Problem, result: Result, *, route: int | None = None) -> st
     sheets = _Sheets(problem, result, routes)
     if route is not None:
         return sheets.alone(routes[0])
-    geography, left_out = sheets.geography, unserved(problem, result)
+    geography, verdict = sheets.geography, Verdict(problem, result)
     return sheets.render(
         "report.html",
         charts=sheets.sketches | draw_charts(problem, result, routes, geography),
-        replanned=isinstance(result, Replan),
+        verdict=verdict,
         electric=any(each.electric for each in routes),
         routes=routes,
-        premises=premises(problem),
-        risks=_risks(result, routes),
-        left_out=left_out,
-        map_data=leaflet.map_data(geography, left_out) if geography else None,
+        risks=list(_risks(verdict, routes)),
+        map_data=leaflet.map_data(geography, verdict.left_out) if geography else None,
         leaflet=leaflet.library(),
     )
 
@@ -95,7 +93,6 @@ class _Sheets:
             page.render(
                 title=words.plain(self._problem.name or "Delivery plan"),
                 problem=self._problem,
-                result=self._result,
                 evaluation=self._result.evaluation,
                 sampled=self._result.evaluation.scenarios > 0,
                 gpx=self.gpx,
@@ -104,15 +101,13 @@ class _Sheets:
         )
 
 
-def _risks(result: Result, routes: Sequence[Itinerary]) -> list[tuple[Limit, Itinerary, Visit]]:
-    """Return every missed limit, and the nearest misses if there are few, with where they stand."""
-    limits = verdict.riskiest(result.evaluation)
-    missed = sum(not limit.holds for limit in limits)
-    route_at = {route.number - 1: route for route in routes}
-    return [
-        (limit, route_at[limit.route], route_at[limit.route].visits[limit.stop])
-        for limit in limits[: max(missed, _RISKS_SHOWN)]
-    ]
+def _risks(verdict: Verdict, routes: Sequence[Itinerary]) -> Iterator[tuple[Limit, Itinerary, str]]:
+    """Yield every missed limit, and the nearest misses if there are few, with their figures."""
+    risks, route_at = verdict.risks, {route.number - 1: route for route in routes}
+    for limit in risks[: max(sum(not each.holds for each in risks), _RISKS_SHOWN)]:
+        route = route_at[limit.route]
+        text = limits.figures(verdict.problem, route.expected, limit, route.departed_s, route.log)
+        yield limit, route, words.capitalised(text or "some limit of this route fails")
 
 
 def _gpx_address(text: str) -> str:
@@ -132,11 +127,24 @@ def _environment() -> Any:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.globals.update(
-        verdict=verdict, tasks=tasks, contact=contact, colour=colour, counted=words.counted
+        premises=premises,
+        LIMITS=limits.LIMITS,
+        tasks=tasks,
+        contact=contact,
+        colour=colour,
+        counted=words.counted,
     )
     environment.filters["gpx_address"] = _gpx_address
     for write in (
-        *(words.plain, words.one_line, words.lines, words.label, words.clock, words.window),
+        *(
+            words.plain,
+            words.one_line,
+            words.lines,
+            words.label,
+            words.capitalised,
+            words.clock,
+            words.window,
+        ),
         *(words.duration, words.distance, words.amount, words.cargo, words.chance, words.risk),
     ):
         environment.filters[write.__name__] = write

@@ -4,8 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 
+from evrp.evaluation.faults import route_of
 from evrp.evaluation.outcome import RouteEvaluation, StopEvaluation
 from evrp.evaluation.result import Result
+from evrp.explain.verdict import Verdict
+from evrp.explain.words import plain, plate
 from evrp.model.checks import instance, whole
 from evrp.model.day_log import DayLog, RouteLog
 from evrp.model.errors import InputError
@@ -15,7 +18,6 @@ from evrp.model.plan import Route, Stop, charges, vehicle_position
 from evrp.model.problem import Problem
 from evrp.model.rules import charger_at, trips_of, windows_of
 from evrp.model.vehicles import VehicleType
-from evrp.replanning.results import Replan
 
 _MISMATCH = "the evaluation is of another plan; evaluate this one first."
 
@@ -111,6 +113,11 @@ class Itinerary:
         return f"Route {self.number}"
 
     @property
+    def name(self) -> str:
+        """What its driver calls it: the van's plate if it has one, and otherwise its title."""
+        return plain(plate(self.vehicle)) or self.title
+
+    @property
     def electric(self) -> bool:
         """Whether there is a state of charge to report."""
         return self.vehicle.battery_kwh is not None
@@ -201,30 +208,13 @@ def itineraries(problem: Problem, result: Result, route: int | None = None) -> l
     return [_join(problem, result, k) for k in driven if route in (None, k)]
 
 
-def day_log(result: Result) -> DayLog | None:
-    """Return the day so far, if the result is the rest of a day."""
-    return result.plan.log if isinstance(result, Replan) else None
-
-
-def unserved(problem: Problem, result: Result) -> list[Customer]:
-    """Return the customers that no route visits, whether or not the plan lists them.
-
-    A replan has to list them: its other customers without a visit are done or cancelled.
-    """
-    if isinstance(result, Replan):
-        listed = set(result.plan.unassigned)
-        return [customer for customer in problem.customers if customer.id in listed]
-    served = {stop.id for route in result.plan.routes for stop in route.stops}
-    return [customer for customer in problem.customers if customer.id not in served]
-
-
 def _join(problem: Problem, result: Result, position: int) -> Itinerary:
     route, expected = result.plan.routes[position], result.evaluation.routes[position]
     if [stop.id for stop in route.stops] != [stop.id for stop in expected.stops[:-1]]:
         raise InputError(_MISMATCH)
     vehicle = problem.vehicles[vehicle_position(problem, route)]
-    day = day_log(result) or DayLog()
-    log, own = day.of_route(position), f"Route {position + 1} "
+    day = Verdict(problem, result).log or DayLog()
+    log = day.of_route(position)
     return Itinerary(
         number=position + 1,
         vehicle=vehicle,
@@ -232,7 +222,9 @@ def _join(problem: Problem, result: Result, position: int) -> Itinerary:
         departed_s=_departed_s(route, vehicle, expected),
         expected=expected,
         visits=tuple(_visits(problem, route, expected, log, day.done)),
-        faults=tuple(fault for fault in result.evaluation.faults if fault.startswith(own)),
+        faults=tuple(
+            fault for fault in result.evaluation.faults if route_of(fault) == position + 1
+        ),
         log=log,
         passed=tuple(problem.place(stop.id) for stop in log.passed),
     )

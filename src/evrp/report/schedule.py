@@ -4,12 +4,14 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from evrp.evaluation.outcome import note_columns
 from evrp.evaluation.result import Result
+from evrp.explain.verdict import Verdict
 from evrp.model.loads import MASS, VOLUME
 from evrp.model.places import Place
 from evrp.model.problem import Problem
 from evrp.report.contacts import USUAL_NOTES
-from evrp.report.itinerary import Itinerary, Visit, day_log, itineraries, unserved
+from evrp.report.itinerary import Itinerary, Visit, itineraries
 from evrp.report.tasks import collected, dropped
 
 Figures = dict[str, str | float | None]
@@ -47,7 +49,7 @@ def schedule(problem: Problem, result: Result, route: int | None = None) -> list
     if route is None:
         found += _off_routes(problem, result)
     taken = {*COLUMNS, *_FURTHER, *_OF_ROUTES, *(name for _, figures in found for name in figures)}
-    headings = _headings(problem, taken)
+    headings = note_columns(problem, taken, USUAL_NOTES)
     rows = []
     for place, figures in found:
         notes = place.notes or {}
@@ -56,19 +58,6 @@ def schedule(problem: Problem, result: Result, route: int | None = None) -> list
         }
         rows.append(Row(place, figures | {"lat": place.lat, "lon": place.lon}, carried))
     return rows
-
-
-def _headings(problem: Problem, own_columns: set[str]) -> dict[str, str]:
-    """Give each heading of the notes a column. Spreadsheets and maps ignore letter case."""
-    given = dict.fromkeys(heading for place in problem.places for heading in place.notes or ())
-    taken, columns = {column.casefold() for column in own_columns}, {}
-    for heading in dict.fromkeys([*(each for each in USUAL_NOTES if each in given), *given]):
-        column = heading
-        while column.strip().casefold() in taken:
-            column = f"note_{column}"
-        taken.add(column.strip().casefold())
-        columns[heading] = column
-    return columns
 
 
 def _of_route(route: Itinerary) -> Iterator[tuple[Place, Figures]]:
@@ -88,9 +77,10 @@ def _of_route(route: Itinerary) -> Iterator[tuple[Place, Figures]]:
 
 def _off_routes(problem: Problem, result: Result) -> Iterator[tuple[Place, Figures]]:
     """Yield the orders that are left out, and after a replan those that are done or cancelled."""
-    statuses = {customer.id: "left out" for customer in unserved(problem, result)}
+    verdict = Verdict(problem, result)
+    statuses = {customer.id: "left out" for customer in verdict.left_out}
     route_of = {}
-    if log := day_log(result):
+    if log := verdict.log:
         planned = {stop.id for route in result.plan.routes for stop in route.stops}
         statuses |= {name: "done" for name in log.done if name not in planned}
         statuses |= dict.fromkeys(log.cancelled, "cancelled")

@@ -4,9 +4,9 @@ import csv
 import io
 
 from evrp.evaluation.result import Result
+from evrp.explain.words import one_line, plain
 from evrp.model.problem import Problem
 from evrp.report.schedule import COLUMNS, schedule
-from evrp.report.words import one_line, plain
 
 _FORMULA_SIGNS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
+from evrp.explain import words
 from evrp.model.loads import MASS, VOLUME, is_pure_pickup
 from evrp.model.places import Customer, Place
-from evrp.report import words
 from evrp.report.itinerary import Itinerary, Visit
 
 _NOTICEABLE_S = 60.0

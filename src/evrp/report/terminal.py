@@ -7,7 +7,7 @@ from typing import NamedTuple
 from rich.console import Console
 from rich.text import Text
 
-from evrp.report.words import plain
+from evrp.explain.words import plain
 
 _GAP = "  "
 _LEAST_ROOM = 20

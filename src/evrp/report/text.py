@@ -1,24 +1,28 @@
-"""Plans and simulations as text for a terminal."""
+"""Plans and simulations as text for a terminal or a pipe."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from rich.console import Console
 
-from evrp.evaluation.outcome import Evaluation, Limit
-from evrp.evaluation.premises import premises
+from evrp.evaluation.outcome import Limit
 from evrp.evaluation.result import Result
+from evrp.explain import words
+from evrp.explain.limits import LIMITS, fault_findings
+from evrp.explain.premises import cautions, premises, reading
+from evrp.explain.verdict import Verdict
+from evrp.model.assumptions import without
 from evrp.model.places import Depot, Station
-from evrp.model.plan import Plan
 from evrp.model.problem import Problem
-from evrp.replanning.results import Replan
-from evrp.report import tasks, verdict, words
-from evrp.report.itinerary import Itinerary, Visit, itineraries, unserved
+from evrp.report import tasks
+from evrp.report.itinerary import Itinerary, Visit, itineraries
 from evrp.report.terminal import Row, say, tabulate
 from evrp.simulation.results import Simulation
 
-_RISKS_SHOWN = 5
-_MISSES_SHOWN = 20
-_STOPS_ON_A_SCREEN = 15
+_RISKS_SHOWN, _MISSES_SHOWN = 5, 20
+_FINDINGS_ON_A_SCREEN, _ORDERS_ON_A_SCREEN, _STOPS_ON_A_SCREEN = 3, 8, 15
+_ALWAYS_SHOWN = ("vans", "today")
+"""The topics of the assumptions that a summary gives even on a full screen."""
+_ROUTES = Row(("Route", "Orders", "Leaves", "Ends", "km", "Charges", "Low SOC", "All holds"), "Van")
 _TIMETABLE = Row(("Arrive", "90% of days", "Window", "Leave", "SOC", "Holds"), "Stop")
 _DONE_AT = {Station: "charge at ", Depot: "reload at "}
 _MEASURES = {
@@ -35,112 +39,153 @@ _MEASURES = {
 }
 
 
+def print_summary(problem: Problem, result: Result, console: Console) -> None:
+    """Print one screen: the verdict, what to do about it, and a line for each route."""
+    verdict, routes = Verdict(problem, result), itineraries(problem, result)
+    for tight in False, True:
+        with console.capture() as trial:
+            _print_summary(verdict, routes, console, tight)
+        if fits := trial.get().count("\n") < console.height:
+            break
+    console.file.write(trial.get())
+    if not fits:
+        _print_headline(verdict, console)
+
+
+def _print_summary(
+    verdict: Verdict, routes: Sequence[Itinerary], console: Console, tight: bool
+) -> None:
+    """On a `tight` screen, give only the findings with advice, and just name most assumptions."""
+    _print_opening(verdict, console)
+    shown = findings = verdict.findings
+    if tight:
+        shown = ([each for each in findings if each.remedies] or findings)[:_FINDINGS_ON_A_SCREEN]
+    more = [f"and {len(findings) - len(shown):,} more"] * (len(shown) < len(findings))
+    _print_list(verdict.findings_title, [*shown, *more], console)
+    left_out = words.shortened([each.id for each in verdict.left_out], _ORDERS_ON_A_SCREEN)
+    say(console, ", ".join(left_out), lead="Left out: ")
+    _print_list("Changes", verdict.changes, console)
+    console.line()
+    if routes:
+        sampled = verdict.evaluation.scenarios > 0
+        tabulate(console, _ROUTES, [_route_row(route, sampled) for route in routes])
+    assumed = [each for each in reading(verdict.problem) if each.topic not in (None, "warning")]
+    named = [each for each in assumed if tight and each.topic not in _ALWAYS_SHOWN]
+    for line in assumed:
+        say(console, "" if line in named else line, style="dim", lead="- ")
+    topics = ", ".join(dict.fromkeys(str(each.topic) for each in named))
+    say(console, f"--verbose gives every stop and all assumptions{topics and ': '}{topics}.")
+
+
 def print_result(problem: Problem, result: Result, console: Console) -> None:
     """Print the verdict and its grounds, the riskiest stops, and each vehicle's timetable."""
-    routes = itineraries(problem, result)
-    evaluation = result.evaluation
-    say(console, verdict.first_draft(result), style="bold yellow")
-    _print_headline(evaluation, console)
-    say(console, verdict.day_so_far(result))
-    say(console, f"{verdict.evidence(problem, evaluation)} {verdict.batteries(evaluation, routes)}")
-    say(console, _cost_note(problem, evaluation))
-    say(console, verdict.search_note(result))
-    _print_reasons(problem, result, console)
-    if isinstance(result, Replan):
-        _print_changes(result, console)
-    _print_assumptions(problem, console)
-    _print_risks(evaluation, console)
+    verdict, routes = Verdict(problem, result), itineraries(problem, result)
+    _print_opening(verdict, console, _cost_note(verdict), verdict.search)
+    _print_list(verdict.findings_title, verdict.findings, console)
+    if verdict.left_out:
+        console.line()
+        say(console, ", ".join(each.id for each in verdict.left_out), lead="Left out: ")
+    _print_list("Changes", verdict.changes, console)
+    _print_premises(problem, console)
+    for line in without(reading(problem), "warning"):  # Those were given on reading the input.
+        say(console, line, style="dim", lead="  - ")
+    _print_risks(verdict, console)
     for route in routes:
-        _print_route(route, evaluation.scenarios > 0, console)
+        _print_route(route, result.evaluation.scenarios > 0, console)
     if sum(len(route.visits) for route in routes) > _STOPS_ON_A_SCREEN:
         console.line()
-        _print_headline(evaluation, console)
+        _print_headline(verdict, console)
 
 
-def print_evaluation(
-    problem: Problem, plan: Plan, evaluation: Evaluation, console: Console
-) -> None:
-    """Print a plan that no search produced, as `print_result` does."""
-    print_result(problem, Result(plan=plan, evaluation=evaluation), console)
-
-
-def print_simulation(simulation: Simulation, console: Console) -> None:
-    """Print what was simulated, each measure with its interval, and the orders most often late."""
+def print_simulation(problem: Problem, simulation: Simulation, console: Console) -> None:
+    """Print the plan's faults, each measure with its interval, and the orders most often late."""
     every_s = simulation.replan_every_s
     policy = f"replanning every {words.duration(every_s)}" if every_s else "following the plan"
     slowed = f", speeds divided by {simulation.slowdown:g}" if simulation.slowdown != 1 else ""
     days = words.counted(simulation.days, "day")
     say(console, f"Simulated {days}, {policy}{slowed}", style="bold")
+    _print_cautions(problem, console)
+    _print_list("The plan has faults on any day", list(fault_findings(simulation.faults)), console)
+    console.line()
     names = [name for name in _MEASURES if every_s or name != "plan_changes"]
     measures = [_measure_row(simulation, name) for name in names]
     tabulate(console, Row(("Mean", "95% interval"), "For the fleet, on one day"), measures)
     if late := list(simulation.late_share_by_order.items())[:_RISKS_SHOWN]:
-        console.line()
-        say(console, "Most often late", style="bold")
+        _print_heading("Most often late", console)
         rows = [Row((f"{share:.1%}",), name) for name, share in late]
         tabulate(console, Row(("Days",), "Stop"), rows)
+    _print_premises(problem, console)
 
 
-def _print_headline(evaluation: Evaluation, console: Console) -> None:
-    routes = evaluation.routes
-    served = sum(stop.kind == "customer" for route in routes for stop in route.stops)
-    say(
-        console,
-        f"{verdict.headline(evaluation)}: cost {evaluation.cost:,.2f}, "
-        f"{words.counted(evaluation.vehicles, 'vehicle')}, {words.counted(served, 'customer')}, "
-        f"{words.distance(sum(route.distance_m for route in routes))}",
-        style="bold green" if evaluation.feasible else "bold red",
-    )
+def _print_opening(verdict: Verdict, console: Console, *notes: str) -> None:
+    say(console, str(verdict.first_draft or ""), style="bold yellow")
+    _print_headline(verdict, console, again=False)
+    for text in verdict.day_so_far, verdict.evidence, *notes:
+        say(console, text)
+    _print_cautions(verdict.problem, console)
 
 
-def _cost_note(problem: Problem, evaluation: Evaluation) -> str:
-    shares = verdict.cost_shares(evaluation)
+def _print_headline(verdict: Verdict, console: Console, *, again: bool = True) -> None:
+    """Print the headline. At the end of a long text, it says again if the plan is a draft."""
+    draft = " (first draft)" * (again and verdict.result.cut_short)
+    colour = "green" if verdict.evaluation.feasible else "red"
+    say(console, verdict.headline + draft, style=f"bold {colour}")
+
+
+def _print_cautions(problem: Problem, console: Console) -> None:
+    for caution in cautions(problem):
+        say(console, f"Warning: {caution}", style="yellow")
+
+
+def _print_heading(heading: str, console: Console) -> None:
+    console.line()
+    say(console, heading, style="bold")
+
+
+def _print_list(heading: str, items: Sequence[object], console: Console) -> None:
+    if items:
+        _print_heading(heading, console)
+    for item in items:
+        say(console, str(item), lead="  - ")
+
+
+def _print_premises(problem: Problem, console: Console) -> None:
+    _print_heading("What this rests on", console)
+    for premise in premises(problem):
+        say(console, premise, lead="  ")
+
+
+def _cost_note(verdict: Verdict) -> str:
+    shares = verdict.cost_shares
     terms = ", ".join(f"{name} {cost:,.2f}" for name, cost in shares)
-    if problem.costs.over_scenarios == "worst" and evaluation.scenarios and shares:
+    if verdict.costs_a_bad_day and shares:
         return f"The cost is that of a bad day. The mean cost is made of {terms}."
     return f"The cost is made of {terms}." if len(shares) > 1 else ""
 
 
-def _print_reasons(problem: Problem, result: Result, console: Console) -> None:
-    if reasons := verdict.reasons(result):
-        console.line()
-        say(console, "To note" if result.evaluation.feasible else "Why not", style="bold")
-        for reason in reasons:
-            say(console, reason, lead="  - ")
-    if left_out := unserved(problem, result):
-        console.line()
-        say(console, ", ".join(customer.id for customer in left_out), lead="Left out: ")
+def _route_row(route: Itinerary, sampled: bool) -> Row:
+    odds = words.chance(route.expected.probability) if sampled and not route.faults else ""
+    cells = (
+        str(route.number),
+        str(route.deliveries),
+        words.clock(route.departed_s),
+        words.clock(route.end_s),
+        f"{route.expected.distance_m / 1e3:,.1f}",
+        str(len(route.charges) or ""),
+        f"{route.lowest_soc_pct:z.0f}%" if route.electric else "",
+        odds if route.holds else f"!{odds or 'no'}",
+    )
+    return Row(cells, route.vehicle.id, "" if route.holds else "red")
 
 
-def _print_assumptions(problem: Problem, console: Console) -> None:
-    """Print the premises and how the input was read. Its warnings were given on reading it."""
-    console.line()
-    say(console, "What this rests on", style="bold")
-    for premise in premises(problem):
-        say(console, premise, lead="  ")
-    for line in verdict.reading(problem):
-        if line.topic != "warning":
-            say(console, line, style="dim", lead="  - ")
-
-
-def _print_changes(replan: Replan, console: Console) -> None:
-    console.line()
-    say(console, "Changes", style="bold")
-    for change in replan.changes:
-        say(console, change, lead="  - ")
-    say(console, verdict.replan_note(replan), lead="  ")
-
-
-def _print_risks(evaluation: Evaluation, console: Console) -> None:
-    risks = verdict.riskiest(evaluation)
-    if not risks:
+def _print_risks(verdict: Verdict, console: Console) -> None:
+    if not (risks := verdict.risks):
         return
     missed = sum(not limit.holds for limit in risks)
     shown = risks[: min(max(missed, _RISKS_SHOWN), _MISSES_SHOWN)]
-    console.line()
-    say(console, "Riskiest stops", style="bold")
+    _print_heading("Riskiest stops", console)
     header = Row(("Route", "Limit", "Holds", "At least", "Target", ""), "Stop")
-    tabulate(console, header, [_risk_row(limit, evaluation.scenarios > 0) for limit in shown])
+    tabulate(console, header, [_risk_row(x, verdict.evaluation.scenarios > 0) for x in shown])
     if missed > len(shown):
         say(console, f"and {missed - len(shown):,} more, marked ! below", lead="  ")
 
@@ -149,7 +194,7 @@ def _risk_row(limit: Limit, sampled: bool) -> Row:
     odds = map(words.chance, (limit.probability, limit.bound, limit.target))
     cells = (
         str(limit.route + 1),
-        verdict.LIMIT_NAMES[limit.kind],
+        LIMITS[limit.kind].name,
         *(odds if sampled else ("", "", "")),
         "" if limit.holds else "missed",
     )

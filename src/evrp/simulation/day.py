@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from evrp import reference
 from evrp.model.day_log import DayLog
-from evrp.model.plan import Plan
+from evrp.model.plan import Plan, Route
 from evrp.model.problem import Problem
 from evrp.replanning.replan import Check
 from evrp.replanning.state import State
@@ -85,6 +85,19 @@ class Day:
                 )
             else:
                 self.vehicles.append(Vehicle(self._actual, route, self._scenario, self._plugs))
+
+    def driven(self) -> Plan:
+        """Return the routes as they were driven, with every change of plan in them."""
+        return Plan(
+            [
+                Route(
+                    [step.stop for step in each.steps if step.stop],
+                    departure_s=each.journey.departure_s,
+                    vehicle=each.journey.vehicle.id,
+                )
+                for each in self.vehicles
+            ]
+        )
 
     def outcome(self) -> Outcome:
         """Add up a day that has been played to its end."""

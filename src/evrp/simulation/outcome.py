@@ -32,6 +32,7 @@ def outcome_of(problem: Problem, vehicles: Sequence[Vehicle], plan_changes: int)
     outcome = Outcome(
         cost=sum(order.prize or 0.0 for order in problem.customers if order.id not in visited),
         deliveries=sum(order.id in visited for order in problem.customers),
+        faultless=all(each.id in visited for each in problem.customers if each.prize is None),
         plan_changes=plan_changes,
     )
     for vehicle in vehicles:

@@ -33,13 +33,15 @@ class Simulation:
     overtime_s
         The time past duration limits, shifts and depots' hours.
     faultless_share
-        The share of days on which no limit failed anywhere.
+        The share of days on which no limit failed anywhere, and the routes driven had no fault.
     plan_changes
         How many replans changed the plan.
     late_share_by_order
         For each order that was ever late, the share of days on which it was, highest first.
     runtime_s
         The time that the simulation took.
+    faults
+        What is wrong with the given plan on any day, as in `Evaluation.faults`.
     """
 
     days: int
@@ -58,6 +60,7 @@ class Simulation:
     plan_changes: Estimate
     late_share_by_order: Mapping[str, float]
     runtime_s: float
+    faults: tuple[str, ...] = ()
 
     @property
     def estimates(self) -> dict[str, Estimate]:
@@ -65,7 +68,8 @@ class Simulation:
         return {name: each for name, each in vars(self).items() if isinstance(each, Estimate)}
 
     def __repr__(self) -> str:
+        faults = f", faults in the plan: {len(self.faults)}" * bool(self.faults)
         return (
             f"<Simulation of {self.days} days: cost {self.cost.mean:.2f}, "
-            f"{self.late_share.mean:.1%} late, {self.stranded_share.mean:.1%} stranded>"
+            f"{self.late_share.mean:.1%} late, {self.stranded_share.mean:.1%} stranded{faults}>"
         )

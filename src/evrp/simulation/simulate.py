@@ -9,6 +9,7 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
 
+from evrp.evaluation.faults import faults_of
 from evrp.evaluation.result import Result
 from evrp.evaluation.scenarios import fresh
 from evrp.evaluation.threads import thread_count
@@ -43,6 +44,9 @@ def simulate(
 ) -> Simulation:
     """Play whole days on sampled scenarios, with vehicles queueing for plugs.
 
+    A plan with faults, such as an overload or an order left out, is still played. The result names
+    them, and counts no day that had one as faultless.
+
     Parameters
     ----------
     days, seed
@@ -71,6 +75,7 @@ def simulate(
         whole("seed", seed, 0, 2**64 - 1),
         number("slowdown", slowdown, *SLOWDOWN_RANGE),
         replan_every_s,
+        faults_of(problem, plan),
     )
     workers = thread_count(threads)
     if executor is not None:
@@ -103,6 +108,7 @@ class _Study:
     seed: int
     slowdown: float
     replan_every_s: float | None
+    faults: tuple[str, ...]
 
     def play_on(self, executor: Executor) -> list[Outcome]:
         size = max(_DAYS_A_BATCH, math.ceil(self.days / _MOST_BATCHES))
@@ -126,7 +132,11 @@ class _Study:
             else:
                 dispatcher = partial(replan_if_needed, self.problem, seed=self.seed)
                 day.run_with(dispatcher, self.problem, self.replan_every_s)
-            outcomes.append(day.outcome())
+            outcome = day.outcome()
+            if self.faults:  # Replanning may have mended them, as by taking on an order left out.
+                mended = outcome.plan_changes > 0 and not faults_of(self.problem, day.driven())
+                outcome.faultless &= mended
+            outcomes.append(outcome)
         return outcomes
 
     def summary(self, days: list[Outcome], runtime_s: float) -> Simulation:
@@ -150,4 +160,5 @@ class _Study:
             plan_changes=estimates.amount([day.plan_changes for day in days]),
             late_share_by_order={name: n / len(days) for name, n in late_days.most_common()},
             runtime_s=runtime_s,
+            faults=self.faults,
         )

@@ -5,12 +5,12 @@ from typing import Any
 import msgspec
 
 from evrp.evaluation.outcome import Evaluation, RouteEvaluation, StopEvaluation
-from evrp.evaluation.premises import premises
-from evrp.evaluation.result import Result
+from evrp.evaluation.result import Replan, Result
+from evrp.explain.premises import cautions, premises
+from evrp.explain.verdict import Verdict
 from evrp.io.documents.day_log_json import log_from_json, log_to_json
 from evrp.io.documents.parsing import check_header, convert, located
 from evrp.model.plan import Plan, Route, Stop
-from evrp.replanning.results import Replan
 
 FORMAT, VERSION = "evrp-plan", 2
 
@@ -131,7 +131,10 @@ def _summary(result: Result) -> dict[str, Any]:
         "faults": list(result.evaluation.faults),
     }
     if (problem := result.evaluation.problem) is not None:
-        summary["assumptions"] = [*problem.assumptions, *premises(problem)]
+        verdict, warnings = Verdict(problem, result), cautions(problem)
+        summary["assumptions"] = [*problem.assumptions, *premises(problem), *map(str, warnings)]
+        summary["warnings"] = [each.to_json() for each in (verdict.first_draft, *warnings) if each]
+        summary["findings"] = [each.to_json() for each in verdict.findings]
     if result.sample_evaluation is not None:
         summary["search_sample"] = _verdict(result.sample_evaluation)
     return summary

@@ -154,6 +154,7 @@ def simulation_to_json(simulation: Simulation) -> str:
             "slowdown": simulation.slowdown,
             "replan_every_s": simulation.replan_every_s,
             "runtime_s": simulation.runtime_s,
+            "faults": list(simulation.faults),
             "summary": {name: each.mean for name, each in estimates.items()},
             "intervals": {name: [each.low, each.high] for name, each in estimates.items()},
             "late_share_by_order": dict(simulation.late_share_by_order),

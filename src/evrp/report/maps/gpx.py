@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from evrp.evaluation.result import Result
+from evrp.explain import words
 from evrp.model.places import Place
 from evrp.model.problem import Problem
-from evrp.report import tasks, words
+from evrp.report import tasks
 from evrp.report.contacts import contact
 from evrp.report.itinerary import Itinerary, itineraries
 from evrp.report.maps.geography import Geography, check_on_globe
@@ -38,11 +39,11 @@ def gpx_text(geography: Geography, routes: Sequence[Itinerary]) -> str:
     """
     root = Element("gpx", xmlns=_NAMESPACE, version="1.1", creator="evrp")
     for route in routes:
-        root.extend(_stops("wpt", route, f"{route.title}: " if len(routes) > 1 else ""))
+        root.extend(_stops("wpt", route, f"{route.name}: " if len(routes) > 1 else ""))
     for route in routes:
-        _described(SubElement(root, "rte"), name=route.title).extend(_stops("rtept", route))
+        _described(SubElement(root, "rte"), name=route.name).extend(_stops("rtept", route))
     for route in routes if geography.on_roads else ():
-        track = _described(SubElement(root, "trk"), name=route.title, src=CREDIT)
+        track = _described(SubElement(root, "trk"), name=route.name, src=CREDIT)
         points = geography.line(route, _TRACK_TOLERANCE_M).tolist()
         SubElement(track, "trkseg").extend(_point("trkpt", lat, lon) for lon, lat in points)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, "unicode")}\n'

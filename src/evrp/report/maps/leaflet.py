@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from evrp.explain import words
 from evrp.model.extras import require
 from evrp.model.places import Customer, Place
-from evrp.report import words
 from evrp.report.maps.geography import Geography
 from evrp.report.maps.lines import Points
 from evrp.report.plots.style import STREETS, colour

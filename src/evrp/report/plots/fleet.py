@@ -30,5 +30,5 @@ def plot_fleet(problem: Problem, result: Result, ax: Axes) -> None:
         missed += [(each.expected.arrival_s.mean, row) for each in route.visits if not each.holds]
     style.work(ax, [(each, row) for row, route in enumerate(routes) for each in route.visits], 0.6)
     style.alerts(ax, missed)
-    style.rows(ax, [route.title for route in routes])
+    style.rows(ax, [style.short(route.name) for route in routes])
     style.clock_axis(ax, routes)

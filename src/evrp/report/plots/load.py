@@ -8,9 +8,9 @@ from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 from evrp.evaluation.result import Result
+from evrp.explain import words
 from evrp.model.loads import MASS, capacities_of, load_dimensions
 from evrp.model.problem import Problem
-from evrp.report import words
 from evrp.report.itinerary import Itinerary, itineraries
 from evrp.report.plots import style
 

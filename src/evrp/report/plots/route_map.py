@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evrp.evaluation.result import Result
+from evrp.explain import words
+from evrp.explain.verdict import Verdict
 from evrp.model.places import Place
 from evrp.model.problem import Problem
-from evrp.report import words
-from evrp.report.itinerary import Itinerary, itineraries, unserved
+from evrp.report.itinerary import Itinerary, itineraries
 from evrp.report.maps.geography import Geography
 from evrp.report.maps.lines import Points
 from evrp.report.maps.streets import CREDIT
@@ -37,7 +38,7 @@ def plot_map(problem: Problem, result: Result, ax: Axes, *, route: int | None = 
     """
     geography = Geography(problem, itineraries(problem, result, route))
     if route is None:
-        draw_plan(geography, unserved(problem, result), ax)
+        draw_plan(geography, Verdict(problem, result).left_out, ax)
     else:
         draw_route(geography, geography.routes[0], ax)
 

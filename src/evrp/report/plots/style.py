@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from evrp.report import words
+from evrp.explain import words
 from evrp.report.itinerary import Itinerary, Visit
 
 if TYPE_CHECKING:

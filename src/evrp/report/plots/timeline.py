@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from evrp.evaluation.result import Result
+from evrp.explain import words
 from evrp.model.checks import whole
 from evrp.model.problem import Problem
 from evrp.model.rules import windows_of
-from evrp.report import words
 from evrp.report.itinerary import Visit, itineraries
 from evrp.report.plots import style
 

@@ -1,16 +1,15 @@
 """How good a plan for the rest of the day is, and whether it is enough better than another."""
 
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 
-from evrp.evaluation.outcome import Evaluation, Limit, Spread, StopEvaluation
+from evrp.evaluation.outcome import Evaluation, Limit, Spread
 from evrp.model.places import Customer
 from evrp.model.plan import Plan
-from evrp.model.rules import windows_of
+from evrp.model.rules import latest_return_s, windows_of
 from evrp.replanning.as_driven import DrivenPlan
-from evrp.replanning.fleet import latest_return_s
 
 _NORMAL = NormalDist()
 _NOISE = 0.01  # smaller differences in probability decide nothing
@@ -18,7 +17,7 @@ _LEAST_LATE_S = 900.0  # less lateness counts as this much, so a few seconds cha
 
 
 @dataclass(frozen=True, kw_only=True)
-class Merit:
+class Quality:
     """How good some routes are, by criteria in falling order of weight.
 
     Attributes
@@ -47,7 +46,7 @@ class Merit:
     vehicles: int
     cost: float
 
-    def beats(self, old: "Merit", min_gain: float) -> bool:
+    def beats(self, old: "Quality", min_gain: float) -> bool:
         """Whether this is better, by more than the share `min_gain` in lateness or cost."""
         gains = [
             (self.served - old.served, 0.0),
@@ -75,48 +74,47 @@ class Candidate:
     driven: DrivenPlan
     evaluation: Evaluation
 
-    def merit(self) -> Merit:
-        """Return the merit of the whole plan."""
+    def quality(self) -> Quality:
+        """Return the quality of the whole plan."""
         whole = self.evaluation
-        return self._merit(range(len(self.plan.routes)), whole.cost, len(whole.faults))
+        return self._quality(range(len(self.plan.routes)), whole.cost, len(whole.faults))
 
-    def merit_of_route(self, r: int) -> Merit:
-        """Return the merit of one route."""
-        return self._merit([r], self.evaluation.routes[r].cost)
+    def quality_of_route(self, r: int) -> Quality:
+        """Return the quality of one route."""
+        return self._quality([r], self.evaluation.routes[r].cost)
 
-    def merit_without(self, apart: Collection[int]) -> Merit:
-        """Return the merit of all the other routes, with the prizes of the orders left out."""
+    def quality_without(self, apart: Collection[int]) -> Quality:
+        """Return the quality of all the other routes, with the prizes of the orders left out."""
         routes = [r for r in range(len(self.plan.routes)) if r not in apart]
         cost = sum(self.evaluation.routes[r].cost for r in routes)
-        return self._merit(routes, cost + self.evaluation.cost_terms.get("prizes", 0.0))
+        return self._quality(routes, cost + self.evaluation.cost_terms.get("prizes", 0.0))
 
-    def lateness(self, r: int) -> Iterator[tuple[StopEvaluation, float]]:
-        """Yield each stop of a route with the seconds by which it is expected to be late."""
-        problem, route = self.driven.problem, self.evaluation.routes[r]
-        vehicle = self.driven.routes[r].vehicle
-        departed_s = vehicle.underway.departed_s if vehicle.underway else route.departure_s
+    def lateness_s(self, r: int) -> list[float]:
+        """Return by how much each stop of a route is expected to be late."""
+        problem, route, late_s = self.driven.problem, self.evaluation.routes[r], []
         for stop in route.stops:
             place = problem.place(stop.id)
-            _, latest_s = windows_of(place)[stop.window - 1]
+            _, due_s = windows_of(place)[stop.window - 1]
             if stop is route.stops[-1]:
-                latest_s = latest_return_s(problem, vehicle, departed_s)
+                due_s = latest_return_s(problem, self.driven.routes[r].vehicle, route.departure_s)
             elif problem.window_bounds == "end":
-                latest_s -= getattr(place, "service_s", 0.0)
-            yield stop, _expected_excess(stop.start_s.mean - latest_s, stop.arrival_s)
+                due_s -= getattr(place, "service_s", 0.0)
+            late_s.append(_expected_excess(stop.start_s.mean - due_s, stop.arrival_s))
+        return late_s
 
-    def _merit(self, routes: Sequence[int], cost: float, faults: int = 0) -> Merit:
+    def _quality(self, routes: Sequence[int], cost: float, faults: int = 0) -> Quality:
         problem = self.driven.problem
         stops = [stop for r in routes for stop in self.evaluation.routes[r].stops]
         limits = [limit for stop in stops for limit in stop.limits]
         places = (problem.place(stop.id) for stop in stops if stop.kind == "customer")
         used = sum(bool(self.evaluation.routes[r].stops) for r in routes)
-        return Merit(
+        return Quality(
             served=sum(isinstance(place, Customer) and place.prize is None for place in places),
             faults=faults,
             battery_risk=sum(map(self._battery_risk, routes)),
             holds=all(limit.holds for limit in limits),
-            late_s=sum(late_s for r in routes for _, late_s in self.lateness(r)),
-            other_risk=sum(map(shortfall, limits)),
+            late_s=sum(sum(self.lateness_s(r)) for r in routes),
+            other_risk=sum(map(_below_target, limits)),
             vehicles=used if problem.costs.fewest_vehicles else 0,
             cost=cost,
         )
@@ -124,16 +122,16 @@ class Candidate:
     def _battery_risk(self, r: int) -> float:
         floor = self.driven.routes[r].vehicle.min_soc_pct
         risks = (
-            shortfall(limit)
+            _below_target(limit)
             + _expected_excess(floor - stop.arrival_soc_pct.mean, stop.arrival_soc_pct) / 100
             for stop in self.evaluation.routes[r].stops
             for limit in stop.limits
-            if limit.kind == "soc" and shortfall(limit)
+            if limit.kind == "soc" and _below_target(limit)
         )
         return max(risks, default=0.0)
 
 
-def shortfall(limit: Limit) -> float:
+def _below_target(limit: Limit) -> float:
     """Return by how much a limit's estimated probability is below its target."""
     return max(0.0, limit.target - limit.probability)
 

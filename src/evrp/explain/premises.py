@@ -2,12 +2,24 @@
 
 from collections.abc import Iterable, Iterator
 
+from evrp.explain.findings import Finding, Kind, Remedy
+from evrp.explain.words import capitalised
+from evrp.model.assumptions import Assumption, without
 from evrp.model.problem import Problem
 from evrp.model.traffic import Traffic
 
+_SPREAD_FLAGS = {
+    "energy use": "--energy-spread-pct 14",
+    "service times": "--service-spread-pct 100",
+}
+"""What a table of orders gets by default."""
+_USUAL_SPREADS = Assumption(
+    "uncertainty", "defaults where you gave none (evrp fit learns yours from a log)"
+)
+
 
 def premises(problem: Problem) -> tuple[str, ...]:
-    """Say what the problem lets vary, what it takes as certain, and if distances are guessed."""
+    """Say what the problem lets vary, what it takes as certain, and the weather."""
     sources = dict(_sources(problem))
     varying = [f"{name} {spread}" for name, spread in sources.items() if spread]
     certain = [name for name, spread in sources.items() if not spread]
@@ -15,9 +27,44 @@ def premises(problem: Problem) -> tuple[str, ...]:
         f"Assumed to vary: {'; '.join(varying)}." if varying else "",
         f"Taken as certain: {', '.join(certain)}.",
         _weather(problem),
-        _distances(problem),
     )
     return tuple(filter(None, sentences))
+
+
+def cautions(problem: Problem) -> list[Finding]:
+    """Warn of the premises that are most likely to make a verdict false in the street."""
+    return [*_taken_as_certain(problem), *_estimated_distances(problem)]
+
+
+def reading(problem: Problem) -> list[Assumption]:
+    """Return how the input was read, less the figures that the premises and cautions give."""
+    lines = without(problem.assumptions, "distances")
+    return [_USUAL_SPREADS if line.topic == "uncertainty" else line for line in lines]
+
+
+def _taken_as_certain(problem: Problem) -> Iterator[Finding]:
+    certain = [name for name, spread in _sources(problem) if name in _SPREAD_FLAGS and not spread]
+    if not certain:
+        return
+    flags = {name: _SPREAD_FLAGS[name] for name in certain}
+    if all(each.service_spread_pct is not None for each in problem.customers if each.service_s):
+        flags.pop("service times", None)  # Each order states its own, which the flag leaves alone.
+    is_one = certain == ["energy use"]
+    facts = {
+        "sources": f"{capitalised(' and '.join(certain))} {'is' if is_one else 'are'}",
+        "they_vary": "it varies" if is_one else "they vary",
+        "flags": " ".join(flags.values()),
+    }
+    yield Finding(Kind.TAKEN_AS_CERTAIN, facts=facts, also=[Remedy.GIVE_SPREADS] * bool(flags))
+
+
+def _estimated_distances(problem: Problem) -> Iterator[Finding]:
+    """On a plane with no detour, the straight line is the road, and so no estimate."""
+    roads, on_globe = problem.roads, problem.places[0].lat is not None
+    if roads.distance_m is None and (roads.detour != 1 or on_globe):
+        facts = {"detour": f" times {roads.detour:g}" * (roads.detour != 1)}
+        remedy = Remedy.REAL_ROADS if on_globe else Remedy.DISTANCE_MATRIX
+        yield Finding(Kind.ESTIMATED_DISTANCES, facts=facts, also=[remedy])
 
 
 def _sources(problem: Problem) -> Iterator[tuple[str, str]]:
@@ -72,16 +119,3 @@ def _weather(problem: Problem) -> str:
     if problem.temperature_c is None or not _electric(problem):
         return ""
     return f"Energy use is that of a day at {problem.temperature_c:g} C."
-
-
-def _distances(problem: Problem) -> str:
-    """Warn of guessed distances. On a plane with no detour, the straight line is the road."""
-    roads, on_globe = problem.roads, problem.places[0].lat is not None
-    if roads.distance_m is not None or (roads.detour == 1 and not on_globe):
-        return ""
-    times = f" times {roads.detour:g}" if roads.detour != 1 else ""
-    remedy = "--map FILE.osm.pbf or --osrm URL" if on_globe else "a distance matrix"
-    return (
-        f"Distances are estimates: the straight line{times}. Roads can be much longer, "
-        f"and then times and charge do not hold. For real ones, give {remedy}."
-    )

@@ -1,11 +1,13 @@
-"""Times, amounts and names, written the same way in every report."""
+"""Times, amounts and names, written the same way in every output."""
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
+from evrp.model.clock import clock_text
 from evrp.model.loads import MASS, VOLUME
 from evrp.model.places import Place
+from evrp.model.vehicles import VehicleType
 
 _UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
@@ -32,10 +34,36 @@ def label(place: Place) -> str:
     return plain(place.id) if is_said else f"{plain(place.id)} ({name})"
 
 
+def plate(vehicle: VehicleType) -> str:
+    """Return the name of a single van, such as a row of a fleet list; nothing for a mere type."""
+    return vehicle.id if vehicle.count == 1 and vehicle.id != VehicleType.id else ""
+
+
+def route_name(number: int, vehicle: VehicleType) -> str:
+    """Return ``Route 3``, followed by its van's plate if it has one."""
+    return f"Route {number} ({name})" if (name := plate(vehicle)) else f"Route {number}"
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    """Return the first few names in quotes, and how many more there are."""
+    shown = [repr(name) for name in names[:most]]
+    shown += [f"{len(names) - most:,} more"] * (len(names) > most)
+    return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
+
+
+def shortened(items: Sequence[object], most: int) -> list[str]:
+    """Return the first few items as text, and then how many more there are."""
+    return [*map(str, items[:most]), *[f"and {len(items) - most:,} more"] * (len(items) > most)]
+
+
+def capitalised(text: str) -> str:
+    """Return a text with its first letter in upper case, and the others as they are."""
+    return text[:1].upper() + text[1:]
+
+
 def clock(time_s: float) -> str:
     """Return ``09:05``, or ``01:30+1`` for a time on the next day."""
-    days, minutes = divmod(round(time_s / 60), 24 * 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}" + (f"+{days}" if days else "")
+    return clock_text(time_s, short=True)
 
 
 def window(span_s: tuple[float, float]) -> str:

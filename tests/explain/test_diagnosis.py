@@ -1,9 +1,12 @@
+import pickle
 from dataclasses import replace
 from itertools import product
 
+import msgspec
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from one_road import HOUR, at, road
 from planting import FAMILIES, plant
 from solver_cases import orders as orders_of
 from strategies import problems_with_plans
@@ -14,28 +17,7 @@ from evrp.diagnosis.causes import diagnose
 from evrp.diagnosis.fleet import fleet_too_small
 from evrp.diagnosis.obstacles import Obstacle, find_obstacles
 from evrp.evaluation.flat import Flat
-
-HOUR = 3600
-
-
-def road(customers, *, stations_km=(), traffic=None, **van):
-    """Places along a road driven at 36 km/h, by vans with a range of 90 km."""
-    curve = evrp.ChargingCurve.from_power(20, taper_from_pct=100)
-    use = evrp.Consumption.from_rates(0.2)
-    van = {"battery_kwh": 20, "payload_kg": 100, "shift_start_s": 8 * HOUR, **van}
-    return evrp.Problem(
-        places=[
-            evrp.Depot("depot", x_m=0, y_m=0),
-            *customers,
-            *(evrp.Station(f"s{km}", x_m=1000 * km, y_m=0, curve=curve) for km in stations_km),
-        ],
-        vehicles=[evrp.VehicleType(consumption=use, **van)],
-        traffic=traffic or evrp.Traffic(mean_mps=10),
-    )
-
-
-def at(km, name="a", **fields):
-    return evrp.Customer(name, x_m=1000 * km, y_m=0, **fields)
+from evrp.explain.findings import Kind
 
 
 def told(problem, *routes, **options):
@@ -179,7 +161,7 @@ def test_orders_pinned_to_a_full_vehicle_are_not_blamed_on_the_fleet():
     problem = replace(problem, vehicles=[*problem.vehicles, evrp.VehicleType("truck")])
     text = advice(problem)
     assert "the orders that accept only 'van' weigh 120 kg" in text
-    assert "Allow other types" in text
+    assert "allow another vehicle type" in text
 
 
 @pytest.mark.parametrize(("iterations", "longer"), [(2, True), (40, False)])
@@ -193,7 +175,7 @@ def test_more_vehicles_are_not_advised_for_an_order_that_fails_on_a_trip_of_its_
     fast_at_noon = evrp.Traffic(mean_mps=[10] * 12 + [20] * 12)
     orders = [at(20, closes_s=8.5 * HOUR), at(1, "b")]
     text = advice(road(orders, traffic=fast_at_noon, count=1))
-    assert "misses the window at 'a': it closes at 08:30, and service starts at 08:33." in text
+    assert "is late at 'a' (service starts at 08:33; due by 08:30)." in text
     assert "vehicles" not in text
     assert "longer" not in text
 
@@ -205,11 +187,50 @@ def test_an_order_that_only_bad_days_put_out_of_range_is_told_so():
     assert "longer" not in text
 
 
+def test_the_one_order_that_spoils_a_route_is_named():
+    """From a full battery at the station, 42 km there and back hold on about 69% of days."""
+    orders = [at(5, "near"), at(30, "on the way"), at(92, "remote"), at(60, "past the station")]
+    problem = replace(road(orders, stations_km=(50,)), energy_spread_pct=15)
+    full = Stop("s50", charge_to_pct=100)
+    near, on_the_way, remote, past = (Stop(each.id) for each in orders)
+    plan = Plan([Route([near, on_the_way, full, past, remote, full])])
+
+    def lone_trip(order, vehicle):
+        stops = [Stop(order)] if order in ("near", "on the way") else [full, Stop(order), full]
+        trip = Plan([Route(stops, vehicle=vehicle)])
+        return evrp.evaluate(problem, trip, scenarios=2000)
+
+    first, *others = diagnose(problem, plan, evrp.evaluate(problem, plan), lone_trip=lone_trip)
+    assert first.startswith("Customer 'remote' falls short even on a trip of its own")
+    assert "'s50', is 42.0 km away" in first
+    assert [text[:8] for text in others] == ["Route 1 "]
+    assert "station" not in others[0]
+
+
+def test_vans_that_differ_only_in_their_plates_do_not_hide_another_kind():
+    problem = replace(road([at(42)], count=1), energy_spread_pct=15)
+    alike = [replace(problem.vehicles[0], id=f"AB {k}") for k in range(6)]
+    problem = replace(problem, vehicles=[*alike, replace(alike[0], id="long", battery_kwh=60)])
+    tried = []
+    nothing = Plan([])
+    diagnose(
+        problem, nothing, evrp.evaluate(problem, nothing), lone_trip=lambda *x: tried.append(x)
+    )
+    assert tried == [("a", "AB 0"), ("a", "long")]
+
+
+def test_a_diagnosis_is_plain_text_that_keeps_its_findings():
+    problem, nothing = road([at(46)]), Plan([])
+    found = pickle.loads(pickle.dumps(diagnose(problem, nothing, evrp.evaluate(problem, nothing))))
+    assert msgspec.json.decode(msgspec.json.encode(found)) == [str(found.findings[0])]
+    assert (found.findings[0].kind, found.findings[0].places) == (Kind.OUT_OF_RANGE, ["a"])
+
+
 def test_a_missed_break_is_given_with_its_times():
     rule = {"break_s": 900, "break_latest_s": 8.5 * HOUR, "max_driving_s": HOUR / 2}
     text = advice(road([at(27)], **rule))
-    assert "the rule on breaks" in text
-    assert "30 min at the wheel" in text
+    assert "the rules on breaks" in text
+    assert "may drive 30 min without a break, and has driven 45 min" in text
     assert "longer" not in text
 
 
@@ -240,16 +261,16 @@ def test_customers_with_one_cause_share_a_sentence():
 def test_a_stop_below_its_target_is_given_in_percent_and_clock_times():
     traffic = evrp.Traffic(mean_mps=10, sd_mps=1)
     text = told(road([at(36, closes_s=9 * HOUR + 480)], traffic=traffic), "a")
-    assert text.startswith(("Only 87", "Only 88"))
-    assert "at 'a' on route 1 in this plan, against a target of 95% for the window" in text
-    assert "closes at 09:08, and service starts at 09:01 on average and 09:12 on one day" in text
+    assert text.startswith(tuple(f"Route 1 is on time at 'a' on only {n}" for n in (87, 88)))
+    assert "% of days, against a target of 95%" in text
+    assert "service starts at 09:01 on average and 09:12 on one day in 20; due by 09:08" in text
 
 
 def test_misses_in_certain_traffic_are_stated_without_odds():
     text = told(road([at(30), at(-30, "b")], max_duration_s=3 * HOUR), "ab")
-    assert "misses the battery's band at 'depot' on route 1" in text
+    assert "Route 1 has its battery out of band at 'depot'" in text
     assert "arrives with -20.0%" in text
-    assert "due at 11:00, and is back at 11:20." in text
+    assert "back at 11:20; due by 11:00" in text
 
 
 def test_too_few_scenarios_are_told_how_many_it_takes():
