@@ -1,4 +1,5 @@
 import pickle
+import re
 from dataclasses import replace
 from itertools import product
 
@@ -188,7 +189,7 @@ def test_an_order_that_only_bad_days_put_out_of_range_is_told_so():
 
 
 def test_the_one_order_that_spoils_a_route_is_named():
-    """From a full battery at the station, 42 km there and back hold on about 69% of days."""
+    """From a full battery at the station, 42 km there and back hold on about 70% of days."""
     orders = [at(5, "near"), at(30, "on the way"), at(92, "remote"), at(60, "past the station")]
     problem = replace(road(orders, stations_km=(50,)), energy_spread_pct=15)
     full = Stop("s50", charge_to_pct=100)
@@ -205,6 +206,17 @@ def test_the_one_order_that_spoils_a_route_is_named():
     assert "'s50', is 42.0 km away" in first
     assert [text[:8] for text in others] == ["Route 1 "]
     assert "station" not in others[0]
+
+
+@pytest.mark.parametrize(("km", "blamed"), [(80, False), (92, True)])
+def test_an_order_is_not_blamed_for_a_lone_trip_that_charges_too_little(km, blamed):
+    problem = replace(road([at(km)], stations_km=(50,)), energy_spread_pct=15)
+    plan = Plan([Route([Stop("s50", charge_to_pct=75), Stop("a"), Stop("s50", charge_to_pct=90)])])
+    evaluation = evrp.evaluate(problem, plan)
+    first = diagnose(problem, plan, evaluation, lone_trip=lambda *_: evaluation)[0]
+    assert first.startswith("Customer 'a' falls short" if blamed else "Route 1 ")
+    if blamed:  # 84 km take more than 90 points on 29.6% of days.
+        assert float(re.search(r"on only ([\d.]+)%", first)[1]) == pytest.approx(70.4, abs=2)
 
 
 def test_vans_that_differ_only_in_their_plates_do_not_hide_another_kind():

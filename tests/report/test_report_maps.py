@@ -10,7 +10,7 @@ import evrp
 from evrp import report
 from evrp.model.roads import Street
 from evrp.report.contacts import contact
-from evrp.report.maps.gpx import to_gpx
+from evrp.report.maps.exports import to_gpx
 from evrp.report.maps.lines import corners, cut_at_antimeridian
 from evrp.report.maps.streets import Streets
 

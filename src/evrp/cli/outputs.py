@@ -17,6 +17,7 @@ from evrp.model.errors import EvrpError, InputError
 from evrp.model.problem import Problem
 from evrp.paths import as_path, check_writable, is_stream
 from evrp.report import saving
+from evrp.report.html import check_installed
 from evrp.report.text import print_result, print_summary
 
 
@@ -75,7 +76,7 @@ def check_reports(args: Namespace, problem: Problem) -> None:
         if _is_report(path):
             saving.renderer(problem, path)
     if args.sheets is not None:
-        saving.check_sheets()
+        check_installed()
 
 
 def deliver(args: Namespace, problem: Problem, result: Result) -> int:

@@ -1,18 +1,17 @@
 """Why a plan is not feasible or leaves orders out. `evrp.explain` has the words for it."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from evrp.diagnosis.fleet import fleet_too_small
 from evrp.diagnosis.obstacles import Obstacle
-from evrp.diagnosis.prospects import LoneTrip, Prospect, Prospects
+from evrp.diagnosis.prospects import LoneTrip, Prospect, Prospects, nearest_hub
 from evrp.diagnosis.reach import out_of_reach
-from evrp.evaluation.outcome import Evaluation, RouteEvaluation
+from evrp.evaluation.outcome import Evaluation, Limit, RouteEvaluation
 from evrp.explain import limits
 from evrp.explain.findings import Diagnosis, Finding, Kind, Remedy
 from evrp.explain.words import distance, listed
-from evrp.model.places import Customer, Place
 from evrp.model.plan import Plan
 from evrp.model.problem import Problem
 
@@ -72,7 +71,15 @@ def diagnose(
     if required and not searched:
         found.append(Finding(Kind.LEFT_OUT, required))
     hard = blocked | {name for name, each in prospects.items() if each.missed}
-    found += _misses(problem, evaluation, blocked, hard, searched, cut_short)
+
+    def remedies(limit: Limit) -> tuple[Remedy, ...]:
+        """Give none where a first draft's warning or a hard order's finding has the advice."""
+        if cut_short or any(stop.id in hard for stop in evaluation.routes[limit.route].stops):
+            return ()
+        return (*limits.remedies_for(limit), *longer) if searched else (Remedy.SOLVE,)
+
+    failed = [each for each in evaluation.limits if not each.holds and each.place not in blocked]
+    found += _misses(problem, evaluation, failed, remedies)
     return Diagnosis.of([*found, *limits.fault_findings(evaluation.faults, required)])
 
 
@@ -90,17 +97,9 @@ def _hardest_first(
 ) -> list[Prospect]:
     """Put the orders at which a limit is missed first, and then those far from any charger."""
     missed = {each.place for each in evaluation.limits if each.probability < each.target}
-    hubs = [*problem.depots, *problem.stations]
     return sorted(
-        prospects, key=lambda x: (x.order.id not in missed, -_nearest(problem, x.order, hubs)[0])
+        prospects, key=lambda x: (x.order.id not in missed, -nearest_hub(problem, x.order)[0])
     )
-
-
-def _nearest(problem: Problem, order: Customer, places: list[Place]) -> tuple[float, str]:
-    """Return the distance from an order to the nearest of these places, and that place's id."""
-    here, *others = (problem.locations[problem.position(each.id)] for each in (order, *places))
-    ways_m = problem.distance_m[here, others]
-    return float(ways_m.min()), places[ways_m.argmin()].id
 
 
 def _merged(findings: Iterable[Finding]) -> list[Finding]:
@@ -135,10 +134,10 @@ def _fail_alone(problem: Problem, prospects: Prospects) -> Iterator[Finding]:
         assert limit is not None
         why = ""
         if limit.kind == "soc":
-            way_m, hub = _nearest(problem, prospect.order, [*problem.depots, *problem.stations])
+            way_m, hub = nearest_hub(problem, prospect.order)
             spread = problem.energy_spread_pct
             varies = f", and energy use varies by {spread:g}% from day to day" * bool(spread)
-            why = f" The nearest depot or station, {hub!r}, is {distance(way_m)} away{varies}."
+            why = f" The nearest depot or station, {hub.id!r}, is {distance(way_m)} away{varies}."
         miss = limits.shortfall(problem, trip.routes[0], limit)
         yield prospect.finding(Kind.FAILS_ALONE, limits.remedies_for(limit), miss=miss, why=why)
     if rest := [prospect.order.id for prospect, _, _ in failed[_DETAILED:]]:
@@ -185,25 +184,12 @@ def _why_passed_over(problem: Problem, prospect: Prospect) -> Kind:
 def _misses(
     problem: Problem,
     evaluation: Evaluation,
-    blocked: set[str],
-    hard: set[str],
-    searched: bool,
-    cut_short: bool,
+    failed: list[Limit],
+    remedies: Callable[[Limit], tuple[Remedy, ...]],
 ) -> Iterator[Finding]:
-    """Speak of the missed limits, and give each piece of advice once.
-
-    A route with a `hard` order gets none: the advice is in that order's own finding. Nor does a
-    first draft, since a longer search may mend it.
-    """
-    failed = [each for each in evaluation.limits if not each.holds and each.place not in blocked]
+    """Speak of the missed limits, without giving the same advice twice."""
     given: set[Remedy] = set()
     for finding, limit in limits.missed_limits(problem, evaluation, failed):
-        remedies: tuple[Remedy, ...] = ()
-        if (
-            limit
-            and not cut_short
-            and hard.isdisjoint(x.id for x in evaluation.routes[limit.route].stops)
-        ):
-            remedies = limits.remedies_for(limit) if searched else (Remedy.SOLVE,)
-        yield finding if given.issuperset(remedies) else replace(finding, also=remedies)
-        given.update(remedies)
+        advised = remedies(limit) if limit else ()
+        yield finding if given.issuperset(advised) else replace(finding, also=advised)
+        given.update(advised)

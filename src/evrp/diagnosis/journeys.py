@@ -1,4 +1,7 @@
-"""The best ways from a vehicle's start to customers and on to its end, by any chain of hubs."""
+"""The best ways from a vehicle's start to customers and on to its end.
+
+A way may pass through any chain of hubs: places at which the vehicle may stop, and perhaps charge.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -10,10 +13,10 @@ from evrp.diagnosis.legs import Floats, LeastLegs, Legs, Sites
 from evrp.evaluation.flat import Flat
 
 SLACK = 1e-3
-"""In seconds, kilograms or SOC points: far more than any rounding."""
+"""The tolerance of every comparison, in seconds, kilograms or SOC points."""
 _ROUNDING = 1e-9
 _LONGEST_CHAIN = 100
-"""Chains that still get better at this length gain energy in a circle, and bound nothing."""
+"""If chains still improve at this length, some loop gains energy, and no bound can be given."""
 
 
 class Journeys(NamedTuple):

@@ -1,4 +1,4 @@
-"""The least time and charge that legs can take, on a day too lucky to count on."""
+"""The least time and charge that legs can take, with the best speeds and the least energy use."""
 
 import math
 from statistics import NormalDist
@@ -69,14 +69,14 @@ class LeastLegs:
 
 
 def lognormal_range(problem: Problem, spread: Floats | float) -> tuple[Floats, Floats]:
-    """Return the least and the most of a factor with mean 1 that a plan could count on."""
+    """Return the lowest and highest value of a lognormal factor with mean 1, at `_extreme_z`."""
     variance = np.log1p(np.square(spread))
-    reach = _lucky_z(problem) * np.sqrt(variance)
+    reach = _extreme_z(problem) * np.sqrt(variance)
     return np.exp(-variance / 2 - reach), np.exp(-variance / 2 + reach)
 
 
-def _lucky_z(problem: Problem) -> float:
-    """Return a draw beyond which a trip is too lucky to meet any target."""
+def _extreme_z(problem: Problem) -> float:
+    """Return how many deviations count as the best case. Better days are too rare for a target."""
     lowest_target = min(0.5, *map(problem.reliability.of, ("window", "soc", "duration")))
     return 1.0 - NormalDist().inv_cdf(lowest_target)
 
@@ -87,7 +87,7 @@ def _speed_range(problem: Problem, from_s: float, to_s: float) -> tuple[Floats, 
     if traffic.recorded_z is not None:
         low, high = (pick(traffic.recorded_z, axis=(0, 2))[:, None] for pick in (np.min, np.max))
     else:
-        low, high = skewed(_lucky_z(problem) * np.array([-1, 1]), traffic.skew)
+        low, high = skewed(_extreme_z(problem) * np.array([-1, 1]), traffic.skew)
     intervals = traffic.mean_mps.shape[1]
     first = from_s / DAY_S * intervals
     last = min(to_s / DAY_S * intervals, first + intervals)

@@ -1,7 +1,8 @@
 """What rules out that a vehicle type serves a customer, whatever else it does.
 
-Every bound here is optimistic: the fastest speeds of the shift, the least energy, the best chain
-of stops, the fastest charger and no queue. So an obstacle is real, while none proves nothing.
+Every bound here is optimistic: the best speeds of the shift, the least energy use, the best chain
+of stops, the fastest charger and no queue. So an obstacle proves that the order cannot be served.
+Finding none does not prove that it can.
 """
 
 from enum import IntEnum
@@ -17,7 +18,7 @@ from evrp.model.loads import VOLUME
 Flags = NDArray[np.bool_]
 
 _MOST_WAYPOINTS = 1500
-"""With more places, ways through other customers are not tried: a verdict is on lone trips."""
+"""Above this many places, only direct trips are bounded, and not ways through other customers."""
 
 
 class Obstacle(IntEnum):
@@ -53,11 +54,16 @@ def find_obstacles(flat: Flat, vehicle: int, customers: Sites) -> NDArray[np.int
 
 
 def _first(blocked: dict[Obstacle, Flags]) -> NDArray[np.intp]:
+    """Return the first obstacle that is flagged for each customer."""
     return np.select(list(blocked.values()), list(blocked), Obstacle.NONE)
 
 
 def _hubs(flat: Flat, vehicle: int) -> list[Sites]:
-    """Return the places with chargers; then all places, if a detour could be a short cut."""
+    """Return the sets of places that a trip may pass through, to be tried in turn.
+
+    First come the places with chargers. Then come all places, unless the direct way is sure to be
+    the best: with a road matrix, going by another customer can be quicker.
+    """
     problem, sites = flat.problem, flat.sites
     may_stop = (flat.allowed[vehicle] > 0) | (sites["kind"] == STATION)
     hubs = [np.flatnonzero(may_stop & (sites["charger"] >= 0))]
@@ -93,16 +99,17 @@ def _of_journeys(flat: Flat, vehicle: int, customers: Sites, ways: Journeys) -> 
     )
     shift_s = min(van["max_duration_s"], van["latest_s"] - van["earliest_s"])
     may_drive_s = np.inf if van["break_s"] else van["max_driving_s"] - van["driven_s"]
-    whatever_the_window = _first(
+    of_the_trip = _first(
         {
             Obstacle.NO_ROAD: ~ways.has_road,
-            Obstacle.BELOW_RESERVE: np.isinf(ways.out.time_s) & _is_stranded(flat, vehicle),
+            Obstacle.BELOW_RESERVE: np.isinf(ways.out.time_s)
+            & _starts_below_reserve(flat, vehicle),
             Obstacle.OUT_OF_RANGE: np.isinf(driving_s),
             Obstacle.TRIP_TOO_LONG: driving_s + stopped_s > shift_s + SLACK,
             Obstacle.TOO_MUCH_DRIVING: driving_s > may_drive_s + SLACK,
         }
     )
-    return np.minimum(whatever_the_window, _of_windows(flat, vehicle, customers, ways, service_s))
+    return np.minimum(of_the_trip, _of_windows(flat, vehicle, customers, ways, service_s))
 
 
 def _of_windows(
@@ -138,7 +145,7 @@ def _earliest_with_goods_s(flat: Flat, vehicle: int, release_s: Floats, out_s: F
     return release_s + out_s if from_start else release_s
 
 
-def _is_stranded(flat: Flat, vehicle: int) -> bool:
+def _starts_below_reserve(flat: Flat, vehicle: int) -> bool:
     """Return whether a type starts below its reserve, with no station where it stands."""
     van, location = flat.vehicles[vehicle], flat.sites["location"]
     away_m = flat.distance_m[location[van["start"]], location[flat.sites["kind"] == STATION]]

@@ -3,20 +3,27 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 
 from evrp.diagnosis.obstacles import Obstacle, find_obstacles
+from evrp.evaluation.evaluate import judge
 from evrp.evaluation.flat import Flat
-from evrp.evaluation.outcome import Evaluation, Limit
+from evrp.evaluation.outcome import Evaluation, Limit, RouteEvaluation
+from evrp.evaluation.scenarios import fresh
 from evrp.explain.findings import Finding, Kind, Remedy
-from evrp.model.places import Customer
+from evrp.explain.limits import vehicle_of
+from evrp.model.places import Customer, Place, Station
+from evrp.model.plan import Plan, Route, Stop
 from evrp.model.problem import Problem
 
 LoneTrip = Callable[[str, str], Evaluation | None]
 """Judges the best trip to one customer with one vehicle type; None if no roads allow one."""
 
 _TYPES_TRIED = 4
+_SCENARIOS = 4000
 
 
 @dataclass
@@ -64,12 +71,17 @@ class Prospects(dict[str, Prospect]):
         super().__init__((order.id, Prospect(order)) for order in orders)
         used = Counter(route.vehicle for route in evaluation.routes if route.stops)
         self._spare = {v.id: v.count is None or v.count > used[v.id] for v in problem.vehicles}
+        self._problem = problem
         if orders:
             self._bound(problem)
 
+    @cached_property
+    def _flat(self) -> Flat:
+        return Flat(self._problem)
+
     def _bound(self, problem: Problem) -> None:
         """Find each order's obstacle. Of types that differ only in name, one stands for all."""
-        flat, ids, seen = Flat(problem), list(self._spare), set()
+        flat, ids, seen = self._flat, list(self._spare), set()
         for vehicle in sorted(range(len(ids)), key=lambda k: not self._spare[ids[k]]):
             rows = flat.vehicles, flat.allowed, flat.capacities, flat.extra_loads
             traits = tuple(tuple(table[vehicle].tolist()) for table in rows)
@@ -94,8 +106,38 @@ class Prospects(dict[str, Prospect]):
 
         trips = filter(None, (lone_trip(prospect.order.id, each) for each in prospect.vehicles))
         prospect.tried, prospect.trip = True, min(trips, key=rank, default=None)
-        if prospect.trip:
-            prospect.spare = self._spare[prospect.trip.routes[0].vehicle]
+        if trip := prospect.trip:
+            prospect.spare = self._spare[trip.routes[0].vehicle]
+            if prospect.missed and prospect.missed.kind == "soc":
+                prospect.trip = min(trip, self._fully_charged(trip.routes[0]), key=rank)
+
+    def _fully_charged(self, route: RouteEvaluation) -> Evaluation:
+        """Judge a lone trip that charges to the top, and does so on both sides of its order.
+
+        A search weighs risk against cost. An order is only to blame if even this trip falls short.
+        """
+        problem, stops = self._problem, []
+        top_pct = vehicle_of(problem, route).max_soc_pct
+        for each in route.stops[:-1]:
+            level = top_pct if each.charger else None
+            stop = Stop(
+                each.id, charge_to_pct=level, break_s=each.break_s or None, window=each.window
+            )
+            place = problem.place(each.id)
+            hub = nearest_hub(problem, place)[1] if each.kind == "customer" else None
+            beside = [Stop(hub.id, charge_to_pct=top_pct)] if isinstance(hub, Station) else []
+            stops += [*beside, stop, *beside]
+        stops = [next(same) for _, same in groupby(stops, key=lambda stop: stop.id)]
+        plan = Plan([Route(stops, departure_s=route.departure_s, vehicle=route.vehicle)])
+        return judge(self._flat, plan, fresh(problem, _SCENARIOS, seed=0))
+
+
+def nearest_hub(problem: Problem, place: Place) -> tuple[float, Place]:
+    """Return the distance to the nearest depot or station, and that place."""
+    hubs = [*problem.depots, *problem.stations]
+    here, *others = (problem.locations[problem.position(each.id)] for each in (place, *hubs))
+    ways_m = problem.distance_m[here, others]
+    return float(ways_m.min()), hubs[ways_m.argmin()]
 
 
 def _worst_miss(trip: Evaluation) -> Limit | None:

@@ -45,7 +45,7 @@ class Remedy(Enum):
     MORE_TIME = "give it longer, such as --time-limit {seconds}"
     MORE_ITERATIONS = "give it more, such as --iterations {iterations}"
     LET_FINISH = "run it again and let it finish"
-    GIVE_SPREADS = "say how much, such as {flags}"
+    GIVE_SPREADS = "give a spread, such as {flags}"
     REAL_ROADS = "give --map FILE.osm.pbf or --osrm URL"
     DISTANCE_MATRIX = "give a distance matrix"
 

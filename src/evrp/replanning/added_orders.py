@@ -7,8 +7,8 @@ from dataclasses import replace
 from evrp.model.errors import InputError, InputWarning
 from evrp.model.places import Customer, Place
 from evrp.model.problem import Problem
-from evrp.replanning.geometry import coordinates_wanted, lines_by_location
 from evrp.replanning.network import Network, road_source
+from evrp.replanning.positions import coordinates_wanted, lines_by_location
 
 _COORDINATES = ("x_m", "y_m", "lat", "lon")
 

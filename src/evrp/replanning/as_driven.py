@@ -1,7 +1,8 @@
 """A plan for the rest of the day, as it would be driven.
 
-The search can only add to a charge in progress by visiting its station again, and has to give a
-route to a vehicle that is back. Here the charge goes on instead, and that vehicle stays.
+The search can extend a charge in progress only by visiting its station again. Here that second
+visit becomes a longer charge. The search must also give a route to a vehicle that is back. If that
+route is empty, the vehicle is taken out of the fleet here.
 """
 
 from dataclasses import dataclass, replace
@@ -107,6 +108,6 @@ def _charging_on(day: RemainingDay, driven: DrivenRoute) -> DrivenRoute | None:
 
 
 def _is_in_band(problem: Problem, vehicle: VehicleType, soc_pct: float) -> bool:
-    """A charge that ends outside the band stays a stop, so that its limit is judged."""
+    """Whether a charge ends in the band. If not, it must remain a stop, so that it is judged."""
     least_pct = vehicle.max_soc_pct if problem.full_recharge else vehicle.min_soc_pct
     return least_pct - reference.TOLERANCE <= soc_pct <= vehicle.max_soc_pct + reference.TOLERANCE

@@ -1,14 +1,15 @@
-"""Choosing between the old plan and a new one, on the same scenarios."""
+"""Choosing between the old plan and a new one, route by route and on the same scenarios."""
 
 import time
+from dataclasses import replace
 from importlib import import_module
 
 from evrp.evaluation.evaluate import judge
 from evrp.evaluation.flat import Flat
 from evrp.kernel._sample import Sample
 from evrp.model.plan import Plan, Route
+from evrp.model.rules import trips_of
 from evrp.replanning.as_driven import as_driven
-from evrp.replanning.numbering import numbered
 from evrp.replanning.quality import Candidate
 from evrp.replanning.remaining_day import RemainingDay
 
@@ -35,7 +36,7 @@ class Comparison:
 
     def choose(self, plan: Plan, min_gain: float) -> Candidate:
         """Return the old plan, this one, or a blend that changes only the routes that gain."""
-        best, new = self.kept, self._judge(numbered(self._day, plan))
+        best, new = self.kept, self._judge(_numbered(self._day, plan))
         for rival in self._judge(self._blend(new, min_gain)), new:
             quality = rival.quality()
             if quality.beats(best.quality(), min_gain) and quality.beats(
@@ -47,18 +48,18 @@ class Comparison:
     def _blend(self, new: Candidate, min_gain: float) -> Plan:
         """Return the new plan, but with the old route wherever the change gains too little.
 
-        A vehicle that is out and keeps its orders is decided by itself, and the others together.
+        A vehicle that is out and keeps its orders is judged alone. The others are judged together.
         """
         old = self.kept
-        apart = [
+        separate = [
             r
             for r, progress in enumerate(self._day.routes)
             if progress.phase == "out"
             and self._orders(old.plan.routes[r]) == self._orders(new.plan.routes[r])
         ]
-        together = new.quality_without(apart).beats(old.quality_without(apart), min_gain)
+        together = new.quality_without(separate).beats(old.quality_without(separate), min_gain)
         routes = list((new if together else old).plan.routes)
-        for r in apart:
+        for r in separate:
             gains = new.quality_of_route(r).beats(old.quality_of_route(r), min_gain)
             routes[r] = (new if gains else old).plan.routes[r]
         return self._day.plan_of(routes)
@@ -75,3 +76,57 @@ class Comparison:
             )
             self._judged[plan] = Candidate(plan, driven, driven.with_longer_charges(evaluation))
         return self._judged[plan]
+
+
+def _numbered(day: RemainingDay, plan: Plan) -> Plan:
+    """Give each route the number of its vehicle's old route, or else of the most similar one."""
+    routes = [Route((), vehicle=route.vehicle) for route in day.kept.routes]
+    owners = {vehicle.id: number - 1 for number, vehicle in day.fleet.own.items()}
+    spare = []
+    for route in plan.routes:
+        if route.vehicle in owners:
+            routes[owners[route.vehicle]] = route
+        elif route.stops:
+            spare.append(replace(route, vehicle=day.vehicle(route).id))
+    places = _old_places(day, spare)
+    for k, route in enumerate(spare):
+        if k in places:
+            routes[places[k]] = route
+        else:
+            routes.append(route)
+    for r in owners.values():
+        routes[r] = _with_its_goods(day, routes[r], day.kept.routes[r])
+        can_wait = day.routes[r].current and routes[r].departure_s
+        if (underway := day.vehicle(routes[r]).underway) and not can_wait:
+            routes[r] = replace(routes[r], departure_s=underway.time_s)
+    return day.plan_of(routes)
+
+
+def _with_its_goods(day: RemainingDay, new: Route, old: Route) -> Route:
+    """Put back the orders on board that a search gave up: they cannot leave their vehicle."""
+    served = {stop.id for stop in new.stops}
+    left = [stop for stop in old.stops if stop.id in day.fleet.carriers and stop.id not in served]
+    if not left:
+        return new
+    end = len(trips_of(day.problem, new.stops)[0])
+    return replace(new, stops=[*new.stops[:end], *left, *new.stops[end:]])
+
+
+def _old_places(day: RemainingDay, routes: list[Route]) -> dict[int, int]:
+    """Match routes from a depot to old ones of their type, by the stops that they share."""
+    old = {
+        r: {stop.id for stop in day.kept.routes[r].stops}
+        for r, progress in enumerate(day.routes)
+        if progress.phase == "home"
+    }
+    pairs = sorted(
+        (-sum(stop.id in names for stop in route.stops), not names, r, k)
+        for r, names in old.items()
+        for k, route in enumerate(routes)
+        if route.vehicle == day.kept.routes[r].vehicle
+    )
+    places: dict[int, int] = {}
+    for *_, r, k in pairs:
+        if k not in places and old.pop(r, None) is not None:
+            places[k] = r
+    return places

@@ -16,8 +16,9 @@ from evrp.model.vehicles import VehicleType
 _GAUGE_SD_PCT = 1.0
 _CHARGE_SD_PCT = 3.0  # by how much a driver misses the level that the plan asks for
 _REPLAY_SD = 0.04  # the real roads and speeds differ from the replay's by this share of the energy
-_PLAUSIBLE = (0.5, 2.0)  # less use than the first shows a charge that was not planned
-_MOST_THRIFT = 1.0  # in spreads: a top-up that nobody reported looks like low use, so trust little
+_PLAUSIBLE = (0.5, 2.0)  # times the expected use; less than that means an unplanned charge
+# A top-up that nobody reported looks like low use, so the estimate falls by at most one spread.
+_MOST_SPREADS_DOWN = 1.0
 _LEAST_SPREAD = 0.5  # the share of the morning's spread that stays, since weather can change
 _PER_KWH = (
     "kwh_per_m",
@@ -61,7 +62,7 @@ class Forecast:
         common = problem.energy_correlation * self._variance
         self._common_variance = common / (1 + common * sum(weights))
         self._common_mean = self._common_variance * sum(
-            weight * self._surprise(each)
+            weight * self._above_usual(each)
             for weight, each in zip(weights, self._measured.values(), strict=True)
         )
 
@@ -77,17 +78,17 @@ class Forecast:
         mean, variance = self._common_mean, self._common_variance + self._own
         if route is not None and (measured := self._measured.get(route)):
             gain = self._own / (self._own + measured.variance)
-            mean += gain * (self._surprise(measured) - mean)
+            mean += gain * (self._above_usual(measured) - mean)
             variance = (1 - gain) ** 2 * self._common_variance + gain * measured.variance
         spread_pct = 100 * math.sqrt(math.expm1(variance))
         log_factor = mean + (variance - self._variance) / 2
         return EnergyUse(
-            math.exp(max(log_factor, -_MOST_THRIFT * math.sqrt(self._variance))),
+            math.exp(max(log_factor, -_MOST_SPREADS_DOWN * math.sqrt(self._variance))),
             max(spread_pct, _LEAST_SPREAD * self._prior.spread_pct),
         )
 
-    def _surprise(self, measured: _Measured) -> float:
-        """A factor with a mean of 1 has a logarithm whose mean is below 0."""
+    def _above_usual(self, measured: _Measured) -> float:
+        """Return how far a measured logarithm is above its prior mean, which is -variance / 2."""
         return measured.log_factor + self._variance / 2
 
 

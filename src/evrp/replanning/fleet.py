@@ -19,7 +19,7 @@ from evrp.replanning.replay import Replay
 from evrp.replanning.state import State
 from evrp.replanning.underway import Departed, ready_to_leave
 
-_CAUTION = 2.0  # a charge that is not reported is taken to be this many spreads below its estimate
+_MARGIN_SPREADS = 2.0  # an unreported charge is taken to be this many spreads below its estimate
 
 
 class Fleet:
@@ -134,14 +134,14 @@ class Fleet:
         return self._leaving(vehicle, ready_s)
 
     def _spare_types(self) -> list[VehicleType]:
-        apart = Counter(
+        taken = Counter(
             each.vehicle.id
             for each in self._routes
             if each.number in self.own or each.phase != "home"
         )
         return [
             self._leaving(
-                replace(each, count=each.count and max(0, each.count - apart[each.id])), self._now_s
+                replace(each, count=each.count and max(0, each.count - taken[each.id])), self._now_s
             )
             for each in self._problem.vehicles
         ]
@@ -176,7 +176,7 @@ class Fleet:
         return any(any(pickups_of(order, dimensions)) for order in self._orders)
 
     def _soc_pct(self, departed: Departed) -> float:
-        """Return a vehicle's charge, or for one that is back and silent a cautious estimate."""
+        """Return a vehicle's charge, or a low estimate for one that is back and reported none."""
         progress = departed.progress
         for soc_pct in progress.report.soc_pct, departed.end_soc_pct:
             if soc_pct is not None:
@@ -185,11 +185,11 @@ class Fleet:
             return 100.0
         _, level_pct, expected_pct = departed.replay.since_last_charge()
         use = self.forecast.of(progress.number)
-        used_pct = expected_pct * use.factor * (1 + _CAUTION * use.spread_pct / 100)
+        used_pct = expected_pct * use.factor * (1 + _MARGIN_SPREADS * use.spread_pct / 100)
         return min(max(level_pct - used_pct, 0.0), 100.0)
 
     def _can_go_again(self, vehicle: VehicleType) -> bool:
-        """Whether a vehicle that is back would break no limit by standing where it is."""
+        """Whether a vehicle that is back has the time, the driving and the charge to reload."""
         underway = vehicle.underway
         assert underway is not None
         latest_s = min(

@@ -67,13 +67,13 @@ class Network:
         marks = located_places(self._problem, "lat")
         known = {row: marks[at] for row, at in enumerate(self.rows.tolist()) if at in marks} | new
         ends = [(new, known), (known, new)] if both_ways else [(new, known)]
-        doubts: list[str] = []
+        remarks: list[str] = []
         for origins, targets in ends:
             table = source.table(list(origins.values()), list(targets.values()))
             self._take(np.ix_(list(origins), list(targets)), table)
-            doubts += table.doubts
-        for doubt in dict.fromkeys(doubts):
-            warnings.warn(f"state: {doubt}", InputWarning, stacklevel=2)
+            remarks += table.doubts
+        for remark in dict.fromkeys(remarks):
+            warnings.warn(f"state: {remark}", InputWarning, stacklevel=2)
 
     def roads(self) -> Roads:
         """Return the roads between the rows."""
@@ -84,7 +84,7 @@ class Network:
         return replace(self._problem.traffic, **self._named(_TRAFFIC))
 
     def _take(self, arcs: Any, table: RoadTable) -> None:
-        """Copy a table in. As in tables, its times hold at the fastest hour of the day."""
+        """Copy a router's table in. Its times are taken to be those of the day's fastest hour."""
         no_way = np.isnan(table.distance_m)
         self.set_lengths(arcs, np.nan_to_num(table.distance_m))
         if no_way.any() or "forbidden" in self._cut:
@@ -99,7 +99,7 @@ class Network:
         return {name: self._cut[name] for name in names if name in self._cut}
 
     def _real_arc(self, origin: int, target: int) -> tuple[int, int]:
-        """Return this arc, or if it has no length and so no speeds, the shortest into `target`."""
+        """Return an arc to take speeds from: this one, or a short one if it has no length."""
         lengths = self._given["distance_m"][:, target]
         if origin == target or lengths[origin] < _LEAST_ROAD_M:
             origin = int(np.where(lengths >= _LEAST_ROAD_M, lengths, np.inf).argmin())

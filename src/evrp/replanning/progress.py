@@ -160,7 +160,7 @@ class _Tracker:
         return self._out(progress)
 
     def _has_left(self, progress: RouteProgress) -> bool:
-        """A plan without a log shows that a vehicle was bound for home by a route of no orders."""
+        """Whether a vehicle has set out. A due route with no orders is one on its way home."""
         route = progress.route
         was_due = route.departure_s is not None and route.departure_s <= self.state.time_s
         return (
@@ -170,7 +170,7 @@ class _Tracker:
         )
 
     def _back(self, progress: RouteProgress) -> RouteProgress:
-        """Finish a route, unless its vehicle was back already and has not gone out again."""
+        """Mark a route as finished, and its stops as passed unless an earlier replan did so."""
         stops, done = progress.ahead, self._count_done(progress)
         departure_s = min(progress.departure_s, self.state.time_s)
         progress = replace(progress, phase="back", departure_s=departure_s)
@@ -192,13 +192,13 @@ class _Tracker:
         )
         ahead = stops[behind + bool(current and planned) :]
         skipped = [stop for stop in stops[:behind] if stop.id in self.open]
-        bound = [stop for stop in ahead[:1] if stop.id in (report.at, report.heading_to)]
-        bound = [stop for stop in bound if stop.id not in self.depots]
+        next_stop = [stop for stop in ahead[:1] if stop.id in (report.at, report.heading_to)]
+        next_stop = [stop for stop in next_stop if stop.id not in self.depots]
         progress = replace(
             progress,
             phase="out",
             current=current,
-            ahead=(*bound, *skipped, *ahead[len(bound) :]),
+            ahead=(*next_stop, *skipped, *ahead[len(next_stop) :]),
             skipped=tuple(stop.id for stop in skipped),
         )
         if not (current and current.id in self.depots):

@@ -83,9 +83,9 @@ class Candidate:
         """Return the quality of one route."""
         return self._quality([r], self.evaluation.routes[r].cost)
 
-    def quality_without(self, apart: Collection[int]) -> Quality:
-        """Return the quality of all the other routes, with the prizes of the orders left out."""
-        routes = [r for r in range(len(self.plan.routes)) if r not in apart]
+    def quality_without(self, excluded: Collection[int]) -> Quality:
+        """Return the quality of all but some routes, with the prizes of the orders left out."""
+        routes = [r for r in range(len(self.plan.routes)) if r not in excluded]
         cost = sum(self.evaluation.routes[r].cost for r in routes)
         return self._quality(routes, cost + self.evaluation.cost_terms.get("prizes", 0.0))
 

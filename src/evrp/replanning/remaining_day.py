@@ -1,11 +1,12 @@
 """The rest of the day as an ordinary problem, with the old plan in its terms."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from evrp.explain.words import route_name
 from evrp.model.day_log import DayLog
+from evrp.model.errors import InputError
 from evrp.model.places import Customer, Depot, Place
 from evrp.model.plan import Plan, Route, Stop, charges
 from evrp.model.problem import Problem
@@ -14,7 +15,6 @@ from evrp.model.vehicles import VehicleType
 from evrp.reference import location_of
 from evrp.replanning.added_orders import with_orders
 from evrp.replanning.fleet import Fleet
-from evrp.replanning.memory import day_log, since_morning
 from evrp.replanning.network import slowed
 from evrp.replanning.progress import RouteProgress, route_progress
 from evrp.replanning.starts import network_with_starts
@@ -38,14 +38,14 @@ class RemainingDay:
     """
 
     def __init__(self, problem: Problem, plan: Plan, state: State) -> None:
-        self.state = since_morning(state, plan.log or DayLog())
+        self.state = _since_morning(state, plan.log or DayLog())
         known = {place.id for place in problem.places} - {order.id for order in state.added}
         self.today = with_orders(problem, [x for x in self.state.added if x.id not in known])
         check_day(self.today, plan, self.state)
         self.routes = route_progress(self.today, plan, self.state)
         self._gone = {*self.state.done, *self.state.cancelled, *self.state.closed_stations}
         orders = [order for order in self.today.customers if order.id not in self._gone]
-        learns = _holds_the_morning(plan, self.state)
+        learns = _knows_the_past(plan, self.state)
         self.fleet = Fleet(self.today, self.routes, self.state, orders, learns=learns)
         self._type_ids = {vehicle.id: vehicle.id for vehicle in self.today.vehicles}
         self._type_ids |= {v.id: self.routes[n - 1].vehicle.id for n, v in self.fleet.own.items()}
@@ -63,7 +63,9 @@ class RemainingDay:
     @property
     def log(self) -> DayLog:
         """What the next replan must know."""
-        return day_log(self.state, self.fleet.logs())
+        lists = "done", "cancelled", "added", "closed_stations"
+        so_far = {name: getattr(self.state, name) for name in lists}
+        return DayLog(time_s=self.state.time_s, routes=self.fleet.logs(), **so_far)
 
     def type_id(self, route: Route) -> str:
         """Return the id that today's problem has for the type of a route's vehicle."""
@@ -158,9 +160,39 @@ class RemainingDay:
         return isinstance(self.problem.place(stop.id), Customer)
 
 
-def _holds_the_morning(plan: Plan, state: State) -> bool:
-    """Whether the plan tells what its vehicles have driven. A replan without a log does not."""
+def _knows_the_past(plan: Plan, state: State) -> bool:
+    """Whether the plan tells what was driven so far: it has a log, or it is the morning's."""
     if plan.log and plan.log.time_s:
         return True
     named = {*plan.unassigned, *(stop.id for route in plan.routes for stop in route.stops)}
     return named.issuperset(state.done)
+
+
+def _since_morning(state: State, log: DayLog) -> State:
+    """Return the state with lists that count from the morning. Where two differ, the new holds."""
+    added = {order.id: order for order in log.added}
+    for order in state.added:
+        if order.id in log.done and _address(order) != _address(added.get(order.id, order)):
+            raise InputError(
+                f"state: added: the id {order.id!r} is taken by an order that is done; "
+                "give the new one its own."
+            )
+    repeated = {order.id for order in state.added}
+    return replace(
+        state,
+        done=_joined(log.done, state.done, less=state.cancelled),
+        cancelled=_joined(log.cancelled, state.cancelled, less=state.done),
+        added=[*(order for order in log.added if order.id not in repeated), *state.added],
+        closed_stations=_joined(
+            log.closed_stations, state.closed_stations, less=state.reopened_stations
+        ),
+    )
+
+
+def _joined(old: Iterable[str], new: Iterable[str], *, less: Iterable[str]) -> list[str]:
+    dropped = set(less)
+    return [name for name in dict.fromkeys((*old, *new)) if name not in dropped]
+
+
+def _address(order: Customer) -> tuple[float | None, ...]:
+    return order.lat, order.lon, order.x_m, order.y_m, order.location

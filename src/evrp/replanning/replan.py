@@ -16,21 +16,20 @@ from evrp.model.day_log import DayLog
 from evrp.model.limits import MAX_SCENARIOS, MAX_TIME_S
 from evrp.model.plan import Plan
 from evrp.model.problem import Problem
-from evrp.replanning.assumptions import with_assumptions
+from evrp.replanning.caveats import shortfalls, with_assumptions
 from evrp.replanning.changes import changes
 from evrp.replanning.comparison import Comparison
 from evrp.replanning.fleet_plan import fleet_evaluation, fleet_plan
-from evrp.replanning.hints import warn_of_mistakes
+from evrp.replanning.likely_mistakes import warn_of_mistakes
 from evrp.replanning.remaining_day import RemainingDay
-from evrp.replanning.shortfalls import shortfalls
 from evrp.replanning.state import State
 
 _MIN_GAIN = 0.02
 _SECONDS_AN_ORDER = 0.009
 _LEAST_DEFAULT_S = 0.9
 
-# The old plan, the new one and a blend of the two share the certificate's 1% risk. A sample
-# larger by half makes up for that, so that proof takes no wider a margin than it does in `solve`.
+# Three plans are judged: the old, the new and a blend. Each gets a third of the certificate's 1%
+# of error. With half as many scenarios again, a plan needs no more margin than it does in `solve`.
 _SHARED_CONFIDENCE = 1 - (1 - CONFIDENCE) / 3
 _SAMPLE_GROWTH = 1.5
 

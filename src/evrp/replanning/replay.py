@@ -10,12 +10,11 @@ from evrp.model.day_log import EnergyReading
 from evrp.model.places import Depot
 from evrp.model.plan import Stop
 from evrp.model.problem import Problem
-from evrp.replanning.geometry import lines_m
-from evrp.replanning.positions import position_of
+from evrp.replanning.positions import lines_m, position_of
 from evrp.replanning.progress import RouteProgress
 
 _LEAST_READING_PCT = 3.0  # a gauge shows whole points, so less use than this tells nothing
-_MOST_UNKNOWN = 0.2  # the share of a reading that may be a leg of which an unknown part is driven
+_MOST_UNKNOWN = 0.2  # a reading is dropped if a partly driven leg is a larger share of it
 
 
 class Replay:

@@ -9,9 +9,8 @@ from evrp.model.errors import InputWarning
 from evrp.model.places import Place
 from evrp.model.problem import Problem
 from evrp.reference import location_of
-from evrp.replanning.geometry import lines_by_location
 from evrp.replanning.network import Floats, Network, road_source
-from evrp.replanning.positions import position_of
+from evrp.replanning.positions import lines_by_location, position_of
 from evrp.replanning.progress import RouteProgress
 
 TURN_OFF_AFTER_M = 1000.0
@@ -75,7 +74,7 @@ def _across_country(distance_m: Floats, origin: int, target: int, left_m: float)
 
 
 def _along_leg(distance_m: Floats, origin: int, target: int, left_m: float) -> Floats:
-    """Return the ways from that point to the places on the leg: a matrix tells of no others."""
+    """Return the ways from that point to places along the leg. A matrix has no others."""
     whole_m = distance_m[origin, target]
     to_end_m = distance_m[:, target]
     detour_m = np.maximum(distance_m[origin] + to_end_m - whole_m, 0.0)

@@ -190,7 +190,7 @@ class Departed:
         return self.replay.driven_s(self._break_after or 0)
 
     def _after_break(self, underway: Underway) -> Underway:
-        """Let the break of the stop in progress pass. One that is too late stays due."""
+        """Return the vehicle after the break at its present stop. A late break does not count."""
         stop = self.current
         if stop is None or not stop.break_s:
             return underway

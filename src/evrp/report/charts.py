@@ -20,13 +20,9 @@ from evrp.model.problem import Problem
 from evrp.report.itinerary import Itinerary
 from evrp.report.maps.geography import Geography
 from evrp.report.plots import style
-from evrp.report.plots.convergence import plot_convergence
-from evrp.report.plots.fleet import plot_fleet
-from evrp.report.plots.load import plot_load
-from evrp.report.plots.plugs import plot_plugs
+from evrp.report.plots.curves import plot_convergence, plot_load, plot_soc
 from evrp.report.plots.route_map import draw_plan, draw_route
-from evrp.report.plots.soc import plot_soc
-from evrp.report.plots.timeline import plot_timeline
+from evrp.report.plots.timelines import plot_fleet, plot_plugs, plot_timeline
 
 _SETTINGS_LOCK = threading.Lock()
 """Matplotlib's settings belong to the process, so reports in several threads take turns."""
@@ -92,7 +88,7 @@ class _Canvas:
 
 
 def _untitled_axes() -> Axes:
-    """Return axes with their empty titles pinned, which saves measuring ticks to place them."""
+    """Return axes whose titles have fixed positions, so that drawing need not measure the ticks."""
     ax = Figure().add_subplot()
     ax.set_title("", y=1)
     for axis in ax.xaxis, ax.yaxis:

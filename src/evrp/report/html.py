@@ -15,8 +15,8 @@ from evrp.report import tasks
 from evrp.report.contacts import contact
 from evrp.report.itinerary import Itinerary, itineraries
 from evrp.report.maps import leaflet
+from evrp.report.maps.exports import gpx_text
 from evrp.report.maps.geography import Geography, has_coordinates
-from evrp.report.maps.gpx import gpx_text
 from evrp.report.plots.style import colour
 
 _RISKS_SHOWN = 8

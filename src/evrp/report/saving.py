@@ -8,10 +8,9 @@ from evrp.model.errors import InputError, InputWarning
 from evrp.model.problem import Problem
 from evrp.paths import FilePath, as_path, write_atomically
 from evrp.report.html import check_installed, sheet_files, to_html
+from evrp.report.maps.exports import to_geojson, to_gpx
 from evrp.report.maps.geography import check_on_globe
-from evrp.report.maps.geojson import to_geojson
-from evrp.report.maps.gpx import to_gpx
-from evrp.report.schedule_csv import to_csv
+from evrp.report.schedule import to_csv
 
 SUFFIXES = (".html", ".htm", ".csv", ".geojson", ".gpx")
 
@@ -53,15 +52,10 @@ def renderer(problem: Problem, path: FilePath) -> Renderer:
     raise InputError(f"{path}: a report's name must end in .html, .csv, .geojson or .gpx.")
 
 
-def check_sheets() -> None:
-    """Raise now if `save_sheets` would lack a library."""
-    check_installed()
-
-
 def save_sheets(problem: Problem, result: Result, folder: FilePath) -> None:
     """Write ``route-1.html`` and, on the globe, ``route-1.gpx``, and so on for every route.
 
-    Sheets of an earlier plan are not ours to delete, but no driver should be handed one.
+    Sheets that are left over from an earlier plan are not deleted, but get a warning.
     """
     target, files = as_path(folder), sheet_files(problem, result)
     try:

@@ -1,5 +1,7 @@
-"""The rows of the schedule, which the CSV file and the GeoJSON points share."""
+"""The schedule as rows, which GeoJSON points share, and as a CSV file for a spreadsheet."""
 
+import csv
+import io
 import math
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
@@ -7,6 +9,7 @@ from typing import NamedTuple
 from evrp.evaluation.outcome import note_columns
 from evrp.evaluation.result import Result
 from evrp.explain.verdict import Verdict
+from evrp.explain.words import one_line, plain
 from evrp.model.loads import MASS, VOLUME
 from evrp.model.places import Place
 from evrp.model.problem import Problem
@@ -27,6 +30,7 @@ COLUMNS = (
 
 _FURTHER = ("trip", "window", "charger", "break_start", "break_min", "overtime_min", "lat", "lon")
 _OF_ROUTES = ("customers", "duration_min", "cost", "probability")
+_FORMULA_SIGNS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
 
 
 class Row(NamedTuple):
@@ -165,3 +169,38 @@ def _clock(time_s: float | None) -> str | None:
 
 def _rounded(soc_pct: float | None) -> float | None:
     return None if soc_pct is None else round(soc_pct, 2)
+
+
+def to_csv(problem: Problem, result: Result, *, route: int | None = None) -> str:
+    """Return the schedule as CSV: a row for each departure, stop, return and customer left out.
+
+    Times are ``HH:MM:SS`` and run on past 24 hours. The places' notes follow in columns of their
+    own. Text that a spreadsheet could take for a formula gets an apostrophe in front.
+
+    Parameters
+    ----------
+    route
+        A position in the plan's routes, for that one alone.
+    """
+    rows = schedule(problem, result, route)
+    used = dict.fromkeys(column for row in rows for column in row.figures)
+    filled = {column for row in rows for column in row.filled()}
+    columns = [*COLUMNS, *(each for each in used if each in filled and each not in COLUMNS)]
+    headings = list(dict.fromkeys(heading for row in rows for heading in row.notes))
+    table = io.StringIO()
+    writer = csv.writer(table)
+    writer.writerow(map(_cell, [*columns, *headings]))
+    for row in rows:
+        notes = (one_line(row.notes.get(heading, "")) for heading in headings)
+        writer.writerow(map(_cell, [*map(row.figures.get, columns), *notes]))
+    return table.getvalue()
+
+
+def _cell(value: str | float | None) -> str | float | None:
+    """Disarm text, also for a spreadsheet that splits the line at semicolons."""
+    if not isinstance(value, str):
+        return value
+    return ";".join(
+        f"'{part}" if part.lstrip().lstrip('"').startswith(_FORMULA_SIGNS) else part
+        for part in plain(value).split(";")
+    )

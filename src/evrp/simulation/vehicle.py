@@ -198,8 +198,8 @@ class Vehicle:
     ) -> Leg:
         """Return the leg that goes as far as the vehicle has come, and from there to `target`.
 
-        It is the way through the old leg's end, cut to the length that the new plan found. A
-        vehicle that was diverted before is off the line that the plan supposes, so saves none.
+        It goes by the end of the old leg, and is shortened to the length that the new plan found.
+        It is not shortened after an earlier diversion, since the plan then has the wrong position.
         """
         to_go = share_to_go(old, now_s)
         onward = _scaled(old.leg, to_go)

@@ -6,8 +6,6 @@ import msgspec
 
 from evrp.evaluation.outcome import Evaluation, RouteEvaluation, StopEvaluation
 from evrp.evaluation.result import Replan, Result
-from evrp.explain.premises import cautions, premises
-from evrp.explain.verdict import Verdict
 from evrp.io.documents.day_log_json import log_from_json, log_to_json
 from evrp.io.documents.parsing import check_header, convert, located
 from evrp.model.plan import Plan, Route, Stop
@@ -118,6 +116,9 @@ def result_to_json(result: Result) -> dict[str, Any]:
 
 
 def _summary(result: Result) -> dict[str, Any]:
+    from evrp.explain.premises import cautions, premises  # Reading a file needs neither.
+    from evrp.explain.verdict import Verdict
+
     summary = {
         **_verdict(result.evaluation),
         "runtime_s": result.runtime_s,

@@ -1,1 +1,1 @@
-"""One plot a module. Each draws on the axes that it is given and labels them for a legend."""
+"""Each plot draws on the axes that it is given, and labels its parts for a legend."""

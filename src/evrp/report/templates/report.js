@@ -75,7 +75,7 @@ function listFound(rows, shown, total) {
 
 // A sheet saved alone has no script and nothing of the other routes.
 function saveSheet(sheet) {
-  const page = document.implementation.createHTMLDocument(`Route ${sheet.dataset.route}`);
+  const page = document.implementation.createHTMLDocument(sheet.querySelector("h2").firstChild.textContent.trim());
   page.documentElement.lang = "en";
   page.head.prepend(...all("meta, #sheet-style").map((part) => part.cloneNode(true)));
   page.body.append(sheet.cloneNode(true));

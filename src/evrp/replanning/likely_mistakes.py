@@ -13,13 +13,12 @@ from evrp.model.places import Customer, Depot, Place
 from evrp.model.plan import Plan
 from evrp.model.problem import Problem
 from evrp.model.rules import distance_between, trips_of, windows_of
-from evrp.replanning.geometry import coordinates_wanted, lines_m
-from evrp.replanning.positions import position_of
+from evrp.replanning.positions import coordinates_wanted, lines_m, position_of
 from evrp.replanning.progress import RouteProgress
 from evrp.replanning.remaining_day import RemainingDay
 from evrp.replanning.state import State
 
-_FAR_M = 50_000.0  # a point this far from every place, and further than they are apart, is astray
+_FAR_M = 50_000.0  # a point this far outside the problem's area is probably mistyped
 _TOO_FEW_M = 50.0  # nobody reports a vehicle as on its way with less than this left
 _MINUTE_S = 60.0
 _LEAST_LIKELY_SLOWDOWN = 0.5
@@ -27,15 +26,15 @@ _LEAST_LIKELY_SLOWDOWN = 0.5
 
 def warn_of_mistakes(day: RemainingDay, plan: Plan, given: State) -> None:
     """Warn of each likely mistake in the state, as it was `given`."""
-    hints = [*_of_day(day, plan), *_of_memory(plan.log or DayLog(), given)]
+    mistakes = [*_of_day(day, plan), *_of_memory(plan.log or DayLog(), given)]
     for progress in day.routes:
-        hints += _of_route(day, progress)
-        hints += (f"route {progress.number}: {hint}" for hint in _of_report(day, progress))
+        mistakes += _of_route(day, progress)
+        mistakes += (f"route {progress.number}: {text}" for text in _of_report(day, progress))
     for order in given.added:
         if order.id not in day.state.done and order.id not in day.state.cancelled:
-            hints += (f"added: order {order.id!r} {hint}" for hint in _of_order(day, order))
-    for hint in hints:
-        warnings.warn(f"state: {hint}", InputWarning, stacklevel=3)
+            mistakes += (f"added: order {order.id!r} {text}" for text in _of_order(day, order))
+    for text in mistakes:
+        warnings.warn(f"state: {text}", InputWarning, stacklevel=3)
 
 
 def _of_day(day: RemainingDay, plan: Plan) -> Iterator[str]:
@@ -114,7 +113,7 @@ def _of_report(day: RemainingDay, progress: RouteProgress) -> Iterator[str]:
             yield f"remaining_m is {left_m:g}. If that is in kilometres, write {1e3 * left_m:g}."
     if point := position_of(report):
         yield from (
-            f"its position {hint}" for hint in _of_point(day.today, point, day.today.places)
+            f"its position {text}" for text in _of_point(day.today, point, day.today.places)
         )
 
 
