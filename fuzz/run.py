@@ -15,9 +15,11 @@ import atheris
 with atheris.instrument_imports(include=["evrp"]):
     from targets import Targets, mutate
 
+    from evrp.io import fitted  # noqa: F401
+    from evrp.io.assembly import changes, problem  # noqa: F401
     from evrp.io.benchmarks import futalef, schneider, solomon, vrplib, vrprep  # noqa: F401
     from evrp.io.documents import problem_toml  # noqa: F401
-    from evrp.io.tables import stops_table  # noqa: F401
+    from evrp.io.tables import workbook  # noqa: F401
 
 
 def either_mutation(data, max_size, seed):

@@ -9,11 +9,8 @@ from functools import partial
 from pathlib import Path
 
 import evrp
-from evrp.fitting.fit import fit_log
+from evrp.io import fit_traffic
 from evrp.io.demo import write_demo
-from evrp.io.log.reading import read_log
-from evrp.io.tables.reading import Reading
-from evrp.io.trip_log import fit_traffic
 
 SAMPLES = Path(__file__).parents[1] / "tests" / "samples"
 
@@ -162,7 +159,7 @@ class Targets:
             "plan": evrp.read_plan,
             "state": evrp.read_state,
             "trips": fit_traffic,
-            "log": lambda file: fit_log(read_log([file], Reading())),
+            "log": evrp.fit,
             "solution": partial(evrp.read_plan, problem=self._mixed_fleet),
             "export": partial(evrp.read, **_EXPORT_OPTIONS),
             "options": self._read_with_options,

@@ -33,6 +33,7 @@ __all__ = [
     "VehicleState",
     "VehicleType",
     "evaluate",
+    "fit",
     "generate",
     "read",
     "read_plan",
@@ -53,6 +54,7 @@ if TYPE_CHECKING:
     from evrp.evaluation.result import Progress, Replan, Result
     from evrp.generation import generate
     from evrp.io import read, read_plan, read_state, write
+    from evrp.io.fitted import fit
     from evrp.model.charging import ChargingCurve
     from evrp.model.energy import Consumption
     from evrp.model.errors import EvrpError, InputError, InputWarning, MissingExtraError
@@ -78,6 +80,7 @@ else:
         "evaluation.result": ["Progress", "Replan", "Result"],
         "generation": ["generate"],
         "io": ["read", "read_plan", "read_state", "write"],
+        "io.fitted": ["fit"],
         "model.charging": ["ChargingCurve"],
         "model.energy": ["Consumption"],
         "model.errors": ["EvrpError", "InputError", "InputWarning", "MissingExtraError"],

@@ -1,4 +1,5 @@
 import csv
+import inspect
 import json
 from pathlib import Path
 
@@ -154,8 +155,7 @@ def test_an_export_takes_its_depot_and_columns_from_flags(run, depot):
 
 
 def test_every_flag_for_a_problem_is_an_option_of_the_library():
-    options = {**evrp.read.__kwdefaults__, **evrp.io.from_tables.__kwdefaults__}
-    assert set(READ_OPTIONS) <= options.keys()
+    assert set(READ_OPTIONS) <= inspect.signature(evrp.io.from_tables).parameters.keys()
 
 
 def test_the_reading_block_is_shown_once_and_kept_in_the_plan(run):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import evrp
-from evrp.io import real_roads
+from evrp.io.assembly import travel
 from evrp.model.roads import RoadTable
 from evrp.roads.progress import PREPARING
 
@@ -36,8 +36,8 @@ class EqualRoads:
 
 @pytest.fixture(autouse=True)
 def equal_roads(monkeypatch, run):
-    monkeypatch.setattr(real_roads, "open_map", EqualRoads)
-    monkeypatch.setattr(real_roads, "open_server", EqualRoads)
+    monkeypatch.setattr(travel, "open_map", EqualRoads)
+    monkeypatch.setattr(travel, "open_server", EqualRoads)
     evrp.write(evrp.read("day/stops.csv"), "lines.json")
 
 
@@ -61,7 +61,7 @@ def test_a_problem_with_matrices_keeps_them_and_gains_the_source(run):
     assert problem.roads.source.name == "a.osm.pbf"
 
 
-@pytest.mark.parametrize("after", ["version = 2\n", "[roads]\n"])
+@pytest.mark.parametrize("after", ["version = 3\n", "[roads]\n"])
 def test_a_toml_problem_finds_its_map_beside_it(after):
     toml = Path("day/problem.toml")
     toml.write_text(toml.read_text().replace(after, after + 'map = "a.osm.pbf"\n'))

@@ -6,8 +6,8 @@ import datetime as dt
 import numpy as np
 
 from evrp.fitting.fit import fit_log
-from evrp.io.log.reading import read_log
-from evrp.io.tables.reading import Reading
+from evrp.io.notices import Reading
+from evrp.io.tables.logs.reading import read_log
 
 FIRST_DAY = dt.datetime(2030, 1, 1)
 
@@ -50,7 +50,7 @@ def only(rows, *names):
 def read(*tables, **options):
     """Return the log, and all that was said about reading it."""
     reading = Reading()
-    return read_log(tables, reading, **options), " ".join(reading.block())
+    return read_log(tables, reading, **options), " ".join(reading.assumptions())
 
 
 def fitted(rows, **options):

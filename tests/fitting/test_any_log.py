@@ -9,7 +9,7 @@ from rich.console import Console
 
 import evrp
 from evrp.fitting.fit import backtest_log, cautions, fit_log
-from evrp.io.documents.settings import read_settings, write_settings
+from evrp.io.documents.settings import read_settings
 from evrp.report.backtest import print_backtest, print_fit
 
 CELLS = {
@@ -54,7 +54,7 @@ def test_odd_logs(tmp_path):
         print_backtest(checks, Console(file=text))
         assert "nan" not in text.getvalue(), seed
         assert all(0 <= check.low <= check.observed <= check.high <= 1 for check in checks), seed
-        write_settings(fit, tmp_path / "fitted.toml")
+        evrp.write(fit, tmp_path / "fitted.toml")
         assert read_settings(tmp_path / "fitted.toml", temperature_c=0), seed
         fits += 1
     assert fits > len(seeds) / 4

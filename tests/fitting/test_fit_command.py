@@ -6,7 +6,7 @@ from made_logs import fitted, fleet_days, read, saved
 import evrp
 from evrp.cli import main
 from evrp.fitting.fit import fit_log
-from evrp.io.documents.settings import read_settings, write_settings
+from evrp.io.documents.settings import read_settings
 
 ROWS = fleet_days(7, days=24, vans=2, legs=6)
 STOPS = "id,type,x,y\nhub,depot,0,0\na,customer,4000,0\nb,customer,0,7000\n"
@@ -19,7 +19,7 @@ def fit():
 
 @pytest.fixture
 def folder(fit, tmp_path):
-    write_settings(fit, tmp_path / "fitted.toml")
+    evrp.write(fit, tmp_path / "fitted.toml")
     (tmp_path / "stops.csv").write_text(STOPS)
     return tmp_path
 

@@ -153,9 +153,11 @@ def test_what_is_left_out_is_said():
     assert (len(log.legs), len(log.shifts), len(log.services)) == (127, 31, 127)
     for part in "1 of 128 trips", "1 of 32 vehicle days", "1 of 128 stops":
         assert f"left out {part}" in said
-    log, said = read([row | {"wait": 3} for row in ROWS[:40]])
+    log, said = read(
+        [row | {"wait": 3} for row in ROWS[:8]], only(ROWS, "start", "distance_km", "duration_min")
+    )
     assert (log.shifts, log.waits) == (None, None)
-    assert "too little data to fit: 10 vehicle days" in said
+    assert "too little data to fit: 2 vehicle days" in said
     assert "Call it wait_min" in said
 
 

@@ -198,7 +198,7 @@ def test_dimacs_rounding_truncates_once_and_for_all(tmp_path):
         ("futalef.xml", {"reliability": 95}, "such as 0.95"),
         ("solomon.txt", {"plugs": 0}, "plugs must be from 1"),
         ("solomon.txt", {"rounding": "up"}, "'dimacs'"),
-        ("solomon.txt", {"battery_kwh": 60}, "--battery-kwh.* not an option for this file"),
+        ("solomon.txt", {"batery_kwh": 60}, "Did you mean 'battery_kwh'"),
     ],
 )
 def test_an_option_that_cannot_apply_is_refused(name, options, message):

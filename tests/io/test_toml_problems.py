@@ -123,7 +123,7 @@ def test_traffic_comes_from_one_speed_or_from_a_log(write, tmp_path):
         ("battery_kwh", "batery_kwh", r"vehicles\[0\]: unknown key .* 'battery_kwh'"),
         ("target", "targte", r"reliability: unknown key .* 'target'"),
         ("target = 0.9", "target = 90", r"target must be from"),
-        ("version = 1", "version = 3", r"Upgrade"),
+        ("version = 1", "version = 4", r"Upgrade"),
         ("count = 2", 'count = "two"', r"vehicles\[0\]\.count"),
         ("kwh_per_km = 0.2", "", r"vehicles\[0\]: .* both battery_kwh and kwh_per_km"),
         ("battery_kwh = 40", "battery_kwh = nan", r"vehicles\[0\]: .*battery_kwh"),

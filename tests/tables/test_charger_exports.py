@@ -25,6 +25,7 @@ ID,LocationTitle,Latitude,Longitude,ConnectionType,PowerKW,NumberOfPoints,Status
 12,Soon,48.13,11.5,CCS,50,2,Planned For Future Date,
 13,Gone,48.13,11.5,CCS,50,2,Not Operational,
 """
+DAYS = "Mon", "Tue", "Wed", "Thu", "Fri"
 FRENCH = """\
 id_station_itinerance,nom_station,coordonneesXY,nbre_pdc,puissance_nominale,tarification,horaires
 FR1,Gare,"[11.5, 48.11]",2,22,"0,39 €/kWh",Mo-Su 08:00-20:00
@@ -90,3 +91,46 @@ def test_a_register_among_a_problems_stops_lists_stations(tmp_path):
         problem = evrp.read(saved(tmp_path, toml, "problem.toml"))
     assert (len(problem.customers), list(figures(problem))) == (1, ["1", "2"])
     assert not any(station.busy_probability for station in problem.stations)
+
+
+@pytest.mark.parametrize(
+    ("text", "date", "hours"),
+    [("Mo-Fr 07:00-19:00; Sa-Su off", None, (7, 19)), ("Mon-Fri 8-18, Sat 9-12", None, (9, 12)),
+     ("Mon-Fri 8-18, Sat 9-12", "2030-05-06", (8, 18)), ("Closed on Sundays", None, (0, math.inf)),
+     ("7 a.m.-9 p.m. M-Th, 7am-noon F; ask inside", None, (7, 12)),
+     ("Lun-Vie 8:00 a 20:00", None, (8, 20)), ("0:00-7:00, 9:00-13:00", None, (9, 13)),
+     ("Sat: 12:00am-12:00am; Sun: 12:00am-12:00am", "2030-05-04", (0, math.inf)),
+     ("Sat: 12:00am-12:00am; Sun: 12:00am-12:00am", None, None), ("Weekends only", None, None),
+     ("Mo-Fr 07:00-19:00", "2030-05-05", None), ("last entry 21:30", None, None),
+     ("; ".join(f"{day}: 12:00am-6:00am, 7:00pm-12:00am" for day in DAYS), None, (19, 24))],
+)  # fmt: skip
+def test_hours_that_state_times_are_kept_or_the_station_is_left_out(text, date, hours):
+    station = {"id": "s", "lat": 48.3, "lon": 11.5, "Opening hours": text}
+    problem = export({}, stations=[station], date=date)
+    assert list(map(windows, problem.stations)) == ([[hours]] if hours else [])
+    assert ("left out 1 station" in warned(problem)) == (hours is None)
+
+
+def test_a_station_with_restricted_access_is_left_out(tmp_path):
+    text = "ID,Latitude,Longitude,EV DC Fast Count,Restricted Access\n"
+    text += "1,48.11,11.5,2,true\n2,48.12,11.5,2,false\n3,48.13,11.5,2,\n"
+    assert list(figures(chargers(text, tmp_path))) == ["2", "3"]
+
+
+def test_a_list_of_ports_gives_each_station_its_fastest_and_their_number(tmp_path):
+    text = "ID,Latitude,Longitude,EV Level2 EVSE Num,EV DC Fast Count,"
+    text += "EV J1772 Power Output (kW),EV CCS Power Output (kW),EV J3400 Power Output (kW)\n"
+    ports = {"1": ["6.6,,", ",60,", ",180,", ",180,"], "2": [",,200", ",,200", ",,200"]}
+    text += "".join(f"{k},48.1{k},11.5,1,3,{port}\n" for k in ports for port in ports[k])
+    assert figures(chargers(text, tmp_path)) == {"1": (180, 2, 0), "2": (200, 3, 0)}
+
+
+def test_without_a_rating_only_the_connectors_say_what_is_fast(tmp_path):
+    text = """\
+ID,LocationTitle,Latitude,Longitude,ConnectionType,NumberOfPoints,UsageType
+1,Rapid Tyres DC,48.11,11.5,Type 2;,4,Public
+2,Mixed,48.12,11.5,Type 2; CCS (Type 2); Type 2;,6,Public
+3,Fast,48.13,11.5,CCS (Type 2);,4,Public
+4,Drive,48.14,11.5,Type 2;,1,Privately Owned - Notice Required
+"""
+    assert figures(chargers(text, tmp_path)) == {"1": (7.2, 4, 0), "2": (50, 1, 0), "3": (50, 4, 0)}

@@ -55,7 +55,6 @@ def test_the_options_of_a_working_day():
      ({"capacities": {"crates": 8}}, "no column was read as crates"),
      ({"capacities": "crates"}, "NAME=AMOUNT"), ({"reload_min": 9}, "without max_trips"),
      ({"break_latest": "12:00"}, "without break_min"), ({"balance": True}, "--vehicles"),
-     ({"fleet": [evrp.VehicleType()], "max_stops": 3}, "either fleet"),
      ({"reliability": 95}, "a probability such as 0.95")],
 )  # fmt: skip
 def test_an_option_that_would_do_nothing_is_refused(options, message):

@@ -54,13 +54,21 @@ def ods(path, broken=False):
         else:
             kind = 'office:value-type="string"' + ' table:number-rows-spanned="2"' * (":" in value)
         shown = "#N/A" if "error" in kind else value
-        return f"<table:table-cell {kind}><text:p>{shown}</text:p></table:table-cell>"
+        return ods_cell(kind, shown)
 
     hidden = ["", "", "", ' table:visibility="filter"']
     rows = "".join(
         f"<table:table-row{mark}>{''.join(map(cell, row))}</table:table-row>"
         for mark, row in zip(hidden, ROWS, strict=True)
     )
+    save_ods(path, rows)
+
+
+def ods_cell(attributes, shown):
+    return f"<table:table-cell {attributes}><text:p>{shown}</text:p></table:table-cell>"
+
+
+def save_ods(path, rows):
     spaces = " ".join(f'xmlns:{name}="{name}"' for name in ("office", "table", "text", "calcext"))
     with zipfile.ZipFile(path, "w") as archive:
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
@@ -118,3 +126,86 @@ def test_a_matrix_is_read_from_a_workbook(tmp_path):
     stops = {"id": ["a", "b"], "type": ["depot", "customer"]}
     roads = quietly(stops, distances_m=tmp_path / "matrix.xlsx").roads
     assert (roads.distance_m[0, 1], roads.forbidden[1, 0]) == (1200.5, True)
+
+
+SHOWN = {
+    "demand": (1.234, '0.0 "t"', "1.2 t"),
+    "service": (0.25, "0.00\\ \\h", "0.25 h"),
+    "service_spread": (0.3, "0%", "30%"),
+    "volume": (1500, '#,##0.0,"m³"', None),
+    "prize": (80, "#,##0.00\\ [$€-407]", "80.00 €"),
+    "Parcels": (3, '0 "pcs"', "3 pcs"),
+}
+PLAIN = {"id": "a", "lat": 48.2, "lon": 11.6}
+
+
+def xlsx_with_formats(path):
+    book = openpyxl.Workbook()
+    book.active.append([*PLAIN, *SHOWN])
+    book.active.append([*PLAIN.values(), *(value for value, *_ in SHOWN.values())])
+    for cell, (_, code, _) in zip(book.active[2][len(PLAIN) :], SHOWN.values(), strict=True):
+        cell.number_format = code
+    book.save(path)
+
+
+def xls_with_formats(path):
+    xlwt = pytest.importorskip("xlwt")
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Orders")
+    cells = {name: (value, "General") for name, value in PLAIN.items()} | SHOWN
+    for at, (name, (value, code, *_)) in enumerate(cells.items()):
+        sheet.write(0, at, name)
+        sheet.write(1, at, value, xlwt.easyxf(num_format_str=code))
+    book.save(str(path))
+
+
+def ods_with_formats(path):
+    def cell(value, shown=None):
+        kind = (
+            "string" if isinstance(value, str) else "percentage" if "%" in str(shown) else "float"
+        )
+        number = "" if kind == "string" else f' office:value="{value}"'
+        return ods_cell(f'office:value-type="{kind}"{number}', shown or value)
+
+    row = [
+        *map(cell, PLAIN.values()),
+        *(cell(v, s) if s else cell(1.5) for v, _, s in SHOWN.values()),
+    ]
+    rows = "".join(map(cell, [*PLAIN, *SHOWN])), "".join(row)
+    save_ods(path, "".join(f"<table:table-row>{each}</table:table-row>" for each in rows))
+
+
+@pytest.mark.parametrize("save", [xlsx_with_formats, xls_with_formats, ods_with_formats])
+def test_a_unit_that_a_number_format_shows_counts(save, tmp_path):
+    save(tmp_path / "book")
+    [order] = quietly(tmp_path / "book", depot=(48.1, 11.5)).customers
+    found = order.demand_kg, order.service_s, order.service_spread_pct, order.volume_m3, order.prize
+    assert found == pytest.approx((1234, 900, 30, 1.5, 80))
+    assert order.notes == {"Parcels": "3"}
+
+
+def test_a_chart_on_an_earlier_sheet_hides_no_error(tmp_path, monkeypatch):
+    sheet_class = pytest.importorskip("xlwt").Worksheet
+    plain = sheet_class.get_biff_data
+    begin_chart, end = bytes.fromhex("090810000006200000") + bytes(11), bytes.fromhex("0a000000")
+
+    def with_chart(sheet):
+        records = plain(sheet)
+        return records.removesuffix(end) + begin_chart + end + end
+
+    monkeypatch.setattr(sheet_class, "get_biff_data", with_chart)
+    xls(tmp_path / "book", broken=True)
+    with pytest.raises(evrp.InputError, match="row 4, column 'demand': '#N/A"):
+        quietly(tmp_path / "book")
+
+
+def test_a_matrix_is_converted_from_the_unit_that_its_cells_show(tmp_path):
+    book = openpyxl.Workbook()
+    for row in ["", "a", "b"], ["a", 0, 1.25], ["b", 2, 0]:
+        book.active.append(row)
+    for cell in "B2", "C2", "B3", "C3":
+        book.active[cell].number_format = '0.0 "km"'
+    book.save(tmp_path / "matrix.xlsx")
+    stops = {"id": ["a", "b"], "type": ["depot", "customer"]}
+    problem = quietly(stops, distances_m=tmp_path / "matrix.xlsx")
+    assert problem.distance_m.tolist() == [[0, 1250], [2000, 0]]

@@ -1,18 +1,20 @@
 """``evrp fit``: settings from a fleet's log, and their backtest."""
 
+import warnings
 from argparse import Namespace
 from pathlib import Path
 
 from evrp.cli.inputs import given
 from evrp.cli.streams import note, results, show_warning
-from evrp.fitting.fit import backtest_log, cautions, fit_log
-from evrp.io.documents.settings import write_settings
-from evrp.io.log.reading import read_log
-from evrp.io.tables.reading import Reading
-from evrp.model.errors import InputError
+from evrp.io import write
+from evrp.io.fitted import fit as fit_logs
+from evrp.model.assumptions import about, without
+from evrp.model.errors import InputError, InputWarning
 from evrp.model.extras import require
 from evrp.paths import as_path, check_writable, write_atomically
 from evrp.report.backtest import PLOT_SUFFIXES, plot_backtest, print_backtest, print_fit
+
+_OPTIONS = "distance_unit", "battery_kwh", "column", "timezone", "encoding"
 
 
 def fit(args: Namespace) -> int:
@@ -21,17 +23,15 @@ def fit(args: Namespace) -> int:
     plot = _output("--plot", args.plot, PLOT_SUFFIXES, args.log)
     if plot:
         require("matplotlib", "report")
-    options = given(args, "distance_unit", "battery_kwh", "column", "timezone")
-    reading = Reading(args.encoding)
-    log = read_log(args.log, reading, **options)
-    fitted = fit_log(log)
-    for doubt in dict.fromkeys([*reading.doubts, *cautions(fitted)]):
-        show_warning(doubt)
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        fitted = fit_logs(*args.log, **given(args, *_OPTIONS))
+    for warning in about(fitted.assumptions, "warning"):
+        show_warning(warning)
     if out:
-        write_settings(fitted, out)
-    checks = backtest_log(log)
+        write(fitted, out)
+    checks = fitted.backtest()
     with results() as console:
-        print_fit(fitted, reading.routine(), console)
+        print_fit(fitted, without(fitted.assumptions, "warning"), console)
         console.print()
         print_backtest(checks, console)
     if plot and checks:
@@ -39,7 +39,8 @@ def fit(args: Namespace) -> int:
     elif plot:
         note(f"evrp: warning: there is no backtest to draw, so {plot} was not written.")
     if out:
-        note(f"To plan with these: evrp solve STOPS.csv --settings {out}")
+        fleet = " --fleet VANS.csv" if fitted.energy and fitted.energy.any_weather.by_van else ""
+        note(f"To plan with these: evrp solve ORDERS.csv{fleet} --settings {out}")
     else:
         note("To keep these settings, add --out FILE.toml.")
     return 0

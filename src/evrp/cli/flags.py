@@ -1,8 +1,10 @@
-"""The flags of the commands. Values are checked by the library, whose options they mirror."""
+"""The flags of the commands. Those for a problem come from `spec`, and the library checks them."""
 
 import math
 from argparse import ArgumentTypeError
 from typing import Any
+
+from evrp.io import spec
 
 
 def _number(word: str) -> float:
@@ -30,72 +32,27 @@ def _flag(metavar: str, kind: Any, text: str, **more: Any) -> dict[str, Any]:
     return {"metavar": metavar, "type": kind, "help": text, **more}
 
 
-_ORDERS = {
-    "--depot": _flag("LAT,LON", str, "where the vans start and end"),
-    "--stations": _flag("FILE", str, "a table of chargers"),
-    "--battery-kwh": _flag("KWH", _number, "usable size of the battery"),
-    "--kwh-per-km": _flag("KWH", _number, "energy use of the empty van"),
-    "--payload-kg": _flag("KG", _number, "the most that a van carries"),
-    "--column": _flag("HEADER=FIELD", str, "how to read a column; repeatable", action="append"),
-    "--timezone": _flag("NAME", str, "the zone to plan in, such as Europe/Paris"),
-}
-_TRAVEL = {
-    "--speeds": _flag("FILE", str, "a table of speeds by time of day"),
-    "--settings": _flag("FILE.toml", str, "what 'evrp fit' learnt from a log"),
-    "--distances-m": _flag("FILE", str, "a matrix of road distances in metres"),
-    "--durations-s": _flag("FILE", str, "a matrix of travel times in seconds"),
-    "--detour": _flag("F", _number, "road length over the direct line, without roads"),
-}
-_WORKING_DAY = {
-    "--volume-m3": _flag("M3", _number, "the room in a van"),
-    "--capacity": _flag(
-        "NAME=AMOUNT", str, "a limit on another column", action="append", dest="capacities"
-    ),
-    "--max-trips": _flag("N", _count, "how often a van may set out"),
-    "--reload-min": _flag("MIN", _number, "how long a reload takes"),
-    "--end": _flag("PLACE", str, "where routes end: a depot, LAT,LON or 'last'"),
-    "--break-min": _flag("MIN", _number, "length of the driver's break"),
-    "--break-earliest": _flag("TIME", str, "when the break may start, such as 11:30"),
-    "--break-latest": _flag("TIME", str, "when it must have started"),
-    "--max-driving-h": _flag("H", _number, "the most driving without a break"),
-    "--max-stops": _flag("N", _count, "the most orders on a route"),
-    "--overtime-after-h": _flag("H", _number, "the length from which a route is overtime"),
-    "--overtime-per-h": _flag("COST", _number, "what an hour of that costs"),
-    "--min-charge-pct": _flag("PCT", _number, "the least charge that is worth a stop"),
-    "--balance": {"action": "store_true", "default": None, "help": "even out the vans' work"},
-}
-_RELIABILITY = {"--reliability": _flag("P", _number, "how sure each limit must be, such as 0.95")}
-_PLUGS = {"--plugs": _flag("N", _count, "plugs at every station")}
+def _of(option: spec.Option) -> dict[str, Any]:
+    """Return how argparse is to read one of the problem's options."""
+    settings = {"dest": option.name, "help": option.help, "default": None}
+    if not option.metavar:
+        return {**settings, "action": "store_true"}
+    kind = {float: _number, int: _count}.get(option.kind, str)
+    action = "append" if "=" in option.metavar else "store"
+    return {**settings, "metavar": option.metavar, "type": kind, "action": action}
+
+
+def _named(*names: str) -> dict[str, dict[str, Any]]:
+    return {spec.FLAGS[name].flag: _of(spec.FLAGS[name]) for name in names}
+
+
 _ENCODING = {"--encoding": _flag("NAME", str, "of text that is not UTF-8, such as cp1250")}
-_ANY_PROBLEM = {
-    "--vehicles": _flag("N", _count, "how many vehicles there are"),
-    **_RELIABILITY,
-    "--map": _flag("FILE.osm.pbf", str, "take real roads from this map"),
-    "--osrm": _flag("URL", str, "or from your OSRM server, or its saved table"),
-    "--energy-spread-pct": _flag("PCT", _number, "how much energy use varies by day"),
-    "--service-spread-pct": _flag("PCT", _number, "how much service times vary"),
-    "--temperature-c": _flag("C", _number, "the day's temperature, which moves energy use"),
-    "--safety-budget-pct": _flag("PCT", _number, "extra cost to spend on fewer faulty days"),
-    **_PLUGS,
-    "--full-recharge": {"action": "store_true", "help": "charge to the top at every station"},
-    "--round": {
-        "choices": ["dimacs", "nint"],
-        "dest": "rounding",
-        "help": "distances to one decimal, or to whole numbers",
-    },
-    **_ENCODING,
-}
 PROBLEM_GROUPS: dict[str, dict[str, dict[str, Any]]] = {
-    "a table of orders": _ORDERS,
-    "any problem": _ANY_PROBLEM,
-    "a table's speeds and distances": _TRAVEL,
-    "a table's working day": _WORKING_DAY,
+    title: _named(*(option.name for option in options if option.metavar is not None))
+    for title, options in spec.GROUPS.items()
 }
-READ_OPTIONS = [
-    settings.get("dest", flag[2:].replace("-", "_"))
-    for group in PROBLEM_GROUPS.values()
-    for flag, settings in group.items()
-]
+PROBLEM_GROUPS["tables"] |= _ENCODING
+READ_OPTIONS = [*spec.FLAGS, "encoding"]
 """The options of `read` that those flags stand for."""
 SIGNED = ("--depot", "--end", "--temperature-c")
 """Flags whose value may start with a minus sign."""
@@ -132,8 +89,7 @@ GENERATE = {
     "--customers": _flag("N", _count, "how many orders", required=True),
     "--stations": _flag("N", _count, "how many stations (default: one for 20 customers)"),
     "--correlation": _flag("R", _number, "share of the traffic's variance common to a whole day"),
-    **_RELIABILITY,
-    **_PLUGS,
+    **_named("reliability", "plugs"),
 }
 DEMO = {"folder": _flag("FOLDER", str, "also write the demo's files here, to edit", nargs="?")}
 FIT = {
@@ -142,7 +98,6 @@ FIT = {
     "--plot": _flag("FILE.png", str, "draw the backtest"),
     "--distance-unit": {"choices": ["m", "km", "mi"], "help": "if the header does not say"},
     "--battery-kwh": _flag("KWH", _number, "for a log of states of charge, not kWh"),
-    "--column": _ORDERS["--column"],
-    "--timezone": _ORDERS["--timezone"],
+    **_named("column", "timezone"),
     **_ENCODING,
 }

@@ -13,12 +13,11 @@ from evrp.cli.streams import show_warning
 from evrp.io import read, read_plan
 from evrp.io.documents.parsing import located
 from evrp.io.files import recording_reads
-from evrp.io.tables.reading import Assumed
+from evrp.io.notices import Assumed
+from evrp.model.assumptions import about
 from evrp.model.errors import InputWarning
 from evrp.model.plan import Plan, check_fits
 from evrp.model.problem import Problem
-
-_DOUBT = "warning: "
 
 
 def given(args: Namespace, *names: str) -> dict[str, Any]:
@@ -45,9 +44,8 @@ def problem_of(args: Namespace) -> Problem:
     """Read PROBLEM, with the flags that change it."""
     with showing("reading") as activity:
         problem = read(args.problem, progress=activity.advanced, **given(args, *READ_OPTIONS))
-    for line in problem.assumptions:  # A converted problem keeps the doubts about its tables.
-        if line.startswith(_DOUBT):
-            warnings.warn(line.removeprefix(_DOUBT), InputWarning, stacklevel=1)
+    for text in about(problem.assumptions, "warning"):  # A converted problem keeps its warnings.
+        warnings.warn(text, InputWarning, stacklevel=1)
     return problem
 
 

@@ -6,26 +6,42 @@ from dataclasses import dataclass
 import numpy as np
 
 from evrp.fitting import defaults, lognormal
-from evrp.fitting.log import MIN_RECORDS, Floats, Shifts, numbered
+from evrp.fitting.log import MIN_RECORDS, MIN_SHIFTS, UNKNOWN, Bools, Floats, Ints, Shifts, numbered
 from evrp.fitting.promises import Trial, at_each_level
 from evrp.model.energy import COLD_PCT_PER_C, temperature_factor
 
 _SLOPES_PCT_PER_C = np.linspace(0, 10, 201)
 _LEAST_VARIATION_C = 3.0
+_PLENTY = 3 * MIN_RECORDS
+_MILD_C = 20.0
 _MAX_SPREAD_PCT = 100.0
+_SHORT_DAY_SHARE = 0.25
+"""A day with less of a van's usual distance, such as a move in the yard, says little of its use."""
+
+
+@dataclass(frozen=True)
+class Rates:
+    """The use a kilometre of each van or each model, by its number, and the spread around those."""
+
+    per_km: dict[int, float]
+    spread_pct: float
+    correlation: float | None
 
 
 @dataclass(frozen=True)
 class Use:
     """The use a kilometre, in the log's unit. With a slope, it is that of a mild day.
 
-    The correlation is None unless the log has several vehicles on the same days.
+    The correlation is None unless the log has several vehicles on the same days. The spread is
+    that of any van of the fleet, so it includes how they differ.
     """
 
     per_km: float
     spread_pct: float
     correlation: float | None
     cold_pct_per_c: float | None
+    by_van: Rates | None
+    by_model: Rates | None
 
     def factors(self, shifts: Shifts) -> Floats:
         """Return each shift's use over what is expected of it."""
@@ -46,11 +62,16 @@ class Energy:
         yield from _trials(self.any_weather, "a day", shifts)
         if self.by_temperature is not None:
             yield from _trials(self.by_temperature, "a day, by temperature", _measured(shifts))
+        if rates := self.any_weather.by_van:
+            known = shifts[np.isin(shifts.van, list(rates.per_km))]
+            factors = _mild_per_km(known, None) / [rates.per_km[van] for van in known.van]
+            rank = lognormal.ranks(factors, 1, rates.spread_pct)
+            yield from at_each_level("energy use", "a day, by van", known.day, rank)
 
 
 def fit_energy(shifts: Shifts) -> Energy:
     """Fit the longer half of the shifts, if that leaves enough: only they run a battery low."""
-    is_plenty = len(shifts) >= 3 * MIN_RECORDS
+    is_plenty = len(shifts) >= _PLENTY
     shortest_m = float(np.median(shifts.distance_m)) if is_plenty else 0.0
     measured, by_temperature = _measured(shifts), None
     long = measured[measured.distance_m >= shortest_m]
@@ -85,16 +106,61 @@ def _cold_pct_per_c(shifts: Shifts) -> float:
     degrees = _degrees(shifts)
     if degrees.std() < _LEAST_VARIATION_C:
         return COLD_PCT_PER_C
-    log_use = np.log(_mild_per_km(shifts, None))
-    left = [(log_use - np.log1p(slope / 100 * degrees)).var() for slope in _SLOPES_PCT_PER_C]
+    log_use, van = np.log(_mild_per_km(shifts, None)), numbered(shifts.van)
+
+    def unexplained(slope: float) -> float:
+        rest = log_use - np.log1p(slope / 100 * degrees)
+        return float((rest - (np.bincount(van, rest) / np.bincount(van))[van]).var())
+
+    left = list(map(unexplained, _SLOPES_PCT_PER_C))
     return round(float(_SLOPES_PCT_PER_C[np.argmin(left)]), 2)
 
 
 def _use(shifts: Shifts, shortest_m: float, cold_pct_per_c: float | None) -> Use:
     per_km = _mild_per_km(shifts, cold_pct_per_c)
     long = per_km[shifts.distance_m >= shortest_m]
-    spread_pct = min(lognormal.matching_spread_pct({1: long / long.mean()}), _MAX_SPREAD_PCT)
-    return Use(float(long.mean()), spread_pct, _correlation(shifts, np.log(per_km)), cold_pct_per_c)
+    # A few days cannot show a bad one, so the usual spread is then the least.
+    least_pct = 0.0
+    if len(shifts) < MIN_RECORDS:
+        least_pct = defaults.energy_spread_pct(None if cold_pct_per_c is None else _MILD_C)
+    return Use(
+        float(long.mean()),
+        _spread_pct(long / long.mean(), least_pct),
+        _correlation(shifts, np.log(per_km)),
+        cold_pct_per_c,
+        *(_rates(shifts, group, per_km, least_pct) for group in (shifts.van, shifts.model)),
+    )
+
+
+def _spread_pct(factors: Floats, least_pct: float, means: int = 1) -> float:
+    """Return the spread of factors around so many fitted means, each of which hides some of it."""
+    widening = ((len(factors) + means) / (len(factors) - means)) ** 0.5 if means > 1 else 1.0
+    spread_pct = round(lognormal.matching_spread_pct({1: factors}) * widening, 1)
+    return min(max(spread_pct, least_pct), _MAX_SPREAD_PCT)
+
+
+def _rates(shifts: Shifts, group: Ints, per_km: Floats, least_pct: float) -> Rates | None:
+    """Return the rate of each van or model with enough days, if the log has several."""
+    rates, expected = {}, np.full(len(shifts), np.nan)
+    for number in np.unique(group[group != UNKNOWN]).tolist():
+        own = _telling_days(shifts, group == number)
+        if own.sum() >= MIN_SHIFTS:
+            expected[own] = rates[number] = float(per_km[own].mean())
+    if not rates or len(np.unique(group)) < 2:
+        return None
+    used = np.isfinite(expected)
+    factors = per_km[used] / expected[used]
+    return Rates(
+        rates,
+        _spread_pct(factors, least_pct, len(rates)),
+        _correlation(shifts[used], np.log(factors)),
+    )
+
+
+def _telling_days(shifts: Shifts, own: Bools) -> Bools:
+    """Return the longer half of one van's days if it has plenty, and else all but the shortest."""
+    share = 1.0 if own.sum() >= _PLENTY else _SHORT_DAY_SHARE
+    return np.asarray(own & (shifts.distance_m >= share * np.median(shifts.distance_m[own])))
 
 
 def _correlation(shifts: Shifts, log_use: Floats) -> float | None:

@@ -14,7 +14,10 @@ UNKNOWN = -1
 """The number of a day, a vehicle or a road that the log does not name."""
 
 MIN_RECORDS = 30
-"""Nothing is fitted to fewer."""
+"""Nothing is fitted to fewer, but for a rough energy use."""
+
+MIN_SHIFTS = 3
+"""So many days give the fleet, or one van, a rough energy use."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,8 @@ class Shifts(Records):
     distance_m: Floats
     used: Floats
     temperature_c: Floats
+    van: Ints
+    model: Ints
 
 
 @dataclass(frozen=True)
@@ -74,13 +79,14 @@ class Waits(Records):
 
 @dataclass(frozen=True)
 class Log:
-    """Whichever kinds of record a log has enough of."""
+    """Whichever kinds of record a log has enough of, and the name that each number stands for."""
 
     legs: Legs | None = None
     shifts: Shifts | None = None
     services: Timed | None = None
     waits: Waits | None = None
     in_kwh: bool = True
+    names: tuple[str, ...] = ()
 
 
 def numbered(*keys: Ints) -> Ints:

@@ -11,8 +11,7 @@ from pathlib import Path
 
 from evrp.model.errors import InputError, InputWarning
 from evrp.model.limits import MAX_FILE_BYTES
-from evrp.paths import FilePath as FilePath
-from evrp.paths import as_path as as_path
+from evrp.paths import FilePath, as_path
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

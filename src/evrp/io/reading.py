@@ -1,17 +1,20 @@
 """Reading a problem or a plan in any format."""
 
+import inspect
 import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
+from evrp.io import spec
+from evrp.io.assembly.overrides import LAST, overridden
 from evrp.io.documents.parsing import located, parse_json
 from evrp.io.documents.plan_json import plan_from_json
 from evrp.io.documents.problem_json import problem_from_json
 from evrp.io.files import decode, read_bytes
 from evrp.io.formats import Format, sniff
-from evrp.io.overrides import Overrides
-from evrp.io.real_roads import on_roads, open_source
+from evrp.io.notices import Reading, start_reading
+from evrp.model.assumptions import about
 from evrp.model.checks import instance
 from evrp.model.errors import InputError, InputWarning
 from evrp.model.plan import Plan
@@ -45,90 +48,102 @@ def read(
     path
         A table of stops (CSV or a workbook), a TOML or JSON problem, or a benchmark file: Futalef
         XML, VRP-REP XML, Schneider, Akbay, Solomon, VRPLIB or CEC-2020.
-    vehicles
-        How many vehicles there are, for a problem with one vehicle type.
-    reliability
-        The target of every chance limit, in place of the file's.
-    plugs
-        The number of plugs at every station.
-    full_recharge
-        Make every charge reach the top of the band.
-    rounding
-        ``"dimacs"`` truncates every distance to one decimal, and ``"nint"`` rounds it to the
-        nearest whole number. Travel times follow.
     encoding
         For text without a byte-order mark. By default UTF-8, then cp1252 with a warning.
-    energy_spread_pct, service_spread_pct, temperature_c, safety_budget_pct
-        These fields of `Problem`, in place of the file's.
-    map, osrm
-        Real roads, from an ``.osm.pbf`` file or from the URL of an OSRM server. For a table of
-        stops, `osrm` may also be a saved response.
     progress
         Called with a stage's name and the share that is done, while roads are worked out.
-    **table_options
-        What a table of stops does not say, such as ``depot``, ``battery_kwh`` and ``speeds``: see
-        `from_tables`. Other formats refuse them.
+    vehicles, reliability, plugs, ..., **table_options
+        The options of `from_tables`. Each overrides what the file says, whatever its format.
 
     Raises
     ------
     InputError
         If the file or an option is wrong. The message names the place and the fix.
     """
-    overrides = Overrides(
-        vehicles=vehicles,
-        reliability=reliability,
-        plugs=plugs,
-        full_recharge=full_recharge,
-        rounding=rounding,
-        energy_spread_pct=energy_spread_pct,
-        service_spread_pct=service_spread_pct,
-        temperature_c=temperature_c,
-        safety_budget_pct=safety_budget_pct,
-    )
+    named = {name: value for name, value in locals().items() if name in spec.FLAGS}
+    flags = spec.given(named | table_options)
+    if full_recharge is False:
+        del flags["full_recharge"]
     file = as_path(path)
     data = read_bytes(file)
     kind = sniff(data)
-    source = open_source(map, osrm, progress)
-    table_options["osrm"] = osrm if source is None else None
-    options = {name: value for name, value in table_options.items() if value is not None}
-    early, late = overrides.split()
-    if kind == "table":
-        from evrp.io.tables.stops_table import read_stops
+    with start_reading(encoding) as reading:
+        if kind == "table":
+            return _assembled({"stops": file}, flags, reading, progress=progress)
+        with located(file):
+            if kind == "toml":
+                from evrp.io.documents.problem_toml import parse_problem
 
-        return late.apply(read_stops(file, encoding=encoding, map=source, **early, **options))
-    _refuse_table_options(file, kind, options)
-    if kind == "toml":
-        from evrp.io.documents.problem_toml import read_toml
-
-        problem = read_toml(file, encoding=encoding, source=source, progress=progress, **early)
-        return late.apply(problem)
-    with located(file):
-        if kind == "json":
-            problem = _read_json(data, file, encoding)
-        else:
-            problem = _read_benchmark(kind, data, file, encoding)
-            problem = problem if problem.name else replace(problem, name=file.stem)
-        problem = problem if source is None else on_roads(problem, source)
-    return overrides.apply(problem)
+                own = parse_problem(decode(data, file, encoding), file)
+                more = {"vehicles": own.vehicles, "has_defaults": own.has_defaults}
+                return _assembled(own.options, flags, reading, progress=progress, **more)
+            if kind == "json":
+                problem = _read_json(data, file, encoding)
+            else:
+                problem = _read_benchmark(kind, data, file, encoding)
+                problem = problem if problem.name else replace(problem, name=file.stem)
+            return overridden(problem, flags, reading, progress)
 
 
-def _refuse_table_options(path: Path, kind: Format, options: dict[str, Any]) -> None:
-    for option in options:
-        flag = "capacity" if option == "capacities" else option.replace("_", "-")
-        remedy = "Write it in the file." if kind == "toml" else "Only a table of stops takes more."
-        raise InputError(
-            f"{path}: {option} (--{flag}) is not an option for this file, "
-            f"which describes its own vehicles and traffic. {remedy}"
-        )
+def from_tables(stops: object, *, encoding: str | None = None, **options: Any) -> Problem:
+    """Build a problem from tables and matrices.
+
+    A table is the path of a CSV file or a workbook, a DataFrame, a list of dicts or a dict of
+    columns. A matrix is such a file, a DataFrame or an array, with NaN or a blank for no road.
+    How each column was read and what was assumed is kept in the problem's ``assumptions``. If
+    defaults fill gaps in the input, it is also issued as one `InputWarning`. Each likely mistake
+    gets a warning of its own.
+
+    The options are the flags of the command line. Besides their text they take Python's own
+    values: a pair for a position, a dict for `column` and `capacities`, a list of `VehicleType` for
+    `fleet`, a `Traffic` for `speeds`, what `fit` returns for `settings`, a `Reliability`, a price
+    for `balance`, a response as a dict for `osrm`, and for `durations_s` a dict of matrices by the
+    time from which each holds, such as ``"07:00"``.
+
+    Parameters
+    ----------
+    stops
+        The orders, with their coordinates. A column ``type`` may mark depots and stations.
+    encoding
+        That of text files that are neither UTF-8 nor marked.
+    """
+    for name in options.keys() - _KEYWORDS.keys():
+        raise TypeError(f"from_tables() got an unexpected keyword argument {name!r}")
+    with start_reading(encoding) as reading:
+        return _assembled({"stops": stops}, spec.given(options), reading)
+
+
+_KEYWORDS = {name: option.help for name, option in spec.FLAGS.items()} | spec.PYTHON_ONLY
+from_tables.__doc__ = (from_tables.__doc__ or "").rstrip(" ") + "".join(
+    f"    {name}\n        {text[0].upper()}{text[1:]}.\n" for name, text in _KEYWORDS.items()
+)
+from_tables.__signature__ = inspect.signature(from_tables).replace(  # type: ignore[attr-defined]
+    parameters=[
+        inspect.Parameter("stops", inspect.Parameter.POSITIONAL_OR_KEYWORD),
+        *(
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None)
+            for name in ("encoding", *_KEYWORDS)
+        ),
+    ]
+)
+
+
+def _assembled(
+    own: dict[str, Any], flags: dict[str, Any], reading: Reading, **more: Any
+) -> Problem:
+    from evrp.io.assembly.problem import assemble
+
+    last = {name: value for name, value in (own | flags).items() if name in LAST}
+    return overridden(assemble(own, flags, reading, **more), last, Reading())
 
 
 def _read_json(data: bytes, path: Path, encoding: str | None) -> Problem:
-    from evrp.io.tables.slips import hours_for_seconds, slips
+    from evrp.io.assembly.likely_mistakes import hours_for_seconds, likely_mistakes
 
     problem = problem_from_json(parse_json(decode(data, path, encoding), path), path)
     on_globe = problem.places[0].lat is not None  # A converted benchmark has units of its own.
-    for message in slips(problem) if on_globe else hours_for_seconds(problem):
-        if f"warning: {message}" not in problem.assumptions:
+    for message in likely_mistakes(problem, {}) if on_globe else hours_for_seconds(problem):
+        if message not in about(problem.assumptions, "warning"):
             warnings.warn(f"{path}: {message}", InputWarning, stacklevel=3)
     return problem
 

@@ -1,5 +1,9 @@
 """Writing a value in the format that the file's name asks for."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from evrp.evaluation.result import Result
 from evrp.io.documents.parsing import to_json
 from evrp.io.documents.plan_json import plan_to_json, result_to_json
@@ -12,15 +16,19 @@ from evrp.paths import FilePath, as_path, write_atomically
 from evrp.replanning.state import State
 from evrp.simulation.results import Simulation
 
+if TYPE_CHECKING:
+    from evrp.fitting.fit import Fit
+
 _NOT_WRITTEN = (".xlsx", ".xls", ".ods", ".tsv", ".pdf", ".png", ".svg", ".kml")
 """Endings that promise what evrp does not write. JSON under such a name would mislead."""
 
 
-def write(value: Problem | Plan | Result | State | Simulation, path: FilePath) -> None:
+def write(value: Problem | Plan | Result | State | Simulation | Fit, path: FilePath) -> None:
     """Write a value to a file, whole or not at all.
 
     The file is JSON, in which a result is its plan with the certificate's figures. A result can
     also be a ``.csv`` schedule, ``.geojson``, ``.gpx``, an ``.html`` report or VRPLIB's ``.sol``.
+    What `fit` returns is written as TOML settings.
 
     Raises
     ------
@@ -28,10 +36,8 @@ def write(value: Problem | Plan | Result | State | Simulation, path: FilePath) -
         If the value cannot take the form that the name asks for, or the file cannot be written.
     """
     if not isinstance(value, (Problem, Plan, Result, State, Simulation)):
-        raise InputError(
-            "write takes a Problem, Plan, Result, State or Simulation and then the path, "
-            f"not a {type(value).__name__}."
-        )
+        _write_settings(value, path)
+        return
     suffix = as_path(path).suffix.lower()
     if suffix in ("", ".json") or suffix not in (*_result_suffixes(), *_NOT_WRITTEN):
         write_atomically(path, _as_json(value))
@@ -49,6 +55,20 @@ def write(value: Problem | Plan | Result | State | Simulation, path: FilePath) -
         from evrp import report
 
         report.save(problem, value, path)
+
+
+def _write_settings(value: object, path: FilePath) -> None:
+    from evrp.fitting.fit import Fit
+    from evrp.io.documents.settings import settings_text
+
+    if not isinstance(value, Fit):
+        raise InputError(
+            "write takes a Problem, Plan, Result, State, Simulation or fit, and then the path, "
+            f"not a {type(value).__name__}."
+        )
+    if as_path(path).suffix.lower() != ".toml":
+        raise InputError(f"{path}: a fit is written as TOML. Name it .toml.")
+    write_atomically(path, settings_text(value))
 
 
 def _result_suffixes() -> tuple[str, ...]:

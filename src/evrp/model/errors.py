@@ -17,7 +17,7 @@ class MissingExtraError(EvrpError, ImportError):
 
 
 class InputWarning(UserWarning):
-    """The input was usable, but something was assumed or looks like a slip."""
+    """The input was usable, but something was assumed or looks like a mistake."""
 
 
 def nearest(word: str, known: Iterable[str]) -> str:

@@ -129,7 +129,7 @@ def _check_stop(problem: Problem, stop: Stop, sketch: bool) -> None:
 
 
 def _check_end(problem: Problem, route: Route, stop: Stop) -> None:
-    """Refuse a depot at either end of a route whose vehicle never reloads: it is a slip."""
+    """Refuse a depot at either end of a route whose vehicle never reloads: it is a mistake."""
     if isinstance(problem.place(stop.id), Depot) and all(
         vehicle.max_trips == 1 and vehicle.underway is None
         for vehicle in problem.vehicles

@@ -35,6 +35,18 @@ def print_fit(fit: Fit, assumptions: Sequence[str], console: Console) -> None:
     for lead, records, text in _findings(fit):
         days = f" on {words.counted(records.days, 'day')}" if records.days else ""
         say(console, f"{text} From {len(records):,} {_NOUNS[lead]}{days}.", lead=f"{lead:<10}")
+        if lead == "Energy":
+            _print_rates(fit, console)
+    if fit.not_learnt:
+        say(console, f"Not learnt: {', '.join(fit.not_learnt)}.")
+
+
+def _print_rates(fit: Fit, console: Console) -> None:
+    use = fit.energy.any_weather if fit.energy else None
+    for lead, rates in (("By model", use.by_model), ("By van", use.by_van)) if use else ():
+        if rates:
+            listed = ", ".join(f"{name} {rate:.3f}" for name, rate in fit.named(rates).items())
+            say(console, f"{listed}; each varying by {rates.spread_pct:.0f}%.", lead=f"{lead:<10}")
 
 
 def _findings(fit: Fit) -> Iterator[tuple[str, Records, str]]:

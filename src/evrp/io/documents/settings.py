@@ -1,22 +1,27 @@
 """The settings file that ``evrp fit`` writes, and that a problem or a table of stops can use."""
 
-from typing import Any
+import json
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from msgspec import Struct, field
 
-from evrp.fitting.energy import Use
-from evrp.fitting.fit import Fit
-from evrp.fitting.speeds import spread_of
 from evrp.io.documents.parsing import check_header, convert, located, parse_toml
 from evrp.io.files import decode, read_bytes
-from evrp.model.checks import floats, number
+from evrp.io.notices import Reading
+from evrp.model.checks import floats, named, number
 from evrp.model.limits import MAX_TIME_S
 from evrp.model.places import MAX_SPREAD_PCT
 from evrp.model.traffic import Traffic
-from evrp.paths import FilePath, write_atomically
+from evrp.paths import FilePath
 
-FORMAT, VERSION = "evrp-settings", 1
+if TYPE_CHECKING:
+    from evrp.fitting import energy
+    from evrp.fitting.fit import Fit
+
+FORMAT, VERSION = "evrp-settings", 2
+"""Version 2 adds the rates of single vans and models. A file without them is still version 1."""
 
 KMH_PER_MPS = 3.6
 
@@ -29,10 +34,31 @@ class _Traffic(Struct):
     skew: float = 0.0
 
 
+class Rates(NamedTuple):
+    """Energy use by the name of a van or a model, in kWh or in percent of its battery.
+
+    `fields` are those of a `Problem` whose vans all have such a rate.
+    """
+
+    kwh_per_km: dict[str, float]
+    pct_per_km: dict[str, float]
+    spread_pct: float
+    fields: dict[str, float]
+
+
+class _Rates(Struct):
+    kwh_per_km: dict[str, float] = field(default_factory=dict)
+    pct_per_km: dict[str, float] = field(default_factory=dict)
+    spread_pct: float | None = None
+    correlation: float | None = None
+
+
 class _Use(Struct):
     kwh_per_km: float | None = None
     spread_pct: float | None = None
     correlation: float | None = None
+    by_van: _Rates | None = None
+    by_model: _Rates | None = None
 
 
 class _UseByTemperature(_Use):
@@ -60,6 +86,20 @@ class _Document(Struct):
     stations: _Stations = field(default_factory=_Stations)
 
 
+def fitted_for(options: Mapping[str, Any], reading: Reading) -> dict[str, Any]:
+    """Return what the option `settings` sets: a file, or a fit that is still in memory."""
+    if "settings" not in options:
+        return {}
+    from evrp.fitting.fit import Fit
+
+    source, temperature_c = options["settings"], options.get("temperature_c")
+    if isinstance(source, Fit):
+        reading.note("settings", "as fitted to a log")
+        return _parse(settings_text(source), "settings", temperature_c)
+    reading.note("settings", f"as fitted in {source}")
+    return read_settings(source, reading.encoding, temperature_c=temperature_c)
+
+
 def read_settings(
     path: FilePath, encoding: str | None = None, *, temperature_c: float | None = None
 ) -> dict[str, Any]:
@@ -67,11 +107,15 @@ def read_settings(
 
     The keys are some of ``speeds`` (a whole `Traffic`), with its ``spread`` (a share),
     ``correlation`` and ``skew`` for a problem that has speeds of its own; ``kwh_per_km``,
-    ``energy_spread_pct``, ``energy_correlation`` and ``cold_pct_per_c``; ``service_s`` and
-    ``service_spread_pct``; ``busy_probability`` and ``busy_wait_s``. Energy figures that rest on
+    ``energy_spread_pct``, ``energy_correlation``, ``cold_pct_per_c`` and ``rates``; ``service_s``,
+    ``service_spread_pct``, ``busy_probability`` and ``busy_wait_s``. Energy figures that rest on
     the temperature are used only if the day has one.
     """
-    data = parse_toml(decode(read_bytes(path), path, encoding), path)
+    return _parse(decode(read_bytes(path), path, encoding), path, temperature_c)
+
+
+def _parse(text: str, path: object, temperature_c: float | None) -> dict[str, Any]:
+    data = parse_toml(text, path)
     document = convert(check_header(data, path, FORMAT, VERSION), _Document, path)
     service, stations = document.service, document.stations
     with located(path):
@@ -97,6 +141,8 @@ def _scaled(
 def _traffic(entry: _Traffic | None) -> dict[str, Any]:
     if entry is None:
         return {}
+    from evrp.fitting.speeds import spread_of
+
     bands_km = entry.length_bands_km
     speeds = Traffic(
         mean_mps=floats("traffic: mean_kmh", entry.mean_kmh) / KMH_PER_MPS,
@@ -120,24 +166,38 @@ def _energy(entry: _Energy, temperature_c: float | None) -> dict[str, Any]:
 
 
 def _use(name: str, entry: _Use) -> dict[str, Any]:
+    groups = {"by_van": entry.by_van, "by_model": entry.by_model}
     return {
         "kwh_per_km": _scaled(f"{name}: kwh_per_km", entry.kwh_per_km, 0, 100),
-        "energy_spread_pct": _scaled(f"{name}: spread_pct", entry.spread_pct, 0, 100),
-        "energy_correlation": _scaled(f"{name}: correlation", entry.correlation, 0, 1),
+        "rates": [_rates(f"{name}.{key}", each) for key, each in groups.items() if each] or None,
+        **_variation(name, entry),
     }
 
 
-def write_settings(fit: Fit, path: FilePath) -> None:
-    """Write a fit as a file that a planner can read and edit."""
-    lines = [
-        '# Use with --settings FILE for a table of stops, or settings = "FILE" in a TOML problem.',
-        f'format = "{FORMAT}"',
-        f"version = {VERSION}",
-    ]
+def _variation(name: str, entry: _Use | _Rates) -> dict[str, float]:
+    fields = {
+        "energy_spread_pct": _scaled(f"{name}: spread_pct", entry.spread_pct, 0, 100),
+        "energy_correlation": _scaled(f"{name}: correlation", entry.correlation, 0, 1),
+    }
+    return {key: value for key, value in fields.items() if value is not None}
+
+
+def _rates(name: str, entry: _Rates) -> Rates:
+    in_kwh, in_pct = (
+        named(f"{name}: {key}", getattr(entry, key), number, 0, 100)
+        for key in ("kwh_per_km", "pct_per_km")
+    )
+    return Rates(in_kwh, in_pct, entry.spread_pct or 0.0, _variation(name, entry))
+
+
+def settings_text(fit: "Fit") -> str:
+    """Return a fit as a file that a planner can read and edit."""
+    lines = []
     if fit.energy:
-        lines += _use_lines("energy", fit.energy.any_weather, in_kwh=fit.log.in_kwh)
+        lines += _use_lines("energy", fit.energy.any_weather, fit)
     if fit.energy and (use := fit.energy.by_temperature):
-        lines += _use_lines("energy.by_temperature", use, in_kwh=fit.log.in_kwh)
+        lines += _use_lines("energy.by_temperature", use, fit)
+    has_rates = any(".by_van]" in line or ".by_model]" in line for line in lines)
     if service := fit.service:
         lines += _section("service", mean_min=service.mean_s / 60, spread_pct=service.spread_pct)
     if queue := fit.queue:
@@ -145,7 +205,12 @@ def write_settings(fit: Fit, path: FilePath) -> None:
         lines += _section("stations", busy_pct=busy_pct, wait_min=wait_min)
     if fit.speeds:
         lines += _traffic_lines(fit.speeds.traffic)
-    write_atomically(path, "\n".join(lines) + "\n")
+    head = [
+        '# Use with --settings FILE, or with settings = "FILE" in a TOML problem.',
+        f'format = "{FORMAT}"',
+        f"version = {VERSION if has_rates else 1}",
+    ]
+    return "\n".join([*head, *lines, ""])
 
 
 def _section(name: str, **values: float | None) -> list[str]:
@@ -153,14 +218,24 @@ def _section(name: str, **values: float | None) -> list[str]:
     return ["", f"[{name}]", *given]
 
 
-def _use_lines(name: str, use: Use, *, in_kwh: bool) -> list[str]:
-    return _section(
+def _use_lines(name: str, use: "energy.Use", fit: "Fit") -> list[str]:
+    lines = _section(
         name,
-        kwh_per_km=use.per_km if in_kwh else None,
+        kwh_per_km=use.per_km if fit.log.in_kwh else None,
         spread_pct=use.spread_pct,
         correlation=use.correlation,
         cold_pct_per_c=use.cold_pct_per_c,
     )
+    unit = "kwh" if fit.log.in_kwh else "pct"
+    for key, rates in ("by_van", use.by_van), ("by_model", use.by_model):
+        if rates:
+            lines += _section(
+                f"{name}.{key}", spread_pct=rates.spread_pct, correlation=rates.correlation
+            )
+            for van, rate in fit.named(rates).items():
+                quoted = json.dumps(van, ensure_ascii=False).replace("\x7f", "")
+                lines.append(f"{unit}_per_km.{quoted} = {rate:.4g}")
+    return lines
 
 
 def _traffic_lines(traffic: Traffic) -> list[str]:

@@ -6,12 +6,12 @@ from typing import Any
 
 from evrp.io.documents.day_log_json import without_defaults
 from evrp.io.documents.parsing import check_header, convert, located, read_json, to_json
-from evrp.io.files import FilePath
-from evrp.io.tables.defaults import SERVICE_S
+from evrp.io.spec import SERVICE_S
 from evrp.model.checks import number
 from evrp.model.clock import to_clock
 from evrp.model.errors import InputError, InputWarning
 from evrp.model.limits import MAX_TIME_S
+from evrp.paths import FilePath
 from evrp.replanning.state import State
 from evrp.simulation.results import Simulation
 

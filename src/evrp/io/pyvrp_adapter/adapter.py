@@ -8,14 +8,13 @@ from typing import Any
 import numpy as np
 
 from evrp.evaluation.result import Result
+from evrp.io.assembly.travel import roads_and_traffic, speeds_of
+from evrp.io.notices import Reading, refuse, start_reading
 from evrp.io.pyvrp_adapter.fleet import loading_times, vehicle_types
 from evrp.io.pyvrp_adapter.orders import customers, differ_only_in_windows, orders_of, window_at
 from evrp.io.pyvrp_adapter.units import Units, ids_for
 from evrp.io.tables.matrices import Matrix
-from evrp.io.tables.places import Stops, read_places
-from evrp.io.tables.reading import Reading, start_reading
-from evrp.io.tables.travel import Travel, roads_and_traffic
-from evrp.model.checks import number
+from evrp.io.tables.stops.places import PlaceReader, Stops
 from evrp.model.energy import Consumption
 from evrp.model.errors import InputError
 from evrp.model.goals import Costs, Reliability
@@ -97,7 +96,7 @@ def from_pyvrp(
             traffic=traffic,
             costs=Costs(per_duration_s=data.vehicle_type(0).unit_duration_cost / units.time_s),
             reliability=reliability or Reliability(),
-            assumptions=reading.block(),
+            assumptions=reading.assumptions(),
         )
         plan = _plan(problem, data, getattr(solution, "best", solution), units)
     result = schedule(problem, plan, seed=seed)
@@ -137,9 +136,12 @@ def _unsupported(data: Any) -> Iterator[str]:
 def _stations(source: Any, reading: Reading) -> list[Place]:
     if isinstance(source, (list, tuple)) and all(isinstance(each, Station) for each in source):
         return list(source)
-    table = read_places(source, reading, {}, Station)
+    reader = PlaceReader(reading)
+    reader.read(source, Station)
+    refuse(reader.faults)
     stations: list[Place] = []
-    for place, location in zip(table.places, table.locations, strict=True):
+    for place in reader.stops.places:
+        location = reader.stops.locations.get(place.id)
         if not isinstance(place, Station):
             raise InputError(f"stations: {place.id!r} is not a station; leave it out.")
         is_index = location is not None and location.isdecimal() and len(location) < 9
@@ -220,20 +222,20 @@ def _travel(
     reading: Reading,
 ) -> tuple[Roads, Traffic]:
     """Return roads and traffic under which a leg takes the time that it does in PyVRP."""
-    stops = Stops(places, [None] * len(places))
-    spread = None if spread_pct is None else number("spread_pct", spread_pct, 0, 100) / 100
-    travel = Travel(distances=distance_m, speeds=speeds, spread=spread, literal=True)
+    given = {"distances_m": distance_m, "speeds": speeds, "spread_pct": spread_pct}
+    options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     if (duration_s > 0).any():
-        if speeds is None and spread is None:
+        if speeds is None and spread_pct is None:
             reading.assume("uncertainty", "the model's durations are certain (spread_pct)")
-            travel = replace(travel, spread=0.0)
-        travel = replace(travel, durations=duration_s)
+            options["spread_pct"] = 0.0
+        options["durations_s"] = duration_s
     elif speeds is None:
         reading.assume("roads", "the model has no durations, so driving takes no time (speeds)")
         factors = np.full_like(distance_m, _GREATEST_ARC_FACTOR)
-        instant = Traffic(mean_mps=MAX_SPEED_MPS, arc_factor=factors)
-        travel = replace(travel, speeds=instant, spread=None)
-    return roads_and_traffic(travel, stops, reading)
+        options["speeds"] = Traffic(mean_mps=MAX_SPEED_MPS, arc_factor=factors)
+        options.pop("spread_pct", None)
+    profile = speeds_of(options, {}, reading, has_defaults=False)
+    return roads_and_traffic(options, profile, Stops(places), reading, literal=True)
 
 
 def _plan(problem: Problem, data: Any, solution: Any, units: Units) -> Plan:

@@ -1,16 +1,63 @@
-"""A table's header and the cells below it, before anything is read from them."""
+"""Finding a table's header and the cells below it, before anything is read from them."""
 
-from collections.abc import Collection, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
 
-from evrp.io.tables.cells import Cell, to_text
-from evrp.io.tables.faults import Faults
-from evrp.io.tables.header import Column, find_header
-from evrp.io.tables.reading import Reading
+from evrp.io.notices import Reading, counted
+from evrp.io.tables.source import Sheet, sheets_of
+from evrp.io.tables.values import Cell, is_number, roughly, to_text
 from evrp.model.errors import InputError
+
+TITLE_ROWS = 50
+"""A header is looked for in this many rows."""
 
 _SPARE_ROWS = 1000
 """For the notes and totals that do not count toward a limit on rows."""
+
+_SHOWN_OF_A_COLUMN = 20
+_HEADER_ROW = -2
+_WHOLE_ROW = ""
+
+
+class Faults:
+    """At most one message for each cell, by the row's number and the column's header."""
+
+    def __init__(self, table: str) -> None:
+        self._table = table
+        self._messages: dict[tuple[int, str], str] = {}
+
+    def in_header(self, message: str) -> None:
+        """Record a fault that is in no one row."""
+        self._messages[_HEADER_ROW, message] = f"{self._table}: {message}"
+
+    def in_row(self, number: int, message: str, column: int | None = None) -> None:
+        """Record a fault that makes all of a row's cells doubtful."""
+        where = f"row {number}" if column is None else f"row {number}, column {column}"
+        self._messages[number, _WHOLE_ROW] = f"{self._table}: {where}: {message}"
+
+    def in_cell(self, number: int, header: str, message: str) -> None:
+        """Record a cell's fault, unless it or its whole row has one already."""
+        if (number, _WHOLE_ROW) not in self._messages:
+            where = f"{self._table}: row {number}, column {header!r:.60}"
+            self._messages.setdefault((number, header), f"{where}: {message}")
+
+    def lines(self) -> list[str]:
+        """Return the faults by row, with a count in place of the many that a column may have."""
+        lines, seen = [], Counter[str]()
+        for (_, header), message in sorted(self._messages.items(), key=lambda each: each[0][0]):
+            seen[header] += 1
+            if seen[header] <= _SHOWN_OF_A_COLUMN:
+                lines.append(message)
+        for header, count in seen.items():
+            if count > _SHOWN_OF_A_COLUMN:
+                where = f"column {header!r:.60}" if header else "whole rows"
+                more = counted(count - _SHOWN_OF_A_COLUMN, "more fault")
+                lines.append(f"{self._table}: {more} in {where}.")
+        return lines
 
 
 @dataclass
@@ -25,21 +72,20 @@ class Grid:
     rows: list[list[Cell]] = field(default_factory=list)
     numbers: list[int] = field(default_factory=list)
 
-    def column(self, index: int) -> list[Cell]:
-        """Return the cells under one header."""
-        return [row[index] for row in self.rows]
+    @cached_property
+    def columns(self) -> list[Sequence[Cell]]:
+        """The cells under each header."""
+        return list(zip(*self.rows, strict=True)) or [()] * len(self.header)
 
 
 def read_grid(
-    source: object,
-    role: str,
-    columns: Sequence[Column],
-    reading: Reading,
-    max_rows: int,
-    mapped: Collection[str],
+    source: object, role: str, is_known: Callable[[Cell], object], reading: Reading, max_rows: int
 ) -> Grid:
-    """Find the header and return what stands below it, without any repeats of the header."""
-    sheet, header_row = find_header(source, role, columns, reading, mapped)
+    """Find the header and return what stands below it, without any repeats of the header.
+
+    The header is the row with the most cells that pass `is_known`.
+    """
+    sheet, header_row = _find_header(source, role, is_known, reading)
     rows = (row for row in sheet.rows() if row[0] >= header_row)
     top = next(rows)[1]
     grid = Grid(
@@ -60,7 +106,7 @@ def read_grid(
     width = len(grid.header)
     grid.rows = [row if len(row) == width else [*row, *[""] * width][:width] for row in grid.rows]
     if grid.delimiter == "," and len(widths) > 1 and max(widths) > width:
-        reading.doubts.append(
+        reading.warn(
             f"{grid.name}: row {widths[max(widths)]} has more cells than the header. "
             "If a value there holds a comma, put it in quotes."
         )
@@ -68,7 +114,7 @@ def read_grid(
 
 
 def _take_overflow(grid: Grid, number: int, row: list[Cell]) -> None:
-    """In a workbook, such a cell is a column with no header. In text, the row may have slipped."""
+    """Deal with cells past the header: further columns in a workbook, and in text a fault."""
     beyond = [i for i in range(len(grid.header), len(row)) if row[i] != ""]
     if beyond and not grid.delimiter:
         grid.header += [""] * (beyond[-1] + 1 - len(grid.header))
@@ -78,3 +124,62 @@ def _take_overflow(grid: Grid, number: int, row: list[Cell]) -> None:
             f"holds a {grid.delimiter!r}."
         )
         grid.faults.in_row(number, message, beyond[0] + 1)
+
+
+def _find_header(
+    source: object, role: str, is_known: Callable[[Cell], object], reading: Reading
+) -> tuple[Sheet, int]:
+    sheets = [each for each in sheets_of(source, role, reading.encoding) if each.delimiter != " "]
+    found = [(*_best_row(each, is_known), each) for each in sheets]
+    count, row, sheet = max(found, key=lambda each: each[0], default=(0, 0, None))
+    if count < 2 and (guessed := _unknown_header(sheets) or _lone_header(sheets, is_known)):
+        return guessed
+    if sheet is None or count < 2:
+        if sheet is not None:
+            list(sheet.rows(TITLE_ROWS))  # If the file is damaged, raise that error instead.
+        raise InputError(
+            f"{sheet.name if sheet else source}: no row near the top is a header for {role}. "
+            "Add one that names the columns. If it has one, say what its columns hold, as in "
+            '--column "HEADER=FIELD".'
+        )
+    if not sheet.delimiter and sum(each[0] == count for each in found) > 1:
+        reading.warn(f"{sheet.name}: later sheets hold {role} too, and are ignored.")
+    return sheet, row
+
+
+def _best_row(sheet: Sheet, is_known: Callable[[Cell], object]) -> tuple[int, int]:
+    """Return the most known headers in one row, and that row's number."""
+    best = (0, 0)
+    with suppress(InputError):  # The wrong delimiter can break the quoting.
+        for number, row in sheet.rows(TITLE_ROWS):
+            if len(row) <= best[0] or sum(bool((roughly(cell) or 0) % 1) for cell in row) >= 2:
+                continue  # It is too short to be better, or holds coordinates.
+            texts = {cell for cell in row if cell != "" and not is_number(cell)}
+            if len(texts) > 1 and (count := sum(bool(is_known(text)) for text in texts)) > best[0]:
+                best = (count, number)
+    return best
+
+
+def _unknown_header(sheets: Sequence[Sheet]) -> tuple[Sheet, int] | None:
+    """Return the widest row of words that has a row with numbers right below it."""
+    found = []
+    for sheet in sheets:
+        with suppress(InputError):
+            for (number, row), (_, below) in pairwise(sheet.rows(TITLE_ROWS)):
+                in_words = all(any(map(str.isalpha, str(cell))) for cell in row)
+                has_numbers = any(any(map(str.isdigit, str(cell))) for cell in below)
+                if in_words and has_numbers and len(row) == len(below) > 1:
+                    found.append((len(row), sheet, number))
+                    break
+    return max(found, key=lambda each: each[0])[1:] if found else None
+
+
+def _lone_header(
+    sheets: Sequence[Sheet], is_known: Callable[[Cell], object]
+) -> tuple[Sheet, int] | None:
+    """Return the first row of a table that has a single, known column."""
+    for sheet in sheets[:1]:
+        rows = list(sheet.rows(TITLE_ROWS))
+        if rows and all(len(row) == 1 for _, row in rows) and is_known(rows[0][1][0]):
+            return sheet, rows[0][0]
+    return None

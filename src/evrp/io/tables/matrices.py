@@ -2,16 +2,16 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from evrp.io.notices import Reading, counted, some
 from evrp.io.tables.matrix_file import as_labels, read_matrix_file
-from evrp.io.tables.places import Stops
-from evrp.io.tables.reading import Reading, counted, some
-from evrp.io.tables.sheets import is_path
+from evrp.io.tables.source import is_path
+from evrp.io.tables.stops.places import Stops
 from evrp.model.checks import floats
 from evrp.model.errors import InputError
 from evrp.model.limits import MAX_DISTANCE_M, MAX_PLACES
@@ -26,11 +26,13 @@ _FAR_OUT = 10
 """How many times the longest real value a round number must be, to be taken for a placeholder."""
 
 
-def read_matrix(source: Any, role: str, stops: Stops, reading: Reading) -> Matrix:
+def read_matrix(
+    source: Any, role: str, stops: Stops, reading: Reading, units: Mapping[str, float]
+) -> Matrix:
     """Read a matrix with ids along its top, its side, both or neither. Blanks mean no road."""
     name = str(source) if is_path(source) else role
     if is_path(source):
-        values, side, top = read_matrix_file(source, stops, reading.encoding)
+        values, side, top = read_matrix_file(source, stops, reading.encoding, units)
     elif hasattr(source, "notna") and hasattr(source, "columns"):
         values = floats(name, source.astype(object).where(source.notna(), math.nan))
         side, top = (
@@ -53,7 +55,7 @@ def without_placeholders(name: str, values: Matrix, reading: Reading) -> Matrix:
     longest_other = np.fmax.reduce(values, axis=None, where=values < top, initial=0.0)
     many_nines = top >= 99_999 and f"{top:f}".startswith("9") and is_top.sum() > 1
     if many_nines or top > _FAR_OUT * longest_other > 0:
-        reading.doubts.append(
+        reading.warn(
             f"{name}: {top:.15g}, in {counted(int(is_top.sum()), 'cell')}, looks like a sign for "
             "no road, and is read as that. An empty cell says so plainly."
         )
@@ -101,7 +103,7 @@ def positions(name: str, size: int, stops: Stops, labels: Sequence[str] = ()) ->
 
 
 def _unlabelled_positions(name: str, size: int, stops: Stops, keys: list[str]) -> list[int]:
-    for first in (0, 1) if all(stops.locations) else ():
+    for first in (0, 1) if all(place.id in stops.locations for place in stops.places) else ():
         if set(keys) == set(map(str, range(first, first + size))):
             return [int(key) - first for key in keys]
     if size == len(keys):
@@ -109,7 +111,7 @@ def _unlabelled_positions(name: str, size: int, stops: Stops, keys: list[str]) -
     if size == len(keys) + len(stops.omitted):
         return sorted({*range(size)} - {*stops.omitted})
     points = [(place.lat, place.lon, place.x_m, place.y_m) for place in stops.places]
-    addresses: Sequence[object] = keys if any(stops.locations) else points
+    addresses: Sequence[object] = keys if stops.locations else points
     row_of = {address: row for row, address in enumerate(dict.fromkeys(addresses))}
     if size != len(row_of) or size == 1:
         raise InputError(

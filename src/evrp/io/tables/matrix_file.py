@@ -1,26 +1,40 @@
 """A matrix in a CSV or xlsx file, with labels along its top, its side, both or neither."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
 
-from evrp.io.files import FilePath
-from evrp.io.tables import cells
-from evrp.io.tables.cells import Cell
-from evrp.io.tables.header import TITLE_ROWS
-from evrp.io.tables.places import Stops
-from evrp.io.tables.sheets import Row, Sheet, sheets_of
+from evrp.io.tables.grid import TITLE_ROWS
+from evrp.io.tables.source import Row, Sheet, sheets_of
+from evrp.io.tables.stops.places import Stops
+from evrp.io.tables.values import (
+    METRES,
+    SECONDS,
+    Cell,
+    decimal_marks,
+    is_nothing,
+    is_number,
+    to_cell,
+    to_number,
+    to_text,
+    unit_of,
+    usual_marks,
+)
 from evrp.model.errors import InputError
 from evrp.model.limits import MAX_PLACES
+from evrp.paths import FilePath
 
 
 def read_matrix_file(
-    path: FilePath, stops: Stops, encoding: str | None
+    path: FilePath, stops: Stops, encoding: str | None, units: Mapping[str, float]
 ) -> tuple[NDArray[np.float64], list[str], list[str]]:
-    """Return the numbers, with NaN for a blank, and any labels of the rows and of the columns."""
+    """Return the numbers, with NaN for a blank, and any labels of the rows and of the columns.
+
+    A cell may name one of the `units`, and is then multiplied by that factor.
+    """
     sheets = sheets_of(path, "matrix", encoding) or [Sheet(str(path), list)]
     sheet = max(sheets, key=_numbers_on_top)
     rows = _matrix_rows(sheet)
@@ -38,12 +52,16 @@ def read_matrix_file(
     if has_top and len(top) < size:
         raise InputError(f"{sheet.name}: row {rows[0][0]}: give a label for every column.")
     columns = top or range(1 + has_side, size + 1 + has_side)
-    return _values(sheet, [(number, row[has_side:]) for number, row in body], columns), side, top
+    return (
+        _values(sheet, [(number, row[has_side:]) for number, row in body], columns, units),
+        side,
+        top,
+    )
 
 
 def as_labels(values: Iterable[object]) -> list[str]:
     """Return the labels of rows or columns as the text that the same ids would have."""
-    return [cells.to_text(cells.to_cell(value)) for value in values]
+    return [to_text(to_cell(value)) for value in values]
 
 
 def _numbers_on_top(sheet: Sheet) -> int:
@@ -51,7 +69,7 @@ def _numbers_on_top(sheet: Sheet) -> int:
     score = 0
     with suppress(InputError):
         for _, row in sheet.rows(TITLE_ROWS):
-            score += sum(map(cells.is_number, row[:100])) * (len(row) - row.count("") > 1)
+            score += sum(map(_is_amount, row[:100])) * (len(row) - row.count("") > 1)
     return score * (2 if sheet.delimiter in ";\t" else 1)
 
 
@@ -64,7 +82,7 @@ def _matrix_rows(sheet: Sheet) -> list[Row]:
         while row[-1] == "":
             row.pop()
         given = [cell for cell in row if cell != ""]
-        if rows or len(given) > 1 or cells.is_number(given[0]):
+        if rows or len(given) > 1 or is_number(given[0]):
             rows.append((number, row))
     if not rows:
         raise InputError(f"{sheet.name}: there is no matrix here. Give rows of numbers.")
@@ -99,21 +117,27 @@ def _cell(row: list[Cell], index: int) -> Cell:
 
 def _is_header(row: list[str], stops: Stops) -> bool:
     """Tell ids above the numbers from a first row of numbers, even if the ids are numbers too."""
-    words = sum(not cells.is_number(cell) and not _is_no_road(cell) for cell in row[1:])
+    words = sum(not _is_amount(cell) and not _is_no_road(cell) for cell in row[1:])
     if 2 * words >= len(row):
         return True
-    names = {place.id for place in stops.places}, set(stops.locations)
+    names = {place.id for place in stops.places}, set(stops.locations.values()) or {""}
     numbered = row[1:] == list(map(str, range(len(row) - 1)))
-    return not cells.is_number(row[0]) and (numbered or any(n <= set(row[1:]) for n in names))
+    return not is_number(row[0]) and (numbered or any(n <= set(row[1:]) for n in names))
+
+
+def _is_amount(cell: Cell) -> bool:
+    return unit_of(cell) in ("", *METRES, *SECONDS)
 
 
 def _is_no_road(cell: Cell) -> bool:
-    return cells.is_nothing(cell) or str(cell).lower() in ("inf", "infinity")
+    return is_nothing(cell) or str(cell).lower() in ("inf", "infinity")
 
 
-def _values(sheet: Sheet, rows: list[Row], columns: Sequence[object]) -> NDArray[np.float64]:
-    marks = cells.decimal_marks(cell for _, row in rows[:50] for cell in row[:200])
-    marks = marks or cells.usual_marks(sheet.delimiter, [row for _, row in rows])
+def _values(
+    sheet: Sheet, rows: list[Row], columns: Sequence[object], units: Mapping[str, float]
+) -> NDArray[np.float64]:
+    marks = decimal_marks(cell for _, row in rows[:50] for cell in row[:200])
+    marks = marks or usual_marks(sheet.delimiter, [row for _, row in rows])
     values = np.full((len(rows), len(rows)), math.nan)
     for target, (number, row) in zip(values, rows, strict=True):
         with suppress(ValueError):
@@ -121,7 +145,7 @@ def _values(sheet: Sheet, rows: list[Row], columns: Sequence[object]) -> NDArray
             continue
         for i, cell in enumerate(row):
             try:
-                target[i] = _number(cell, marks)
+                target[i] = _number(cell, marks, units)
             except InputError as error:
                 where = f"{sheet.name}: row {number}, column {columns[i]!r:.40}"
                 raise InputError(f"{where}: {error}") from None
@@ -129,15 +153,15 @@ def _values(sheet: Sheet, rows: list[Row], columns: Sequence[object]) -> NDArray
 
 
 def _plain_numbers(row: list[Cell], marks: set[str]) -> list[float]:
-    """The quick way, which raises ValueError unless the row is nothing but plain numbers."""
+    """Read a row quickly. Raise ValueError unless it holds nothing but plain numbers."""
     if marks == {"."} or all(isinstance(cell, float) for cell in row):
         return list(map(float, row))
     swap = str.maketrans(",.", ".,") if marks == {","} else str.maketrans(".", ",")
     return [float(str(cell).translate(swap)) for cell in row]
 
 
-def _number(cell: Cell, marks: set[str]) -> float:
-    value, unit = (math.nan, "") if _is_no_road(cell) else cells.to_number(cell, marks)
-    if unit:
-        raise InputError(f"{cell!r} has a unit. Write the number alone.")
-    return value
+def _number(cell: Cell, marks: set[str], units: Mapping[str, float]) -> float:
+    value, unit = (math.nan, "") if _is_no_road(cell) else to_number(cell, marks)
+    if unit and unit not in units:
+        raise InputError(f"{cell!r} has an unknown unit. Write the number alone.")
+    return value * units.get(unit, 1.0)

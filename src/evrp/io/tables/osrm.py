@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from evrp.io.documents.parsing import read_json
+from evrp.io.notices import Reading, counted, some
 from evrp.io.tables.matrices import Matrix, arranged, positions
-from evrp.io.tables.places import Stops
-from evrp.io.tables.reading import Reading, counted, some
-from evrp.io.tables.sheets import is_path
+from evrp.io.tables.source import is_path
+from evrp.io.tables.stops.places import Stops
 from evrp.model.checks import floats
 from evrp.model.errors import InputError
 
@@ -34,9 +34,9 @@ def read_osrm(source: Any, stops: Stops, reading: Reading) -> tuple[Matrix | Non
     distances, durations = (
         _matrix(f"{name}: {key}", response.get(key), columns, stops, reading) for key in keys
     )
-    _doubt_order(name, destinations if sources is None else sources, stops, reading)
+    _warn_of_order(name, destinations if sources is None else sources, stops, reading)
     if isinstance(guessed := response.get("fallback_speed_cells"), list) and guessed:
-        reading.doubts.append(
+        reading.warn(
             f"{name}: OSRM found no road for {counted(len(guessed), 'cell')}, and guessed from the "
             "straight line (fallback_speed_cells). To keep plans off them, ask again without "
             "fallback_speed."
@@ -65,7 +65,7 @@ def _columns(
         columns = np.empty(len(sources), dtype=int)
         columns[np.lexsort(sources.T)] = np.lexsort(destinations.T)
         if np.abs(sources - destinations[columns]).max() <= _SAME_POINT_DEGREES:
-            reading.doubts.append(
+            reading.warn(
                 f"{name}: the destinations are in another order than the sources, so the columns "
                 "have been put in the order of the rows."
             )
@@ -86,14 +86,14 @@ def _matrix(
         values = values[:, columns]
     below_zero = (values < 0) & (values > _LEAST)
     if (values[below_zero] <= -1).any():
-        reading.doubts.append(
+        reading.warn(
             f"{name}: negative values, down to {values[below_zero].min():g}, are taken for 0. "
             "OSRM sends them for stops that are next to each other on one street."
         )
     return arranged(name, np.where(below_zero, 0.0, values), stops)
 
 
-def _doubt_order(name: str, snapped: Matrix | None, stops: Stops, reading: Reading) -> None:
+def _warn_of_order(name: str, snapped: Matrix | None, stops: Stops, reading: Reading) -> None:
     """Compare the points that OSRM used, longitude first, with those of the stops."""
     if snapped is None:
         return
@@ -104,7 +104,7 @@ def _doubt_order(name: str, snapped: Matrix | None, stops: Stops, reading: Readi
     given = np.array([(place.lon, place.lat) for place in stops.places], dtype=float)
     apart = np.abs(used - given).max(axis=1) > _SNAP_DEGREES
     if far := [place.id for place, is_far in zip(stops.places, apart, strict=True) if is_far]:
-        reading.doubts.append(
+        reading.warn(
             f"{name}: OSRM's points are far from {some(far)}. Ask for the stops in the "
             "table's order, each as longitude,latitude."
         )

@@ -2,9 +2,9 @@
 
 import re
 from contextlib import suppress
-from functools import reduce
+from functools import lru_cache
 
-from evrp.io.tables.stamps import DATE, Stamp, is_any_time, to_stamp
+from evrp.io.tables.times import DATE, Stamp, is_any_time, to_stamp
 from evrp.io.tables.vocabulary import fold, meanings, mentions, says, words_of
 from evrp.model.clock import HOUR_S
 from evrp.model.errors import InputError
@@ -33,13 +33,13 @@ _ENDS_IN_OFFSET = re.compile(r"(?::\d\d:\d\d|\dt\d\d:\d\d) ?-\d\d:\d\d$|:\d\d ?-
 _JOINING = frozenset(("from", "until", "and", "between", "weekday", "daypart"))
 
 
+@lru_cache(maxsize=4096)
 def to_ranges(text: str, *, among_words: bool = False) -> list[Range]:
     """Return the windows in a cell; none if any time will do.
 
-    With `among_words`, as for opening hours, other words are passed over, and hours that differ
-    by day are cut to those that the days share.
+    With `among_words`, as for opening hours, words that say nothing of time are passed over.
     """
-    if is_any_time(re.split("[;,]", text)[0] if among_words else text):
+    if is_any_time(text):
         return []
     plain = fold(text).translate(_DASHES)
     if len(plain) < _LONGEST and (found := _two_stamps(plain) or _in_words(plain, among_words)):
@@ -71,9 +71,8 @@ def _in_words(text: str, among_words: bool) -> list[Range]:
     if not among_words and not all(map(_only_joins, gaps)):
         return []
     pairs = _paired(times, gaps)
-    by_day = len(pairs) > 1 and "weekday" in mentions(" ".join(gaps))
-    if by_day and not among_words:
-        return []  # the day is not known
+    if len(pairs) > 1 and "weekday" in mentions(" ".join(gaps)):
+        return []  # The windows differ by day, and the day is not known.
     ranges: list[Range] = []
     for pair in pairs:
         if (seconds := _seconds(*pair)) is None:
@@ -82,17 +81,7 @@ def _in_words(text: str, among_words: bool) -> list[Range]:
         if date and start and end and end.time_s < start.time_s:
             end = end._replace(time_s=end.time_s + DAY_S)
         ranges.append((start, end))
-    return [reduce(_shared_hours, ranges)] if by_day else ranges
-
-
-def _shared_hours(first: Range, second: Range) -> Range:
-    """Return what two windows have in common, or the first if that is nothing."""
-    starts = [start.time_s if start else 0.0 for start, _ in (first, second)]
-    ends = [
-        end.time_s if end and end.time_s > start_s else DAY_S
-        for start_s, (_, end) in zip(starts, (first, second), strict=True)
-    ]
-    return (Stamp("", max(starts)), Stamp("", min(ends))) if max(starts) < min(ends) else first
+    return ranges
 
 
 def _without_date(text: str) -> tuple[str, str]:
@@ -142,12 +131,12 @@ def _paired(
 
 
 def _is_at(gap: str) -> bool:
-    """The "a" of "a las 9" means at, though between two times it means until."""
+    """Tell whether words mean at. The "a" of "a las 9" does, though it can also mean until."""
     return "until" not in mentions(" ".join(w for w in words_of(gap) if w not in ("a", "as")))
 
 
 def _is_a_time(time: re.Match[str]) -> bool:
-    """Tell 930 from the half of a phone number, and 25:00 from an age."""
+    """Tell whether a number can be a time: it is marked as one, or is round like 930."""
     if time["half"]:
         return int(time["hour"]) <= 12
     is_marked = time["mark"] or (time["rest"] and not time["rest"].isdecimal())

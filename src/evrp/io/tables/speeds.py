@@ -7,51 +7,31 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evrp.fitting.defaults import SPEED_SPREAD
-from evrp.io.tables.cells import METRES, SECONDS
-from evrp.io.tables.header import Column
-from evrp.io.tables.reading import Reading
+from evrp.io.notices import Reading, counted
+from evrp.io.tables.columns import columns_of
 from evrp.io.tables.table import Table
-from evrp.model.clock import HOUR_S, clock_text
+from evrp.model.clock import clock_text
 from evrp.model.errors import InputError
 from evrp.model.traffic import DAY_S, Traffic
 
-KMH = 1 / 3.6
-SPREAD = SPEED_SPREAD
-"""The standard deviation of speed, as a share of the mean, where none is given."""
-
 _MAX_MPS = 999.0
 _MAX_RECORDED = 1 << 24
-_SPEED = {"kmh": KMH, "kph": KMH, "kmph": KMH, "mph": METRES["mi"] / HOUR_S, "mps": 1.0, "ms": 1.0}
-_COLUMNS = (
-    Column("time", "hour hours time_of_day hour_of_day start start_time from", units=SECONDS),
-    Column(
-        "mean_kmh",
-        "mean speed mean_speed speed_mean avg average avg_speed average_speed",
-        "kmh",
-        _SPEED,
-        "kmh",
-    ),
-    Column(
-        "sd_kmh",
-        "sd std stdev std_dev sigma standard_deviation sd_speed speed_sd speed_std",
-        "",
-        _SPEED,
-        "kmh",
-    ),
-    Column("day", "date"),
-)
+
+
+class _SpeedsTable(Table):
+    takes_mapping = False
 
 
 def read_speeds(source: object, reading: Reading) -> Traffic:
     """Read one row for each time of day, or with a `day` column one for each day and time."""
-    table = Table(source, "speeds", _COLUMNS, reading)
+    table = _SpeedsTable(source, "speeds", columns_of("speeds"), reading)
     table.require("time", "the time of day from which each speed holds")
     table.require("mean_kmh", "the speed in km/h")
     clocks = table.filled("time", table.clocks("time"))
     mean = np.array(table.filled("mean_kmh", table.numbers("mean_kmh", 0.01, _MAX_MPS)))
     dates = table.filled("day", table.texts("day")) if "day" in table else [c[0] for c in clocks]
     days = _rows_by_day(table, dates, [time_s for _, time_s in clocks])
-    table.mention_unused()
+    table.describe_all(counted(len(table), "speed"))
     if len(days) > 1:
         return Traffic.from_days(mean[_recorded_rows(table, days)])
     [day] = days.values()
@@ -59,8 +39,8 @@ def read_speeds(source: object, reading: Reading) -> Traffic:
     if "sd_kmh" in table:
         sd = np.array(table.filled("sd_kmh", table.numbers("sd_kmh", 0, _MAX_MPS)))
     else:
-        reading.assume("uncertainty", f"speeds vary by {SPREAD:.0%} (column sd_kmh)")
-        sd = SPREAD * mean
+        reading.assume("uncertainty", f"speeds vary by {SPEED_SPREAD:.0%} (column sd_kmh)")
+        sd = SPEED_SPREAD * mean
     return Traffic(mean_mps=mean[rows], sd_mps=sd[rows])
 
 

@@ -2,13 +2,15 @@
 
 import datetime as dt
 import io
+import re
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import Any
+from functools import cached_property, lru_cache, partial
+from typing import Any, cast
 
+from evrp.io.tables.values import UNITS, unit_of
 from evrp.io.tables.workbook_markup import Markup, ods_markup, xls_markup, xlsx_markup
 from evrp.model.errors import EvrpError, InputError
 from evrp.model.extras import require
@@ -16,7 +18,8 @@ from evrp.model.extras import require
 MAX_UNPACKED_BYTES = 1 << 28
 MAX_SHEETS = 256
 
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_FORMAT_PART = re.compile(r'"([^"]*)"|\\(.)|\[\$([^-\]]*)[^\]]*\]|\[[^\]]*\]|[_*].|(.)')
+_SYMBOLS = {symbol for units in UNITS.values() for symbol in units}
 _DAY_ZERO = {
     1899: dt.datetime(1899, 12, 30),
     1900: dt.datetime(1899, 12, 31),
@@ -61,11 +64,6 @@ class Worksheet:
             return rows, markup.hidden_rows
 
 
-def is_workbook(data: bytes) -> bool:
-    """Tell a workbook from text."""
-    return data.startswith((_ZIP, _OLD_EXCEL))
-
-
 def worksheets(data: bytes, name: str, max_cells: int) -> list[Worksheet]:
     """Return the visible sheets."""
     calamine = require("python_calamine", "excel")
@@ -82,22 +80,23 @@ def worksheets(data: bytes, name: str, max_cells: int) -> list[Worksheet]:
         Worksheet(
             name if len(shown) == 1 else f"{name}, sheet {title!r}",
             partial(book.get_sheet_by_index, index),
-            partial(markup, index),
+            partial(markup, index, title),
             max_cells,
         )
         for index, title in shown[:MAX_SHEETS]
     ]
 
 
-def _markup_reader(data: bytes, name: str) -> Callable[[int], Markup]:
-    if data.startswith(_OLD_EXCEL):
-        return partial(xls_markup, data)
+def _markup_reader(data: bytes, name: str) -> Callable[[int, str], Markup]:
+    """Return what reads the markup of a sheet, given its position and its title."""
+    if not data.startswith(b"PK"):
+        return lambda _, title: xls_markup(data, _meaning_of, title)
     parts = _unpacked(data, name)
     if "content.xml" in parts:
-        return partial(ods_markup, parts["content.xml"])
+        return lambda index, _: ods_markup(parts["content.xml"], _meaning_of, index)
     if "xl/workbook.xml" not in parts:
         raise zipfile.BadZipFile
-    return partial(xlsx_markup, parts)
+    return lambda index, _: xlsx_markup(parts, _meaning_of, index)
 
 
 def _unpacked(data: bytes, name: str) -> dict[str, bytes]:
@@ -133,19 +132,43 @@ def _stamp(value: dt.date) -> dt.datetime | dt.timedelta:
 
 
 def _restore(rows: list[list[object]], markup: Markup) -> None:
-    """Put back leading zeros, and the errors and formulas that must not pass for blanks."""
+    """Apply the number formats, and put back errors and formulas, which are not blanks."""
     for (row, column), text in markup.texts.items():
         if row < len(rows):
             rows[row] += [""] * (column + 1 - len(rows[row]))
             rows[row][column] = text
-    for (row, column), digits in markup.padded.items():
-        value = rows[row][column] if row < len(rows) and column < len(rows[row]) else None
-        if isinstance(value, (int, float)) and not value % 1:
-            rows[row][column] = str(int(value)).zfill(digits)
+    for (row, column), code in markup.formats.items():
+        if row < len(rows) and column < len(rows[row]) and type(rows[row][column]) in (int, float):
+            rows[row][column] = _as_shown(cast(float, rows[row][column]), code)
+
+
+@lru_cache(maxsize=256)
+def _meaning_of(code: str) -> tuple[int, float, str] | None:
+    """Return the leading zeros, the scale and the unit that a number format shows, if any."""
+    parts = _FORMAT_PART.findall(code.partition(";")[0][:200])
+    digits = "".join(part[3] for part in parts).strip()
+    if re.fullmatch("0{2,99}", code):
+        return len(code), 1.0, ""
+    if "%" in digits:
+        return 0, 100.0, "%"
+    unit = "".join("".join(part[:3]) for part in parts).strip()
+    if unit_of(f"1 {unit}") in _SYMBOLS and re.fullmatch("General|[#0?,. ]+", digits):
+        return 0, 1e-3 ** (len(digits) - len(digits.rstrip(","))), f" {unit}"
+    return None
+
+
+def _as_shown(value: float, code: str) -> object:
+    """Return a number with all its decimals, and the zeros or the unit that its format adds."""
+    zeros, scale, unit = _meaning_of(code) or (0, 1.0, "")
+    if not unit:
+        return value if value % 1 else str(int(value)).zfill(zeros)
+    number = f"{value * scale:.15g}"
+    could_be_thousands = len(number.partition(".")[2]) == 3
+    return number + "0" * could_be_thousands + unit
 
 
 def _unmerge(rows: list[list[object]], first: tuple[int, int], last: tuple[int, int]) -> None:
-    """Give a merged cell's value to every row that it spans. Titles do not spread sideways."""
+    """Give a merged cell's value to every row that it spans, and a number to every column too."""
     (top, left), (bottom, right) = first, last
     if top < len(rows) and left < len(rows[top]):
         value = rows[top][left]

@@ -1,43 +1,48 @@
-"""What a workbook shows and its values do not: hidden rows, errors and leading zeros.
+"""What a workbook shows and its values do not: hidden rows, errors and number formats.
 
-calamine reads values quickly, but tells none of this. So each sheet is searched for the markup,
-and parsed in full only where some is found.
+calamine reads the values, but tells none of this. xlrd tells it for the binary xls. In xlsx and ods
+it is a few XML attributes, which are read only if a sheet has any: openpyxl would take longer to
+load the sheet than all the rest of the reading does.
 """
 
 import io
 import re
-import struct
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import product
 from xml.etree import ElementTree
+
+from evrp.model.extras import require
 
 Position = tuple[int, int]
 """A row and a column, from 0."""
 
+Matters = Callable[[str], object]
+"""Tells whether a number format changes what a cell means."""
+
 ERROR = "#ERROR"
 
 _MAX_ROWS, _MAX_COLUMNS = 1 << 20, 1 << 14
-_XLSX_SIGNS = (b"hidden", b't="e"', b"t='e'", b"</f>", b":f>")
-_ODS_SIGNS = (b"visibility=", b"-spanned=", b'"error"')
-_REFERENCE = re.compile(r"([A-Z]{1,3})(\d+)")
-_XLS_SHEET = re.compile(rb"\x09\x08\x10\x00\x00\x06[\x10\x20\x40]\x00")
-_XLS_ROW = re.compile(rb"\x08\x02\x10\x00(..).{10}(.)\x01", re.DOTALL)
-_XLS_ERROR = re.compile(
-    rb"\x05\x02\x08\x00(...\x00)...\x01|\x06\x00.\x00(...\x00)..\x02\x00....\xff\xff", re.DOTALL
-)
-_XLS_HIDDEN = 0x20
+_MAX_REPEATS = 1000
+_XLSX_SIGNS = re.compile(rb"hidden=.[1t]|t=.e[\"']|[/:]f>(?!<(?:\w+:)?v>[^<])")
+"""A hidden row, an error, or a formula that has no saved result."""
+_XLSX_PERCENT_FORMATS = {"9": "0%", "10": "0.00%"}
+_ODS_SIGNS = (b"visibility=", b"-spanned=", b'"error"', b"data-style-name=", b'"percentage"')
+_ODS_UNIT = re.compile(r"[-+\d.,' \xa0]*\d[ \xa0]?(\D.*)")
 
 
 @dataclass
 class Markup:
-    """Hidden rows by number from 1; and texts to show, digits to pad to and merges by position."""
+    """Hidden rows by number from 1; and texts to show, number formats and merges by position."""
 
     hidden_rows: set[int] = field(default_factory=set)
     texts: dict[Position, str] = field(default_factory=dict)
-    padded: dict[Position, int] = field(default_factory=dict)
+    formats: dict[Position, str] = field(default_factory=dict)
     merged: list[tuple[Position, Position]] = field(default_factory=list)
 
 
+@lru_cache(maxsize=256)
 def _name(tag: str) -> str:
     return tag.rpartition("}")[2]
 
@@ -54,54 +59,49 @@ def _elements(xml: bytes, *names: str) -> Iterator[ElementTree.Element]:
             element.clear()
 
 
-def xlsx_markup(parts: Mapping[str, bytes], index: int) -> Markup:
+def xlsx_markup(parts: Mapping[str, bytes], matters: Matters, index: int) -> Markup:
     """Return the markup of a sheet, given the files in the workbook by their lower-case names."""
     links = [_attributes(each)["id"] for each in _elements(parts["xl/workbook.xml"], "sheet")]
     relations = _elements(parts["xl/_rels/workbook.xml.rels"], "Relationship")
     target = {each.get("Id"): each.get("Target", "") for each in relations}[links[index]].lower()
     xml = parts[target[1:] if target.startswith("/") else f"xl/{target}"]
-    digits = _padded_styles(parts.get("xl/styles.xml", b"<styles/>"))
+    formats = _xlsx_formats(parts.get("xl/styles.xml", b"<styles/>"), matters)
     markup, number = Markup(), 0
-    if not digits and not any(sign in xml for sign in _XLSX_SIGNS):
+    if not formats and not _XLSX_SIGNS.search(xml):
         return markup
     for row in _elements(xml, "row"):
         number = int(row.get("r", number + 1))
         if row.get("hidden") in ("1", "true"):
             markup.hidden_rows.add(number)
-        column = -1
+        column = 0
         for cell in row:
-            column = _column(cell.get("r", ""), column + 1)
+            column = _column(cell.get("r", "").rstrip("0123456789")) or column + 1
             inside = {_name(each.tag): each.text or "" for each in cell}
             if cell.get("t") == "e":
-                markup.texts[number - 1, column] = inside.get("v") or ERROR
+                markup.texts[number - 1, column - 1] = inside.get("v") or ERROR
             elif "f" in inside and not inside.get("v") and cell.get("t", "n") == "n":
-                markup.texts[number - 1, column] = f"={inside['f']}"
-            elif cell.get("s") in digits:
-                markup.padded[number - 1, column] = digits[cell.attrib["s"]]
+                markup.texts[number - 1, column - 1] = f"={inside['f']}"
+            elif cell.get("s") in formats:
+                markup.formats[number - 1, column - 1] = formats[cell.attrib["s"]]
     return markup
 
 
-def _column(reference: str, default: int) -> int:
-    found = _REFERENCE.fullmatch(reference)
-    letters = reversed(found[1]) if found else ()
-    return (
-        sum((ord(x) - ord("A") + 1) * 26**i for i, x in enumerate(letters)) - 1
-        if found
-        else default
-    )
+@lru_cache(maxsize=4096)
+def _column(letters: str) -> int:
+    """Return the number of a column such as AB, from 1; or 0 if there are no letters."""
+    return sum((ord(x) - ord("A") + 1) * 26**i for i, x in enumerate(reversed(letters[:3])))
 
 
-def _padded_styles(xml: bytes) -> dict[str, int]:
-    """Return the number of digits for each cell style with a format such as 00000."""
-    digits, styles = {}, []
-    for element in _elements(xml, "numFmt", "cellXfs"):
-        if re.fullmatch("0{2,99}", code := element.get("formatCode", "")):
-            digits[element.get("numFmtId")] = len(code)
-        styles += [style.get("numFmtId") for style in element]
-    return {str(index): digits[code] for index, code in enumerate(styles) if code in digits}
+def _xlsx_formats(styles: bytes, matters: Matters) -> dict[str, str]:
+    """Return the number format of each cell style in which it matters."""
+    codes, used = dict(_XLSX_PERCENT_FORMATS), []
+    for element in _elements(styles, "numFmt", "cellXfs"):
+        codes[element.get("numFmtId", "")] = element.get("formatCode", "")
+        used += [codes.get(style.get("numFmtId", ""), "") for style in element]
+    return {str(index): code for index, code in enumerate(used) if matters(code)}
 
 
-def ods_markup(content: bytes, index: int) -> Markup:
+def ods_markup(content: bytes, matters: Matters, index: int) -> Markup:
     """Return the markup of a sheet, given the workbook's content.xml."""
     markup, sheet, row = Markup(), 0, 0
     if not any(sign in content for sign in _ODS_SIGNS):
@@ -114,13 +114,13 @@ def ods_markup(content: bytes, index: int) -> Markup:
             count = min(int(given.get("number-rows-repeated", 1)), _MAX_ROWS)
             if given.get("visibility", "visible") != "visible":
                 markup.hidden_rows.update(range(row + 1, row + count + 1))
-            _ods_cells(element, row, markup)
+            _ods_cells(element, range(row, row + min(count, _MAX_REPEATS)), matters, markup)
             row += max(count, 1)
     return markup
 
 
-def _ods_cells(cells: ElementTree.Element, row: int, markup: Markup) -> None:
-    column = 0
+def _ods_cells(cells: ElementTree.Element, rows: range, matters: Matters, markup: Markup) -> None:
+    row, column = rows.start, 0
     for cell in cells:
         given = _attributes(cell)
         down, right = (
@@ -130,15 +130,37 @@ def _ods_cells(cells: ElementTree.Element, row: int, markup: Markup) -> None:
             markup.merged.append(((row, column), (row + down, column + right)))
         if "error" in cell.attrib.values() and column < _MAX_COLUMNS:
             markup.texts[row, column] = "".join(cell.itertext()).strip() or ERROR
-        column += max(int(given.get("number-columns-repeated", 1)), 1)
+        repeats = max(int(given.get("number-columns-repeated", 1)), 1)
+        if "value" in given and matters(code := _ods_format(cell, given)):
+            columns = range(column, column + min(repeats, _MAX_REPEATS))
+            markup.formats |= dict.fromkeys(product(rows, columns), code)
+        column += repeats
 
 
-def xls_markup(data: bytes, index: int) -> Markup:
-    """Return the markup of a sheet of an old workbook, whose records are found by their headers."""
-    sheets = _XLS_SHEET.split(data)[1:]
-    records = sheets[index] if index < len(sheets) else b""
-    rows = _XLS_ROW.findall(records)
-    return Markup(
-        {int.from_bytes(row, "little") + 1 for row, flags in rows if flags[0] & _XLS_HIDDEN},
-        {struct.unpack("<HH", b"".join(at)): ERROR for at in _XLS_ERROR.findall(records)},
-    )
+def _ods_format(cell: ElementTree.Element, given: Mapping[str, str]) -> str:
+    """Return a number format that shows the same unit as the text that is saved with a cell."""
+    if given.get("value-type") == "percentage":
+        return "0%"
+    shown = "".join("".join(each.itertext()) for each in cell if _name(each.tag) == "p")
+    if re.fullmatch(r"0\d+", shown):
+        return "0" * len(shown)
+    return f'0 "{found[1]}"' if (found := _ODS_UNIT.fullmatch(shown)) else ""
+
+
+def xls_markup(data: bytes, matters: Matters, title: str) -> Markup:
+    """Return the markup of a sheet of a workbook in Excel's old format."""
+    xlrd = require("xlrd", "excel")
+    options = {"formatting_info": True, "on_demand": True, "ragged_rows": True}
+    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), **options)
+    sheet = book.sheet_by_name(title)
+    codes = (book.format_map[style.format_key].format_str for style in book.xf_list)
+    formats = {style: code for style, code in enumerate(codes) if code and matters(code)}
+    markup = Markup({row + 1 for row, info in sheet.rowinfo_map.items() if info.hidden})
+    for row in range(sheet.nrows):
+        for column, kind in enumerate(sheet.row_types(row)):
+            if kind == xlrd.XL_CELL_ERROR:
+                code = sheet.cell_value(row, column)
+                markup.texts[row, column] = xlrd.error_text_from_code.get(code, ERROR)
+            elif formats and (style := sheet.cell_xf_index(row, column)) in formats:
+                markup.formats[row, column] = formats[style]
+    return markup

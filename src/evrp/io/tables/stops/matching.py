@@ -1,33 +1,36 @@
-"""A table of stops, whose columns are told apart by their headers and their content together."""
+"""A table of stops: the cases in which the best header alone does not say which column is which."""
 
-from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import replace
 from difflib import get_close_matches
-from typing import NamedTuple, cast
+from functools import cache
 
-from evrp.io.tables.cells import Cell, is_nothing, keyword, roughly, to_text, unit_of
-from evrp.io.tables.header import LOOSE, MAPPED, OWN_NAME, SYNONYM, Match
-from evrp.io.tables.stops import shapes
-from evrp.io.tables.stops.fields import GUESS, KG, RULE, Field
-from evrp.io.tables.table import Table, is_decoration
+from evrp.io.tables import content
+from evrp.io.tables.columns import (
+    GUESS,
+    LOOSE,
+    OWN_NAME,
+    RULE,
+    SYNONYM,
+    Column,
+    Match,
+    Rule,
+    columns_of,
+    known_as,
+)
+from evrp.io.tables.table import Candidate, Table, is_decoration
+from evrp.io.tables.values import KG, Cell, is_nothing, keyword, roughly, to_text, unit_of
 from evrp.io.tables.vocabulary import parse_header, says, topics
+from evrp.model.errors import InputError
+from evrp.model.limits import MAX_WINDOWS
 
 TEXT_FIELDS = (
     *("name", "first_name", "last_name", "phone", "notes"),
     *("address", "house_number", "address_2", "postcode", "city"),
 )
 
-_NO_TIES = (
-    "type",
-    "date",
-    "status",
-    "cancelled",
-    "access",
-    "price",
-    "power",
-    "plugs",
-    *TEXT_FIELDS,
-)
-"""Of two columns that the vocabulary takes for one of these, the first will do."""
+WINDOW_SUFFIXES = ("", *(f"_{number}" for number in range(2, MAX_WINDOWS + 1)))
+"""What follows ``window``, ``window_start`` and ``window_end`` in the name of each window."""
 
 _OFTEN_MISTYPED = ("window_start", "window_end", "demand", "demand_kg", "service_min")
 _TYPO_LIKENESS = 0.85
@@ -36,95 +39,96 @@ _POSITIONS = ("lat", "x", "coordinates")
 _PLAIN_NAME_RANK = RULE + 2
 
 
-class Claim(NamedTuple):
-    """A column that could be a field. The best claim sorts first."""
+def stop_columns(loads: Collection[str]) -> list[Column]:
+    """Return the columns, with a delivery and a pickup for each further kind of load."""
+    names = [each for name in loads for each in (name, f"pickup_{name}")]
+    for name in {*names} & {column.name for column in _usual_columns()}:
+        raise InputError(f"capacities: {name!r} is a column with a meaning already. Rename it.")
+    further = (Column(name, holds="number", trusted=True, of="customer") for name in names)
+    return [*_usual_columns(), *further]
 
-    is_empty: bool
-    match: Match
-    at: int
+
+@cache
+def _usual_columns() -> list[Column]:
+    return [each for column in columns_of("stops") for each in _for_each_window(column)]
+
+
+def _for_each_window(column: Column) -> list[Column]:
+    if not column.name.startswith("window"):
+        return [column]
+    first = [rule._replace(allowed=rule.allowed | {"1"}) for rule in column.rules]
+    columns = [replace(column, rules=tuple(first))]
+    for suffix in WINDOW_SUFFIXES[1:]:
+        marks = ("2", "second") if suffix == "_2" else (suffix[1:],)
+        rules = [Rule(r.rank, r.needed | {m}, r.allowed | {m}) for r in column.rules for m in marks]
+        name = column.name + suffix
+        columns.append(replace(column, name=name, headers="", loose="", rules=tuple(rules)))
+    return columns
+
+
+def is_per_unit(header: str) -> bool:
+    """Tell whether a header such as "Unit weight" or "kg/box" gives the amount of one unit."""
+    about = topics(header)
+    is_divided = "per" in about or "/" in header
+    has_amount = len(parse_header(header)) > 1
+    return has_amount and ("each" in about or (is_divided and bool(about & {"count", "container"})))
 
 
 class StopsTable(Table):
-    """A table whose columns are `Field`s. It collects its faults, so that one run shows all."""
+    """A table of depots, orders or chargers. It collects its faults, so that one run shows all."""
 
     collects = True
+    sibling = "fleet"
 
-    def field(self, name: str) -> Field:
-        """Return the field with this name."""
-        return cast(Field, self.columns[name])
+    @property
+    def is_register(self) -> bool:
+        """Whether it is a public register's export of chargers."""
+        return any("register" in known_as(header) for header in self.header)
 
-    def sample(self, at: int) -> list[Cell]:
-        """Return the first cells of a column that say something."""
-        return shapes.sample(row[at] for row in self.grid.rows)
+    def _take_as_told(self, column: Column, match: Match, at: int) -> None:
+        """Several columns may be named as the service time, and are then added up."""
+        if column.name == "service" and "service" in self:
+            column = self.columns[f"service {at}"] = replace(
+                column, name=f"service {at}", headers="", loose="", rules=()
+            )
+        elif column.name == "pickup" and self.fits("is_pickup", at):
+            column = self.columns["is_pickup"]
+        super()._take_as_told(column, match, at)
 
-    def _choose_columns(self) -> None:
-        if "pickup" in self and self._fits("is_pickup", self.index["pickup"], ""):
-            self._take("is_pickup", self.matches.pop("pickup"), self.index.pop("pickup"))
-        claims = self._claims()
-        for_id = claims.pop("id", [])
-        if "demand" in claims:
-            claims["demand"] = self._weights_first(claims["demand"])
-        claims["name"] = [self._as_name(claim) for claim in claims.get("name", ())]
-        ranked = [(c.is_empty, c.match.rank, name, c) for name, cs in claims.items() for c in cs]
-        for *_, name, claim in sorted(ranked, key=lambda each: each[:2]):
-            if name not in self and claim.at not in self.index.values():
-                self._take_unless_tied(name, claim, claims[name])
+    def _choose_columns(self, candidates: dict[str, list[Candidate]]) -> None:
+        for_id = candidates.pop("id", [])
+        if "demand" in candidates:
+            candidates["demand"] = self._weights_first(candidates["demand"])
+        candidates["name"] = [self._as_name(each) for each in candidates.get("name", ())]
+        super()._choose_columns(candidates)
         self._find_coordinates()
         self._find_types()
         self._find_power()
         self._find_house_number()
         self._mend_typos()
         if "id" not in self and (usable := [c for c in for_id if self._may_be_id(c)]):
-            self._take("id", *min(usable, key=self._as_id)[1:])
-
-    def _take(self, name: str, match: Match, at: int) -> None:
-        self.index[name], self.matches[name] = at, match
-
-    def _fits(self, name: str, at: int, unit: str) -> bool:
-        return shapes.holds(self.field(name), self.header[at], unit, self.sample(at))
-
-    def _claims(self) -> dict[str, list[Claim]]:
-        claims = defaultdict(list)
-        for name in self.columns:
-            field = self.field(name)
-            for at in () if name in self else self.unused():
-                match = field.match(self.header[at])
-                is_trusted = match and field.trusted and match.rank <= SYNONYM
-                if match and (is_trusted or self._fits(name, at, match.unit)):
-                    claims[name].append(Claim(not self.sample(at), match, at))
-        return claims
-
-    def _take_unless_tied(self, name: str, claim: Claim, claims: list[Claim]) -> None:
-        rivals = [
-            other
-            for other in claims
-            if (other.is_empty, other.match.rank) == (claim.is_empty, claim.match.rank)
-            and other.at not in self.index.values()
-            and self.grid.column(other.at) != self.grid.column(claim.at)
-        ]
-        is_plain = self.field(name).trusted and claim.match.rank <= SYNONYM
-        if rivals and (name not in _NO_TIES or (is_plain and name != "price")):
-            if claim.match.rank >= GUESS:
-                return
-            self.refuse_tie(name, claim.at, rivals[0].at)
-            self.remarks.update(rival.at for rival in rivals)
-        self._take(name, claim.match, claim.at)
+            self.take("id", *min(usable, key=self._as_id)[1:])
 
     def is_mass(self, at: int, unit: str) -> bool:
         """Tell whether a column that may be the demand is a weight, as opposed to a count."""
-        in_cells = shapes.mostly(self.sample(at), lambda cell: unit_of(cell) in KG)
+        in_cells = content.mostly(self.sample(at), lambda cell: unit_of(cell) in KG)
         return bool(unit) or "weight" in topics(self.header[at]) or in_cells
 
-    def _weights_first(self, claims: list[Claim]) -> list[Claim]:
-        """A weight beats a count. Weights tie, unless the plainest header is also the heaviest."""
-        filled = sorted(claim for claim in claims if not claim.is_empty)
+    def _weights_first(self, candidates: list[Candidate]) -> list[Candidate]:
+        """Prefer a weight to a count, and a total to the weight of one unit.
+
+        Several totals are ranked alike, so that the user must choose, unless the one with the
+        plainest header is also the heaviest.
+        """
+        filled = sorted(candidate for candidate in candidates if not candidate.is_empty)
         weights = [
-            claim
-            for claim in filled
-            if claim.match.rank == OWN_NAME or self.is_mass(claim.at, claim.match.unit)
+            candidate
+            for candidate in filled
+            if candidate.match.rank == OWN_NAME or self.is_mass(candidate.at, candidate.match.unit)
         ]
+        weights = [each for each in weights if not is_per_unit(self.header[each.at])] or weights
         if len(weights) < 2:
-            return weights or claims
+            return weights or candidates
         best, second = weights[:2]
         is_heaviest = max(weights, key=self._total_kg) is best
         is_plainest = best.match.rank <= SYNONYM and best.match.rank < second.match.rank
@@ -132,25 +136,25 @@ class StopsTable(Table):
             return [best]
         return [each._replace(match=Match(best.match.rank, each.match.unit)) for each in weights]
 
-    def _total_kg(self, claim: Claim) -> float:
-        total = sum(roughly(cell) or 0 for cell in self.sample(claim.at))
-        return total * KG.get(claim.match.unit, 1.0)
+    def _total_kg(self, candidate: Candidate) -> float:
+        total = sum(roughly(cell) or 0 for cell in self.sample(candidate.at))
+        return total * KG.get(candidate.match.unit, 1.0)
 
     def _find_coordinates(self) -> None:
         """Take the only column that holds positions, whatever it is called."""
         if any(name in self for name in ("lat", "lon", "x", "y", "coordinates")):
             return
         vague = [self.index[name] for name in ("location", "name", "address") if name in self]
-        found = [at for at in (*self.unused(), *vague) if self._fits("coordinates", at, "")]
+        found = [at for at in (*self.unused(), *vague) if self.fits("coordinates", at)]
         if len(found) == 1:
-            self._take("coordinates", Match(GUESS), found[0])
+            self.take("coordinates", Match(GUESS), found[0])
 
     def _find_types(self) -> None:
         """Take a column in which every cell is a kind of stop, and some are customers."""
         for at in () if "type" in self else self.unused():
-            kinds = {shapes.kind_of(cell) for cell in set(self.sample(at))}
+            kinds = {content.kind_of(cell) for cell in set(self.sample(at))}
             if None not in kinds and "customer" in kinds and len(kinds) > 1:
-                self._take("type", Match(GUESS), at)
+                self.take("type", Match(GUESS), at)
                 return
 
     def _find_power(self) -> None:
@@ -158,11 +162,11 @@ class StopsTable(Table):
         found = [
             at
             for at in self.unused()
-            if shapes.mostly(self.sample(at), lambda cell: unit_of(cell) == "kw")
-            or ("unit kw" in topics(self.header[at]) and self._fits("power", at, "kw"))
+            if content.mostly(self.sample(at), lambda cell: unit_of(cell) == "kw")
+            or ("unit kw" in topics(self.header[at]) and self.fits("power", at, "kw"))
         ]
         if len(found) == 1 and not any(name.endswith(("power", "_plugs")) for name in self.index):
-            self._take("power", Match(GUESS, "kw"), found[0])
+            self.take("power", Match(GUESS, "kw"), found[0])
 
     def _find_house_number(self) -> None:
         """A column that is just called number, and follows the street, belongs to the address."""
@@ -170,7 +174,7 @@ class StopsTable(Table):
         if "house_number" not in self and at in self.unused():
             words = parse_header(self.header[at])
             if len(words) == 1 and "number" in words[0] and self.header[at] != "#":
-                self._take("house_number", Match(GUESS), at)
+                self.take("house_number", Match(GUESS), at)
 
     def _mend_typos(self) -> None:
         for at in self.unused()[:100]:
@@ -181,35 +185,31 @@ class StopsTable(Table):
                 continue
             meant = spellings[close[0]]
             name = meant.removesuffix("_kg").removesuffix("_min")
-            if name not in self and self._fits(name, at, ""):
-                self._take(name, Match(LOOSE), at)
-                self.reading.doubts.append(
+            if name not in self and self.fits(name, at):
+                self.take(name, Match(LOOSE), at)
+                self.reading.warn(
                     f"{self.name}: column {header!r:.40} looks mistyped. Did you mean {meant!r}? "
                     "It is read as that."
                 )
 
-    def _as_name(self, claim: Claim) -> Claim:
-        """In a shop's export, the plain "Name" is the order's, and "Shipping name" the person's."""
-        is_plain = claim.match.rank == OWN_NAME
-        return claim._replace(match=Match(_PLAIN_NAME_RANK)) if is_plain else claim
+    def _as_name(self, candidate: Candidate) -> Candidate:
+        """Rank a plain "Name" below "Shipping name": in a shop's export it is the order's name."""
+        is_plain = candidate.match.rank == OWN_NAME
+        return candidate._replace(match=Match(_PLAIN_NAME_RANK)) if is_plain else candidate
 
-    def _may_be_id(self, claim: Claim) -> bool:
-        return not claim.is_empty and claim.at != self.index.get("house_number")
+    def _may_be_id(self, candidate: Candidate) -> bool:
+        return not candidate.is_empty and candidate.at != self.index.get("house_number")
 
-    def _as_id(self, claim: Claim) -> tuple[object, ...]:
-        """Order the claims to be the id. In a table made for evrp, its plain headers come first."""
-        rank, cells = claim.match.rank, self.grid.column(claim.at)
+    def _as_id(self, candidate: Candidate) -> tuple[object, ...]:
+        """Return a sort key: a plain header first, then an order's number, then unique values."""
+        rank, cells = candidate.match.rank, self.grid.columns[candidate.at]
         is_unique = len(set(cells)) == len(cells)
         is_plain = rank == OWN_NAME or (
             self.matches.get("type", Match(GUESS)).rank in (OWN_NAME, SYNONYM, LOOSE)
             and rank in (SYNONYM, LOOSE)
             and is_unique
         )
-        return not is_plain, "order" not in topics(self.header[claim.at]), not is_unique, rank
-
-    def _numeric_fields(self) -> list[str]:
-        names = super()._numeric_fields()
-        return [name for name in names if name != "price" or self.matches[name].rank <= SYNONYM]
+        return not is_plain, "order" not in topics(self.header[candidate.at]), not is_unique, rank
 
     def _data_rows(self) -> list[int]:
         """Return the rows that are not notes, comments, totals or a footer."""
@@ -219,16 +219,19 @@ class StopsTable(Table):
             self.reading.assume("stops", f"row {self.grid.numbers[rows.pop()]} is a footer")
         if len(rows) > 1 and is_decoration(self.grid.rows[rows[-1]], planned):
             number = self.grid.numbers[rows.pop()]
-            self.reading.doubts.append(f"{self.name}: row {number} is skipped as a row of totals.")
+            self.reading.warn(f"{self.name}: row {number} is skipped as a row of totals.")
         return rows
 
     def _is_stop(self, row: list[Cell], planned: list[int]) -> bool:
-        """An address with no position is still an order, and a customer may be called Total."""
+        """Tell a stop from a note or a total.
+
+        A row with an address but no position is a stop, and so is a customer called Total.
+        """
         given = [cell for cell in row if cell != ""]
         if not given or (len(given) == 1 and str(given[0]).startswith("# ")):
             return False
         is_located = self._has_position(row)
-        is_typed = "type" in self and shapes.kind_of(row[self.index["type"]])
+        is_typed = "type" in self and content.kind_of(row[self.index["type"]])
         if "total" in says(given[0]) and not (is_located or is_typed):
             return False
         if not any(row[at] != "" for at in planned):
@@ -245,13 +248,3 @@ class StopsTable(Table):
         is_sentence = len(text.split()) >= _FOOTER_WORDS and any(map(str.isdigit, text))
         is_alone = row.count("") == len(row) - 1
         return is_sentence and is_alone and needs_position and self.index.get("address") != 0
-
-    def is_mapped(self, name: str) -> bool:
-        """Tell whether the user has said which column a field is."""
-        return name in self and self.matches[name].rank == MAPPED
-
-    def drop(self, name: str) -> None:
-        """Give up a field, so that its column is only carried as text."""
-        if name in self:
-            del self.matches[name]
-            self.remarks.add(self.index.pop(name))

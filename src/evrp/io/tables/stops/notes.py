@@ -1,23 +1,21 @@
 """The text that a row carries to the driver, and the line that says how its table was read."""
 
 from collections.abc import Sequence
-from pathlib import PurePath
 
-from evrp.io.tables.cells import Cell, is_nothing, keyword, to_text, unit_of
-from evrp.io.tables.defaults import KW_BY_LEVEL
-from evrp.io.tables.header import OWN_NAME
-from evrp.io.tables.reading import counted, some
-from evrp.io.tables.stamps import is_date
-from evrp.io.tables.stops import shapes
+from evrp.io.notices import counted, some
+from evrp.io.tables import content
+from evrp.io.tables.columns import OWN_NAME
 from evrp.io.tables.stops.matching import TEXT_FIELDS, StopsTable
 from evrp.io.tables.stops.orders import counted_demand
-from evrp.io.tables.stops.rows import is_register
+from evrp.io.tables.times import is_date
+from evrp.io.tables.values import Cell, is_nothing, to_text
 from evrp.io.tables.vocabulary import topics
 
-_ALSO_CARRIED = ("date", "status", "cancelled", "is_pickup", "access")
+_ALSO_CARRIED = ("date", "status", "cancelled", "is_pickup", "access", "unit_count")
 _FOR_DRIVERS = frozenset(("plug", "network", "access", "hours", "price", "note"))
 """Of a register's many columns, those that help someone who is to charge there."""
 
+_BLANK = dict.fromkeys(TEXT_FIELDS, "")
 _NAMED = 30
 
 
@@ -26,15 +24,15 @@ def carried_columns(table: StopsTable, kind: str) -> list[int]:
     read = {
         at
         for name, at in table.index.items()
-        if kind in table.field(name).of and name not in _ALSO_CARRIED
+        if kind in table.columns[name].of and name not in _ALSO_CARRIED
     }
     if kind == "customer" and counted_demand(table):
         read.discard(table.index["demand"])
     if "type" in table and any(
-        shapes.kind_of(c) in (None, "pickup") for c in set(table.raw("type")) - {""}
+        content.kind_of(c) in (None, "pickup") for c in set(table.raw("type")) - {""}
     ):
         read.discard(table.index["type"])
-    if is_register(table):
+    if table.is_register:
         read -= {table.index[name] for name in ("price", "window") if name in table}
         read |= {at for at, h in enumerate(table.header) if topics(h).isdisjoint(_FOR_DRIVERS)}
         read -= table.remarks
@@ -43,7 +41,9 @@ def carried_columns(table: StopsTable, kind: str) -> list[int]:
 
 def read_notes(table: StopsTable, kind: str) -> list[dict[str, str] | None]:
     """Return the notes of each row of a table whose rows are all of one kind."""
-    usual = {name: [_text(cell) for cell in table.raw(name)] for name in TEXT_FIELDS}
+    usual = {
+        name: [_text(cell) for cell in table.raw(name)] for name in TEXT_FIELDS if name in table
+    }
     if "name" not in table and _location_is_a_name(table):
         usual["name"] = [_text(cell) for cell in table.raw("location")]
     carried = carried_columns(table, kind)
@@ -51,7 +51,9 @@ def read_notes(table: StopsTable, kind: str) -> list[dict[str, str] | None]:
     town_fields = sorted({"postcode", "city"} & table.index.keys(), key=table.index.__getitem__)
     notes = []
     for row, cells in enumerate(table.grid.rows):
-        own = _usual_notes({name: column[row] for name, column in usual.items()}, town_fields)
+        own = _usual_notes(
+            _BLANK | {name: column[row] for name, column in usual.items()}, town_fields
+        )
         own |= {heading: _text(cells[at]) for heading, at in zip(headings, carried, strict=True)}
         notes.append({heading: text for heading, text in own.items() if text} or None)
     return notes
@@ -65,9 +67,8 @@ def _text(cell: Cell) -> str:
 def _location_is_a_name(table: StopsTable) -> bool:
     if "location" not in table or table.index["location"] == table.index.get("coordinates"):
         return False
-    cells = shapes.sample(table.raw("location"))
-    return table.matches["location"].rank == OWN_NAME and shapes.holds(
-        table.field("name"), "", "", cells
+    return table.matches["location"].rank == OWN_NAME and table.fits(
+        "name", table.index["location"]
     )
 
 
@@ -103,32 +104,18 @@ def describe(table: StopsTable, kinds: Sequence[str]) -> None:
     """Say what the rows are, which field each column gave, and which columns are only carried."""
     present = dict.fromkeys(kinds)
     filled = {at for at in range(len(table.header)) if table.sample(at)}
-    planned = sorted(
-        (at, name)
+    planned = {
+        at: name
         for name, at in table.index.items()
         if at in filled
         and name not in TEXT_FIELDS
-        and any(k in table.field(name).of for k in present)
-    )
+        and any(k in table.columns[name].of for k in present)
+    }
     texts = {table.index[name] for name in TEXT_FIELDS if name in table}
     texts |= {at for kind in present for at in carried_columns(table, kind)}
-    carried = [table.title(at) for at in sorted(texts & filled - {at for at, _ in planned})]
+    carried = [table.title(at) for at in sorted(texts & filled - planned.keys())]
     rows = [counted(kinds.count(kind), kind.replace("customer", "order")) for kind in present]
-    read = ", ".join(_read_as(table, name) for _, name in planned)
-    line = f"{PurePath(table.name).name} ({', '.join(rows) or 'no rows'}): {read}"
-    if carried and not is_register(table):
-        line += f"; as text: {some(carried, _NAMED)}"
-    table.reading.describe(line)
-
-
-def _read_as(table: StopsTable, name: str) -> str:
-    header, match = table.heading(name), table.matches[name]
-    is_plain = match.rank == OWN_NAME or keyword(header) in ("latitude", "longitude")
-    if is_plain and (match.unit or "volume" not in name):
-        return header
-    if name == "demand" and counted_demand(table):
-        return f"{header!r:.40} as demand (1 for 1 kg)"
-    has_own_units = shapes.mostly(shapes.sample(table.raw(name)), unit_of)
-    unit = "" if has_own_units else match.unit or table.columns[name].unit
-    name = "plugs" if name in KW_BY_LEVEL else name
-    return f"{header!r:.40} as {name}{f'_{unit}' if unit else ''}"
+    as_text = f"; as text: {some(carried, _NAMED)}" if carried and not table.is_register else ""
+    table.describe(", ".join(rows) or "no rows", planned.values(), as_text)
+    if "customer" in present and (header := counted_demand(table)):
+        table.reading.note("columns", f"each of {header!r:.40} weighs 1 kg")

@@ -3,14 +3,14 @@
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from evrp.io.tables.cells import Cell, is_nothing, keyword, to_text, unit_of
-from evrp.io.tables.defaults import SERVICE_S
-from evrp.io.tables.header import OWN_NAME
-from evrp.io.tables.reading import counted, some
-from evrp.io.tables.stamps import is_any_time
-from evrp.io.tables.stops.matching import StopsTable
-from evrp.io.tables.vocabulary import says, topics, unit_symbol
-from evrp.model.errors import InputError
+from evrp.io.notices import counted, some
+from evrp.io.spec import SERVICE_S
+from evrp.io.tables import content
+from evrp.io.tables.columns import GUESS, OWN_NAME, Match
+from evrp.io.tables.stops.matching import StopsTable, is_per_unit
+from evrp.io.tables.times import is_any_time
+from evrp.io.tables.values import is_nothing, is_number, keyword, to_names, to_text, unit_of
+from evrp.io.tables.vocabulary import topics, unit_symbol
 from evrp.model.limits import MAX_TIME_S
 from evrp.model.places import MAX_SPREAD_PCT
 
@@ -23,12 +23,12 @@ def read_orders(
     usual_service_s: float | None,
 ) -> list[dict[str, Any]]:
     """Return the fields of a `Customer` for each row of a table of orders."""
-    flagged = table.each("is_pickup", _to_flag)
+    flagged = table.each("is_pickup", content.to_flag)
     collects = [typed or bool(flag) for typed, flag in zip(typed_as_pickup, flagged, strict=True)]
     if any(collects):
         rows = [own_id for own_id, is_pickup in zip(ids, collects, strict=True) if is_pickup]
         table.reading.assume("stops", f"goods are picked up, not delivered, at {some(rows)}")
-    _doubt_numeric_flags(table)
+    _warn_of_numeric_flags(table)
     demand_kg, pickup_kg = _both_ways(table, "demand", "pickup", collects)
     volume_m3, pickup_m3 = _both_ways(table, "volume", "pickup_volume", collects)
     further = {name: _both_ways(table, name, f"pickup_{name}", collects) for name in loads}
@@ -40,7 +40,7 @@ def read_orders(
         "service_s": _service_s(table, ids, usual_service_s),
         "service_spread_pct": table.numbers("service_spread", 0, MAX_SPREAD_PCT),
         "prize": table.numbers("prize"),
-        "vehicles": table.each("vehicle_types", _to_names),
+        "vehicles": table.each("vehicle_types", to_names),
         "charger": table.each("charger", to_text),
     }
     for way, key in enumerate(("loads", "pickups")):
@@ -76,11 +76,69 @@ def _both_ways(
     table: StopsTable, delivery: str, pickup: str, collects: Sequence[bool]
 ) -> tuple[list[float], list[float]]:
     """Return the amounts to drop and to take back. A pickup's row has only the second kind."""
-    drops, takes = (_amounts(table, name) for name in (delivery, pickup))
+    drops, takes = (_totals(table, name) for name in (delivery, pickup))
     for row, is_pickup in enumerate(collects):
         if is_pickup and not takes[row]:
             drops[row], takes[row] = 0.0, drops[row]
     return drops, takes
+
+
+def _totals(table: StopsTable, name: str) -> list[float]:
+    """Return each order's amount. That of one unit is multiplied by the number of units."""
+    amounts = _amounts(table, name)
+    if not _is_of_one_unit(table, name):
+        return amounts
+    header = table.heading(name)
+    counts = count_columns(table, header)
+    if "unit_count" not in table and len(counts) > 1:
+        options = " or ".join(table.option(at, "unit_count") for at in counts)
+        table.faults.in_header(
+            f"column {header!r:.40} is for one unit. Say which column counts them: {options}."
+        )
+        return amounts
+    if "unit_count" not in table and not counts:
+        table.reading.warn(
+            f"{table.name}: column {header!r:.40} is for one unit, and each order is "
+            "taken to be one. "
+            'If a column counts them, say --column "HEADER=unit_count".'
+        )
+        return amounts
+    if "unit_count" not in table:
+        table.take("unit_count", Match(GUESS), counts[0])
+    table.reading.note(
+        "columns", f"{name} is {header!r:.40} times {table.heading('unit_count')!r:.40}"
+    )
+    numbers = table.numbers("unit_count")
+    table.filled(
+        "unit_count",
+        [count if amount else 0 for count, amount in zip(numbers, amounts, strict=True)],
+    )
+    return [amount * (count or 0) for amount, count in zip(amounts, numbers, strict=True)]
+
+
+def _is_of_one_unit(table: StopsTable, name: str) -> bool:
+    if name not in table or not table.columns[name].units:
+        return False
+    if (
+        name == "demand"
+        and table.is_mapped("unit_count")
+        and not is_per_unit(table.heading("volume"))
+    ):
+        return True
+    return is_per_unit(table.heading(name)) and not (name == "demand" and counted_demand(table))
+
+
+def count_columns(table: StopsTable, header: str = "") -> list[int]:
+    """Return the unused columns that count pieces or containers, or those that suit `header`."""
+    found = [
+        at
+        for at in table.unused()
+        if topics(table.header[at]) & {"count", "container"}
+        and not is_per_unit(table.header[at])
+        and content.mostly(table.sample(at), is_number)
+    ]
+    kind = "container" if "container" in topics(header) else "count"
+    return [at for at in found if header and kind in topics(table.header[at])] or found
 
 
 def _amounts(table: StopsTable, name: str) -> list[float]:
@@ -88,8 +146,10 @@ def _amounts(table: StopsTable, name: str) -> list[float]:
     units = table.columns[name].units
     if name not in table or table.matches[name].unit or not units:
         return amounts
-    for at in table.unused():  # shops give the unit in a column of its own
-        symbols = [unit_symbol(keyword(cell)) for cell in table.grid.column(at)]
+    for at in table.unused():  # Shops give the unit in a column of its own.
+        if not all(unit_symbol(keyword(cell)) in units for cell in table.sample(at)):
+            continue
+        symbols = [unit_symbol(keyword(cell)) for cell in table.grid.columns[at]]
         given = set(symbols) - {""}
         if given and given <= units.keys() and given.isdisjoint("glt") | _names_unit(table, at):
             table.reading.assume("columns", f"{table.title(at)!r:.40} gives the unit of {name}")
@@ -107,32 +167,28 @@ def _names_unit(table: StopsTable, at: int) -> bool:
     return any(word in keyword(table.header[at]) for word in ("unit", "unid", "einheit", "uom"))
 
 
-def _doubt_numeric_flags(table: StopsTable) -> None:
+def _warn_of_numeric_flags(table: StopsTable) -> None:
     values = {to_text(cell) for cell in table.raw("pickup") if not is_nothing(cell)}
     is_binary = "1" in values and values <= {"0", "1"}
     if is_binary and not table.matches["pickup"].unit and not table.is_mapped("pickup"):
         header = table.heading("pickup")
-        table.reading.doubts.append(
+        table.reading.warn(
             f"{table.name}: column {header!r:.40} is read as kilograms to pick up. If 1 marks "
-            f'the rows that are pickups, say --column "{header:.60}=is_pickup".'
+            f"the rows that are pickups, say {table.option(table.index['pickup'], 'is_pickup')}."
         )
+
+
+def service_times(table: StopsTable) -> list[float | None]:
+    """Return the sum of the columns of service time, or None where all are blank."""
+    names = ["service", *(name for name in table.index if name.startswith("service "))]
+    rows = zip(*(table.numbers(name, 0, MAX_TIME_S) for name in names), strict=True)
+    return [None if set(parts) == {None} else sum(filter(None, parts)) for parts in rows]
 
 
 def _service_s(table: StopsTable, ids: Sequence[str], usual_s: float | None) -> list[float]:
     usual_s = SERVICE_S if usual_s is None else usual_s
-    given = table.numbers("service", 0, MAX_TIME_S)
+    given = service_times(table)
     if blank := [own_id for own_id, value in zip(ids, given, strict=True) if value is None]:
         where = "each stop" if len(blank) == len(ids) else some(blank)
         table.reading.assume("stops", f"{usual_s / 60:.3g} minutes at {where} (column service_min)")
     return [usual_s if value is None else value for value in given]
-
-
-def _to_flag(cell: Cell) -> bool:
-    meaning = {"1": {"yes"}, "0": {"no"}}.get(to_text(cell)) or says(cell)
-    if meaning.isdisjoint(("yes", "no")):
-        raise InputError(f"{cell!r:.60} is neither yes nor no.")
-    return "yes" in meaning
-
-
-def _to_names(cell: Cell) -> list[str]:
-    return [name.strip() for name in to_text(cell).replace(";", "|").replace(",", "|").split("|")]

@@ -1,19 +1,22 @@
-"""What each row of a table is: its kind, its id, and whether it belongs in today's plan."""
+"""What each row of a table of stops is: its kind, its id, its position, and if it is cancelled."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
 
-from evrp.io.tables.cells import Cell, is_nothing, keyword, roughly, to_text
-from evrp.io.tables.header import LOOSE, SYNONYM
-from evrp.io.tables.reading import counted, some
-from evrp.io.tables.stamps import day_numbers, is_date, split_date
-from evrp.io.tables.stops import shapes
-from evrp.io.tables.stops.fields import known_as
+from evrp.io.notices import counted, some
+from evrp.io.tables import content
+from evrp.io.tables.columns import LOOSE, NOTE, SYNONYM
+from evrp.io.tables.positions import names_longitude_first, to_position
 from evrp.io.tables.stops.matching import StopsTable
-from evrp.io.tables.vocabulary import mentions, says, topics
-from evrp.model.errors import nearest
+from evrp.io.tables.times import split_date
+from evrp.io.tables.values import Cell, is_nothing, keyword, roughly, to_text
+from evrp.io.tables.vocabulary import mentions, says
+from evrp.model.errors import InputError, nearest
+from evrp.model.limits import MAX_DISTANCE_M
 from evrp.model.places import Customer, Depot, Place, Station
 
-_KINDS: dict[str, type[Place]] = {
+CLASSES: dict[str, type[Place]] = {
     "depot": Depot,
     "customer": Customer,
     "pickup": Customer,
@@ -21,25 +24,19 @@ _KINDS: dict[str, type[Place]] = {
 }
 _LETTERS = {"d": "customer", "p": "pickup"}
 _CHARGER_FIELDS = ("power", "dc_fast_plugs", "level_2_plugs", "level_1_plugs")
-_DAYS_AHEAD = 7
 _LONGEST_ID = 60
 _UNNAMED = {"depot": "depot", "station": "station"}
 
 
-def is_register(table: StopsTable) -> bool:
-    """Tell whether a table is a public register's export of chargers."""
-    return any("register" in known_as(header) for header in table.header)
-
-
 def read_kinds(table: StopsTable, usual: type[Place] | None) -> list[str]:
-    """Return which of `shapes.KINDS` each row is; the `usual` one, if it does not say."""
+    """Return which of `content.KINDS` each row is; the `usual` one, if it does not say."""
     if usual is None and "type" not in table and _lists_chargers(table):
         table.reading.assume(
             "stops", "a table with no types, but with power or plugs, lists chargers"
         )
         usual = Station
     cells = table.raw("type")
-    named = {cell: shapes.kind_of(cell) for cell in set(cells) if not is_nothing(cell)}
+    named = {cell: content.kind_of(cell) for cell in set(cells) if not is_nothing(cell)}
     if set(map(keyword, named)) == set(_LETTERS):
         named = {cell: _LETTERS[keyword(cell)] for cell in named}
     if usual is Station and not all(named.values()):
@@ -47,13 +44,13 @@ def read_kinds(table: StopsTable, usual: type[Place] | None) -> list[str]:
         named = {}
     is_strict = "depot" in named.values() and table.matches["type"].rank <= SYNONYM
     others = [cell for cell in dict.fromkeys(cells) if named.get(cell, "") is None]
-    wrong = {cell for cell in others if is_strict or shapes.near_kind(cell)}
+    wrong = {cell for cell in others if is_strict or content.near_kind(cell)}
     for row, cell in enumerate(cells):
         if cell in wrong:
             hint = nearest(to_text(cell)[:60].lower(), ("depot", "customer", "station", "pickup"))
             table.fault(row, "type", f"{cell!r:.60} is not a type of stop. {hint}")
     if mixed := [cell for cell in others if "pickup" in mentions(to_text(cell))]:
-        table.reading.doubts.append(
+        table.reading.warn(
             f"{table.name}: rows of the type {some(mixed)} are planned as deliveries. For what "
             "they take back, add a column pickup."
         )
@@ -62,13 +59,8 @@ def read_kinds(table: StopsTable, usual: type[Place] | None) -> list[str]:
     return [named.get(cell) or (usual or Customer).__name__.lower() for cell in cells]
 
 
-def class_of(kind: str) -> type[Place]:
-    """Return the class for one of `shapes.KINDS`."""
-    return _KINDS[kind]
-
-
 def _lists_chargers(table: StopsTable) -> bool:
-    if is_register(table):
+    if table.is_register:
         return True
     rated = [table.raw(name) for name in _CHARGER_FIELDS if name in table]
     return bool(rated) and "demand" not in table and all(map(any, zip(*rated, strict=True)))
@@ -104,7 +96,7 @@ def _explain_renaming(
     first = written.index(written[row])
     new = some([ids[row] for row in rows])
     if written[row] and first < row and table.matches["id"].rank < LOOSE:
-        table.reading.doubts.append(
+        table.reading.warn(
             f"{table.where(row, 'id')}: {written[row]!r:.60} is also in row "
             f"{table.row_numbers[first]}. Each row is planned as a stop of its own, called {new}."
         )
@@ -117,11 +109,12 @@ def cancelled_rows(table: StopsTable, orders: Sequence[int]) -> set[int]:
     dropped: set[int] = set()
     for name, test in (("status", _says_cancelled), ("cancelled", _is_set)):
         cells = table.raw(name)
-        if rows := [row for row in orders if test(cells[row])]:
-            table.reading.doubts.append(
+        telling = set(filter(test, set(cells)))
+        if rows := [row for row in orders if cells[row] in telling]:
+            table.reading.warn(
                 f"{table.name}: left out {counted(len(rows), 'cancelled order')}: "
                 f"{_called(table, rows)}. To plan every row, say "
-                f'--column "{table.heading(name):.60}=note".'
+                f"{table.option(table.index[name], NOTE)}."
             )
             dropped.update(rows)
     return dropped
@@ -142,49 +135,82 @@ def _called(table: StopsTable, rows: Sequence[int]) -> str:
     return some([ids[row] or f"row {table.row_numbers[row]}" for row in rows], 5)
 
 
-def doubt_other_days(orders: StopsTable) -> None:
-    """Warn of orders that seem to be done, called off or for another day, and are still planned."""
+def warn_of_settled_orders(orders: StopsTable) -> None:
+    """Warn of orders that seem to be done or called off, and are still planned."""
     status = [orders.index["status"]] if "status" in orders else []
     for at in (*status, *orders.unused()):
-        column = orders.grid.column(at)
+        column = orders.grid.columns[at]
         signs = {"cancelled", "settled"} if at in status else {"cancelled"}
-        if rows := [row for row, cell in enumerate(column) if says(cell) & signs]:
-            orders.reading.doubts.append(
+        telling = {cell for cell in content.sample(dict.fromkeys(column)) if says(cell) & signs}
+        if rows := [row for row, cell in enumerate(column) if cell in telling]:
+            orders.reading.warn(
                 f"{orders.name}: column {orders.title(at)!r:.40} says {column[rows[0]]!r:.40}, but "
-                f"every order is planned, also {_called(orders, rows)}. Remove those not to be."
-            )
-    dated = [orders.index["date"]] if "date" in orders else orders.unused()
-    for at in dated:
-        dates = sorted(
-            {split_date(to_text(c))[0] for c in set(orders.grid.column(at)) if is_date(to_text(c))}
-        )
-        if len(dates) > 1 and ("date" in orders or _may_be_due(orders.header[at], dates)):
-            orders.reading.doubts.append(
-                f"{orders.name}: column {orders.title(at)!r:.40} has several dates "
-                f"({some(dates)}), but all orders are planned for one day. Keep only its rows."
+                f"every order is planned, also {_called(orders, rows)}. Remove the rows that "
+                "are not due."
             )
 
 
-def _may_be_due(header: str, dates: list[str]) -> bool:
-    days = (day_numbers(dates) or dict.fromkeys(dates, 0)).values()
-    return "record" not in topics(header) and max(days) - min(days) <= _DAYS_AHEAD
-
-
-def doubt_strays(table: StopsTable, classes: Sequence[type[Place]]) -> None:
-    """Warn of rules in a row of the wrong kind, and of stations' hours that are not understood."""
+def warn_of_misplaced_rules(table: StopsTable, classes: Sequence[type[Place]]) -> None:
+    """Warn of a power or a demand in a row of the wrong kind."""
     for name, owner in (("power", Station), ("demand", Customer)):
         if name not in table or table.matches[name].rank > SYNONYM:
             continue
         word = owner.__name__.lower()
         cells = enumerate(table.raw(name))
-        for row in [r for r, cell in cells if roughly(cell) and classes[r] is not owner][:1]:
-            table.reading.doubts.append(
+        for row in [r for r, cell in cells if classes[r] is not owner and roughly(cell)][:1]:
+            table.reading.warn(
                 f"{table.where(row, name)}: this is ignored, as only a {word} has {name}. "
                 f"If you mean it, add a {word} row with the same coordinates."
             )
-    for at in table.unused() if set(classes) == {Station} and "window" not in table else ():
-        if topics(table.header[at]) & {"hours", "window"} and any(table.grid.column(at)):
-            table.reading.doubts.append(
-                f"{table.name}: column {table.title(at)!r:.40} gives no plain hours, so the "
-                "stations are taken to be always open. Write hours such as 7:00-22:00."
+
+
+def read_positions(table: StopsTable) -> list[dict[str, Any]]:
+    """Return each row's coordinates, by the names that a `Place` has for them."""
+    if "lat" in table or "lon" in table:
+        return _on_globe(table, "lat", _pairs(table, ("lat", "lon"), 180))
+    if "x" in table or "y" in table:
+        pairs = _pairs(table, ("x", "y"), MAX_DISTANCE_M)
+        return [{"x_m": x_m, "y_m": y_m} for x_m, y_m in pairs]
+    if "coordinates" not in table:
+        return [{}] * len(table)
+    lon_first = names_longitude_first(table.heading("coordinates"))
+    points = table.each("coordinates", lambda cell: to_position(cell, lon_first=lon_first))
+    table.filled("coordinates", points)
+    return _on_globe(table, "coordinates", [point or (0.0, 0.0) for point in points])
+
+
+def readable_positions(table: StopsTable) -> dict[int, tuple[float, float]]:
+    """Return the latitude and longitude of the rows that have them, without recording faults."""
+    lon_first = names_longitude_first(table.heading("coordinates"))
+    found = {}
+    for row, (lat, lon, both) in enumerate(
+        zip(*map(table.raw, ("lat", "lon", "coordinates")), strict=True)
+    ):
+        with suppress(InputError):
+            if "coordinates" in table and "lat" not in table:
+                found[row] = to_position(both, lon_first=lon_first)
+            else:
+                found[row] = to_position(f"{to_text(lat)} {to_text(lon)}")
+    return found
+
+
+def _pairs(table: StopsTable, axes: tuple[str, str], reach: float) -> list[tuple[float, float]]:
+    """Return the values of two columns, with 0 for those that are faults."""
+    columns = [table.numbers(name, -reach, reach) for name in axes]
+    for name, column in zip(axes, columns, strict=True):
+        table.require(name, "the other half of each position")
+        table.filled(name, column if name in table else ())
+    return [(first or 0.0, second or 0.0) for first, second in zip(*columns, strict=True)]
+
+
+def _on_globe(
+    table: StopsTable, name: str, points: list[tuple[float, float]]
+) -> list[dict[str, Any]]:
+    for row, (lat, lon) in enumerate(points):
+        if abs(lat) > 90:
+            table.fault(
+                row, name, f"{lat:g} is beyond the pole. Are latitude and longitude swapped?"
             )
+        elif abs(lon) > 180:
+            table.fault(row, name, f"a longitude must be from -180 to 180, not {lon:g}.")
+    return [{"lat": lat, "lon": lon} for lat, lon in points]

@@ -1,7 +1,7 @@
 """The words of headers and cells in each language, read from the TOML files beside this one.
 
-`fields.toml` explains how words make a header. Every other file is a language, and all are
-merged, since exports mix them.
+Each file is a language, and all are merged, since exports mix them. The files in columns/ say which
+words make the header of each column.
 """
 
 import re
@@ -13,15 +13,16 @@ from functools import cache, lru_cache
 from importlib.resources import files
 from typing import Any
 
-FIELDS_FILE = "fields.toml"
-
 Word = frozenset[str]
 """What one word of a header may mean; nothing if it is unknown. A unit is such as ``unit kg``."""
 
-_LONGEST_PHRASE = 4
+_LONGEST_PHRASE = 5
 _LONGEST_HEADER = 80
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
+_IN_SECONDS = re.compile(r"[ _][(\[]?s[)\]]?$", re.IGNORECASE)
+"""Without this, the end of "time at stop (s)" would be read as "stops"."""
 _WORD = re.compile(r"[^\W\d_]+|\d+")
+_SIGNS = str.maketrans({"%": " pct", "#": " no ", "¢": " ct "} | dict.fromkeys("$€£", " eur "))
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 
 
@@ -46,7 +47,7 @@ def words_of(text: str) -> list[str]:
 @cache
 def _languages() -> list[dict[str, Any]]:
     names = sorted(each.name for each in files(__name__).iterdir())
-    return [load(name) for name in names if name.endswith(".toml") and name != FIELDS_FILE]
+    return [load(name) for name in names if name.endswith(".toml")]
 
 
 @cache
@@ -56,7 +57,7 @@ def meanings(section: str) -> dict[str, Word]:
     for language in _languages():
         for key, entries in language.get(section, {}).items():
             for entry in entries.split(","):
-                for spelling in entry, entry.translate(_UMLAUTS):
+                for spelling in [entry] if entry.isascii() else [entry, entry.translate(_UMLAUTS)]:
                     found["".join(words_of(spelling))].add(key)
     return {entry: frozenset(keys) for entry, keys in found.items() if entry}
 
@@ -71,6 +72,7 @@ def _says(text: str) -> Word:
     return meanings("cells").get("".join(words_of(text)), Word())
 
 
+@lru_cache(maxsize=4096)
 def mentions(text: str) -> Word:
     """Return what any of the words and phrases in a cell mean."""
     return Word().union(*_phrases(words_of(text), meanings("cells"), compounds=False))
@@ -94,10 +96,12 @@ def parse_header(header: str) -> tuple[Word, ...]:
     """Return what each word of a header may mean. A number means itself."""
     if len(header) > _LONGEST_HEADER:
         return (Word(),)
-    words = words_of(_CAMEL_HUMP.sub(" ", header).replace("%", " pct").replace("#", " no "))
+    header = _IN_SECONDS.sub(" sec", header)
+    words = words_of(_CAMEL_HUMP.sub(" ", header).translate(_SIGNS))
     return tuple(_phrases(words, _header_words(), compounds=True))
 
 
+@lru_cache(maxsize=4096)
 def topics(header: str) -> Word:
     """Return all that the words of a header may mean."""
     return Word().union(*parse_header(header))

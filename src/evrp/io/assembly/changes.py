@@ -1,0 +1,152 @@
+"""What flags change in a finished problem, such as a JSON or a benchmark file."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from evrp.io.assembly import goals, pins, travel
+from evrp.io.assembly.energy import with_rates
+from evrp.io.assembly.places import gather_places, prepare_for_tables
+from evrp.io.assembly.vans import described_vans, explain_defaults, placed, vehicle_type, with_count
+from evrp.io.assembly.working_day import warn_of_closed_depots
+from evrp.io.documents.settings import fitted_for
+from evrp.io.notices import Reading
+from evrp.io.tables.fleet import Van
+from evrp.io.tables.stops.places import PlaceReader, Stops, point_of
+from evrp.model.errors import InputError
+from evrp.model.places import Place, Station
+from evrp.model.problem import Problem
+from evrp.model.roads import Roads
+from evrp.model.vehicles import VehicleType
+from evrp.roads.progress import Progress
+
+_TRAVEL = {"map", "osrm", "distances_m", "durations_s", "detour", "speeds"}
+
+
+def with_changes(
+    problem: Problem, flags: Mapping[str, Any], reading: Reading, progress: Progress | None
+) -> Problem:
+    """Return the problem with the places, vans, travel and goals that the flags ask for."""
+    fitted = fitted_for({"temperature_c": problem.temperature_c, **flags}, reading)
+    prepare_for_tables(flags, reading)
+    if "date" in flags and "stations" not in flags:
+        reading.warn("--date picks no orders here, since this problem has no dates.")
+    vans = described_vans([Van(base=each) for each in problem.vehicles], {}, flags, reading)
+    stops = Stops(_with_fitted_waits(problem, fitted))
+    gather_places(PlaceReader(reading, stops, fitted=fitted, public_waits=problem.uncertain), flags)
+    if "fleet" in flags:  # A list that states no hours works those of the vans that it replaces.
+        starts, ends = zip(
+            *((v.shift_start_s, v.shift_end_s) for v in problem.vehicles), strict=True
+        )
+        usual = VehicleType(shift_start_s=min(starts), shift_end_s=max(ends))
+        vans = [
+            van
+            if van.base or van.keys.keys() >= {"shift_start", "shift_end"}
+            else replace(van, base=usual)
+            for van in vans
+        ]
+    vans = with_rates(placed(vans, stops, reading), fitted, flags, reading, has_defaults=False)
+    fleet = list(map(vehicle_type, vans))
+    explain_defaults(vans, reading)
+    if "vehicles" in flags:
+        fleet = with_count(fleet, flags["vehicles"], reading)
+    if "fleet" in flags:
+        pins.pin_orders(stops, fleet, pins.groups_of(vans, stops), is_listed=True)
+    fields = goals.plain_fields(flags, fitted) | {"vehicles": fleet, "places": stops.places}
+    fields["costs"] = goals.costs_of({"costs": problem.costs, **flags}, fleet, reading)
+    have_moved = list(map(_position, stops.places)) != list(map(_position, problem.places))
+    if have_moved or "speeds" in fitted or not _TRAVEL.isdisjoint(flags):
+        fields |= _travel(
+            problem, stops, have_moved, travel.with_open_source(flags, progress), fitted, reading
+        )
+        travel.warn_of_idle_detour(flags, fields["roads"], reading)
+    if "reliability" in flags:
+        fields["reliability"] = goals.to_reliability(flags["reliability"], problem.reliability)
+    problem = replace(problem, **fields)
+    warn_of_closed_depots(problem, flags, reading)
+    return problem
+
+
+def _position(place: Place) -> object:
+    return point_of(vars(place))
+
+
+def _with_fitted_waits(problem: Problem, fitted: Mapping[str, Any]) -> list[Place]:
+    waits = {name: fitted[name] for name in ("busy_probability", "busy_wait_s") if name in fitted}
+    yards = set(map(_position, problem.depots)) - {None}
+    return [
+        replace(place, **waits)
+        if waits and isinstance(place, Station) and _position(place) not in yards
+        else place
+        for place in problem.places
+    ]
+
+
+def _travel(
+    problem: Problem,
+    stops: Stops,
+    have_moved: bool,
+    flags: Mapping[str, Any],
+    fitted: Mapping[str, Any],
+    reading: Reading,
+) -> dict[str, Any]:
+    """Return new roads and traffic. What the flags do not replace is taken from the problem."""
+    roads, traffic = problem.roads, problem.traffic
+    if "map" in flags and any(place.lat is None for place in stops.places):
+        raise InputError("a map or a router needs the lat and lon of every place.")
+    only_maps = not have_moved and "speeds" not in fitted and _TRAVEL & flags.keys() == {"map"}
+    if only_maps and roads.distance_m is not None:
+        return {"roads": replace(roads, source=flags["map"])}
+    own: dict[str, Any] = {"detour": roads.detour}
+    has_new_times = not flags.keys().isdisjoint(("osrm", "durations_s")) or (
+        "map" in flags and have_moved
+    )
+    if have_moved:
+        _check_roads_for_new_places(problem, flags)
+        stops.places = [
+            replace(p, location=None) if p.location is not None else p for p in stops.places
+        ]
+        rows, roads = stops, Roads()
+    else:
+        place_at = dict(zip(problem.locations, problem.places, strict=True))
+        rows = Stops([place_at.get(row, problem.places[0]) for row in range(max(place_at) + 1)])
+        if roads.distance_m is not None and "osrm" not in flags:
+            own["distances_m"] = roads.distance_m
+    if traffic.arc_factor is not None and len(traffic.mean_mps) == 1 and not only_maps:
+        if not has_new_times:
+            own["durations_s"] = problem.distance_m / (traffic.arc_factor * traffic.mean_mps.max())
+        traffic = replace(traffic, arc_factor=None)
+    options = own | dict(flags)
+    if "speeds" not in flags and not (
+        "speeds" in fitted and travel.goes_with(fitted["speeds"], options.get("durations_s"))
+    ):
+        options["speeds"] = traffic
+    shape = {"correlation": traffic.correlation, "skew": traffic.skew}
+    speeds = travel.speeds_of(options, shape | dict(fitted), reading, has_defaults=False)
+    literal = flags.keys().isdisjoint(("distances_m", "durations_s", "map", "osrm"))
+    new, traffic = travel.roads_and_traffic(options, speeds, rows, reading, literal=literal)
+    closed = [each for each in (roads.forbidden, new.forbidden) if each is not None]
+    forbidden = np.logical_or.reduce(closed) if closed else None
+    roads = replace(
+        new, forbidden=forbidden, climb_m=roads.climb_m, level_m=roads.level_m if literal else None
+    )
+    return {"roads": roads, "traffic": traffic, "places": stops.places}
+
+
+def _check_roads_for_new_places(problem: Problem, flags: Mapping[str, Any]) -> None:
+    """Refuse to add or move places if the problem's matrices would have no rows for them."""
+    roads, traffic = problem.roads, problem.traffic
+    if any(each is not None for each in (roads.climb_m, roads.level_m, traffic.arc_profile)):
+        raise InputError(
+            "this problem has slopes or speeds for each road, and none for places that are added "
+            "or moved. Make the change in the files that it was made from."
+        )
+    has_lengths = (roads.distance_m is None and roads.forbidden is None) or "distances_m" in flags
+    has_times = traffic.arc_factor is None or "durations_s" in flags
+    if not (has_lengths and has_times) and flags.keys().isdisjoint(("map", "osrm")):
+        raise InputError(
+            "this problem has its own distances or travel times, and none for places that are "
+            "added or moved. Give roads for all: --map, --osrm, or --distances-m and --durations-s."
+        )

@@ -1,0 +1,153 @@
+"""Exports that cover several days: picking one with the option `date`, or warning of them."""
+
+import datetime as dt
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+
+from evrp.io.notices import counted, some
+from evrp.io.tables import content
+from evrp.io.tables.columns import GUESS, Match
+from evrp.io.tables.ranges import to_ranges
+from evrp.io.tables.stops.matching import StopsTable
+from evrp.io.tables.times import Stamp, date_in, date_readings, from_serial, in_zone, is_date
+from evrp.io.tables.values import Cell, is_number, roughly, to_text
+from evrp.io.tables.vocabulary import topics
+from evrp.model.errors import InputError
+from evrp.model.places import Customer, Place
+from evrp.model.traffic import DAY_S
+
+_DAYS_AHEAD = 7
+"""Dates that lie further apart, under a header that is not known, are hardly delivery dates."""
+
+
+def ordinals(dates: Collection[str], wanted: dt.date | None) -> dict[str, int] | None:
+    """Return the ordinal of each date, or None if it is unclear whether days or months come first.
+
+    The `wanted` day can settle that, and after it the reading that keeps the dates closest.
+    """
+    readings = date_readings(dates)
+    if wanted and len(readings) > 1:
+        readings = [each for each in readings if wanted.toordinal() in each.values()] or readings
+        closest = min(map(_span, readings))
+        readings = [each for each in readings if _span(each) == closest]
+        if all(wanted.toordinal() not in each.values() for each in readings):
+            return readings[0]
+    return readings[0] if len(readings) == 1 else None
+
+
+def _span(days: dict[str, int]) -> int:
+    return max(days.values(), default=0) - min(days.values(), default=0)
+
+
+def rows_of_other_days(table: StopsTable, classes: Sequence[type[Place]]) -> set[int]:
+    """Return the rows that are not for the day that the user has asked for.
+
+    A row belongs to the day on which its window opens, or to every day of a window of over 24
+    hours. A row with no date is kept. So are depots and stations, unless some have that date.
+    """
+    if (wanted := table.reading.date) is None:
+        return set()
+    spans = _spans(table)
+    days = ordinals({stamp.date for span in spans for stamp in span}, wanted)
+    if days is None:
+        raise InputError(
+            f"{table.name}: it is unclear whether days or months come first in the dates. "
+            "Write them as year-month-day."
+        )
+
+    def is_due(span: Sequence[Stamp]) -> bool:
+        first, last = days[span[0].date], days[span[-1].date]
+        is_long = (last - first) * DAY_S + span[-1].time_s - span[0].time_s > DAY_S
+        return first <= wanted.toordinal() <= (last if is_long else first)
+
+    dated = [row for row, span in enumerate(spans) if span]
+    present = {Customer, *(classes[row] for row in dated if is_due(spans[row]))}
+    others = {row for row in dated if classes[row] in present and not is_due(spans[row])}
+    _explain(
+        table,
+        {row: bool(spans[row]) for row, kind in enumerate(classes) if kind is Customer},
+        others,
+        days,
+    )
+    return others
+
+
+def _explain(
+    table: StopsTable, is_dated: dict[int, bool], others: set[int], days: dict[str, int]
+) -> None:
+    reading, left_out = table.reading, len(others & is_dated.keys())
+    undated = sum(not dated for dated in is_dated.values())
+    if left_out and left_out + undated == len(is_dated):
+        known = [str(dt.date.fromordinal(day)) for day in sorted(set(days.values()))]
+        raise InputError(f"{table.name}: no order is for {reading.date}. It has {some(known, 7)}.")
+    if undated:
+        reading.warn(
+            f"{table.name}: {counted(undated, 'order')} without a date, all planned for "
+            f'{reading.date}. If a column has their dates, say --column "HEADER=date".'
+        )
+    if left_out:
+        reading.note(
+            "day", f"{reading.date}, without the {counted(left_out, 'order')} of other days"
+        )
+
+
+def _spans(table: StopsTable) -> list[list[Stamp]]:
+    """Return the dated ends of each row's first window, or else the row's own date, or nothing."""
+    columns = [
+        [known[cell] for cell in cells]
+        for cells in map(table.raw, ("window_start", "window", "window_end"))
+        for known in [{cell: _dated_stamps(cell, table.reading.zone) for cell in set(cells)}]
+    ]
+    spans = [
+        start or (whole if not end else []) for start, whole, end in zip(*columns, strict=True)
+    ]
+    spans = [[*span, *end] for span, end in zip(spans, columns[-1], strict=True)]
+    if "date" not in table and not any(spans) and len(found := _date_columns(table)) == 1:
+        table.take("date", Match(GUESS), found[0])
+    dates = (date_in(cell) for cell in table.raw("date"))
+    return [span or [Stamp(date, 0)] * bool(date) for span, date in zip(spans, dates, strict=True)]
+
+
+def _dated_stamps(cell: Cell, zone: dt.tzinfo | None) -> list[Stamp]:
+    """Return the times in a cell that have a date. Faults are left for the reader of windows."""
+    with suppress(InputError):
+        if stamp := content.clock_of(cell):
+            stamps = [stamp]
+        elif date_in(cell) and is_number(cell):
+            stamps = [from_serial(roughly(cell) or 0)]
+        else:
+            stamps = [each for pair in to_ranges(to_text(cell))[:1] for each in pair if each]
+        return [in_zone(each, zone) for each in stamps if each.date]
+    return []
+
+
+def _date_columns(table: StopsTable) -> list[int]:
+    """Return the unused columns that may hold the day of delivery."""
+    found = []
+    for at in table.unused():
+        if "record" not in topics(table.header[at]) and content.mostly(
+            table.sample(at), lambda cell: is_date(to_text(cell))
+        ):
+            spans = map(_span, date_readings(_dates_in(table, at)))
+            found += [at] * (min(spans, default=0) <= _DAYS_AHEAD)
+    return found
+
+
+def _dates_in(table: StopsTable, at: int) -> list[str]:
+    return sorted(set(map(date_in, set(table.grid.columns[at]))) - {""})
+
+
+def warn_of_several_dates(orders: StopsTable) -> None:
+    """Warn of a column whose dates differ, though all orders are planned for the same day."""
+    if orders.reading.date or orders.reading.several_days:
+        return
+    for at in [orders.index["date"]] if "date" in orders else _date_columns(orders):
+        if len(dates := _dates_in(orders, at)) > 1:
+            readings = sorted(date_readings(dates), key=_span)
+            first = dt.date.fromordinal(min(readings[0].values())) if readings else "YYYY-MM-DD"
+            named = "" if "date" in orders else f" {orders.option(at, 'date')}"
+            orders.reading.warn(
+                f"{orders.name}: column {orders.title(at)!r:.40} has several dates "
+                f"({some(dates)}), "
+                f"but all orders are planned for one day. Pick one with --date {first}{named}."
+            )
