@@ -63,7 +63,7 @@ def test_open_charge_map_is_read_with_caution_where_it_is_silent(tmp_path):
 
 def test_a_station_that_is_listed_for_each_connector_is_one(tmp_path):
     problem = chargers(FRENCH, tmp_path)
-    assert figures(problem) == {"FR1": (50, 2, 0.39)}
+    assert figures(problem) == {"FR1": (50, 1, 0.39)}
     assert (problem.place("FR1").lat, windows(problem.place("FR1"))) == (48.11, [(8, 20)])
 
 
