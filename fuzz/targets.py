@@ -54,9 +54,43 @@ _LOG = (
         for k in range(48)
     )
 )
+_TELEMATICS = (
+    b"Device;Start Date;Driving Duration;Distance [m];Dwell;Energy Used (Wh)\n"
+    + b"".join(
+        b"V%d;Mar %d, 2024 %d:05 AM;00:1%d:30;%d00;%d:20;1%d00\n"
+        % (k % 2, 1 + k // 8, 7 + k // 2 % 4, k % 7, 40 + k % 11, 2 + k % 6, k % 9)
+        for k in range(48)
+    )
+)
+_RULES = (
+    b"Order,Type,Lat,Lon,Date,From,To,Van,Qty,Unit weight,Opening hours,Ready by,Cold\n"
+    b"Yard,depot,48.1,1.5,,,,,,,06:00-20:00,,\n"
+    b"1,order,48.2,1.6,30.03.2030,22:00,03:30,AB 1,2,1.5 kg,,9:00,yes\n"
+    b"2,order,48.15,1.4,31.03.2030,9am,11am,,3,2 lb,Mo-Su 08:00-18:00,,no\n"
+)
+_FLEET = (
+    b"Plate,Model,Fuel,Status,Battery,Wh/km,Range,Max load (t),Pallets,Shift,Depot,break_min\n"
+    b"AB 1,Tall,electric,active,60,240,,0.9,4,06:30-15:00,d,30\n"
+    b'AB 2,Short,electric,active,,,120 mi,0.4,2,22:00-06:00,"48.0,1.4",\n'
+    b"AB 3,Old,diesel,active,,,,1.2,6,,d,\nAB 4,Tall,electric,in repair,60,240,,0.9,4,,d,\n"
+)
+_HOURS = (
+    b"Name,Latitude,Longitude,Power,Plugs,Access,opening_hours,Price (EUR/kWh)\n"
+    b'Mall,48.1,1.6,50 kW,2,public,"Mo-Fr 08:00-20:00; Sa,Su off",0.49\n'
+    b"Hub,48.12,1.55,150000 W,4,private,24/7,\n"
+)
+_SHORT_TOML = (
+    b'format = "evrp-problem"\nversion = 3\nstops = "export.csv"\nfleet = "vans.csv"\n'
+    b'depot = "48.1,1.5"\ntimezone = "Egypt"\ndate = 2030-05-02\npayload_kg = 700\n'
+    b'min_soc_pct = 15\nshift_end = "17:00"\n'
+)
 _SETTINGS = (
     b"[traffic]\nmean_kmh=[[30,20]]\nsd_kmh=[[3,2]]\nskew=0.5\n[energy]\nspread_pct=12\n"
     b"[energy.by_temperature]\ncold_pct_per_c=2\n[service]\nmean_min=5\n"
+)
+_SETTINGS_BY_VAN = (
+    b'format="evrp-settings"\nversion=2\n[energy]\nkwh_per_km=0.3\n'
+    b'[energy.by_van]\nspread_pct=8\nkwh_per_km."AB 1"=0.28\n'
 )
 _SOLUTION = b"Route #1: 2 0 4\nRoute #2: 3\nRoute #3:\nCost 12.5\n"
 _STATE = (
@@ -70,6 +104,11 @@ _PLAN_WITH_LOG = (
     b'"y_m": 2}], "routes": [{"status": "driving", "passed": [{"id": "a"}], "lat": 1, "lon": 2}]}}'
 )
 _OPTIONS = b"depot 48.1,1.5\nend 48.3,1.2\ncolumn Phone=note\ntimezone Europe/Paris\n"
+_OPTIONS += b"date 2030-05-02\nshift_start 06:30\nshift_end 18:00\n"
+_FLAGS = (
+    b"vehicles 3\nbattery_kwh 50\nkwh_per_km 0.3\npayload_kg 800\nstart_soc_pct 90\nbreak_min 30\n"
+    b"max_trips 2\nenergy_spread_pct 10\nreliability 0.9\nmax_duration_h 9\n"
+)
 _MATRIX = (
     b"DIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: UPPER_DIAG_ROW\n"
     b"EDGE_WEIGHT_SECTION\n0 4 6 0\n3 0\nDEMAND_SECTION\n1 0\n2 1\n3 1\n"
@@ -80,10 +119,11 @@ _AS_AN_OPTION = {
     "osrm": "osrm",
     "chargers": "stations",
     "settings": "settings",
+    "fleet": "fleet",
 }
 _EXPORT_OPTIONS = {"depot": "48.1,1.5", "timezone": "Europe/Paris"}
 _WRITTEN = {evrp.Problem: "problem", evrp.Plan: "plan", evrp.State: "state"}
-_SHEET = "xl/worksheets/sheet1.xml"
+_WORKBOOK_PARTS = {"xlsx": "xl/worksheets/sheet1.xml", "styles": "xl/styles.xml"}
 
 
 class Targets:
@@ -93,6 +133,7 @@ class Targets:
         *("futalef", "vrprep", "schneider", "solomon", "vrplib", "problem", "plan", "state"),
         *("toml", "stops", "xlsx", "speeds", "matrix", "osrm", "trips", "log", "settings"),
         *("akbay", "cec2020", "mixed-fleet", "solution", "export", "chargers", "options"),
+        *("fleet", "flags", "styles"),
     )
 
     def __init__(self, folder):
@@ -104,6 +145,7 @@ class Targets:
         self._mixed_fleet = evrp.read(SAMPLES / "mixed-fleet.vrp")
         write_demo(folder)
         (folder / "export.csv").write_bytes(_EXPORT)
+        (folder / "vans.csv").write_bytes(b"plate,battery_kwh\nAB 1,60\nAB 2,40\n")
         for table in SAMPLES.glob("*-v2.csv"):
             (folder / table.name).write_bytes(table.read_bytes())
 
@@ -114,22 +156,25 @@ class Targets:
             for each in ("problem.toml", "stops.csv", "speeds.csv")
         )
         later = (SAMPLES / "problem-v2.toml").read_bytes().replace(b"Africa/Johannesburg", b"Egypt")
+        with_curve = re.sub(rb"(?m)^# (\[curves|soc_pct|time_min)", rb"\1", toml)
         own = {
-            "toml": [toml, re.sub(rb"(?m)^# (\[curves|soc_pct|time_min)", rb"\1", toml), later],
-            "stops": [stops, _MESSY_STOPS],
+            "toml": [toml, with_curve, later, _SHORT_TOML],
+            "stops": [stops, _MESSY_STOPS, _RULES],
             "speeds": [speeds, _DAYS],
             "matrix": [_LABELLED, _BARE],
             "osrm": [_OSRM],
             "trips": [_TRIPS],
-            "log": [_LOG],
-            "settings": [_SETTINGS],
+            "log": [_LOG, _TELEMATICS],
+            "settings": [_SETTINGS, _SETTINGS_BY_VAN],
             "solution": [_SOLUTION],
             "export": [_EXPORT],
-            "chargers": [_CHARGERS],
+            "chargers": [_CHARGERS, _HOURS],
             "options": [_OPTIONS],
+            "fleet": [_FLEET],
+            "flags": [_FLAGS],
         }
-        if name == "xlsx":
-            return [self._workbook_parts()[_SHEET]]
+        if name in _WORKBOOK_PARTS:
+            return [self._workbook_parts()[_WORKBOOK_PARTS[name]]]
         samples = [path for path in sorted(SAMPLES.glob(f"{name}*")) if path.suffix != ".toml"]
         more = {"state": [_STATE], "plan": [_PLAN_WITH_LOG], "vrplib": [_MATRIX]}.get(name, [])
         return own.get(name) or [*(path.read_bytes() for path in samples), *more]
@@ -138,7 +183,7 @@ class Targets:
         """Read `data`. Anything but an InputError, or a value that survives JSON, is a fault."""
         if name == "toml" and re.search(rb"[/\\]", data):
             return False  # It could point out of the scratch folder.
-        self._file.write_bytes(self._in_workbook(data) if name == "xlsx" else data)
+        self._file.write_bytes(self._in_workbook(name, data) if name in _WORKBOOK_PARTS else data)
         with warnings.catch_warnings():
             warnings.simplefilter("error", RuntimeWarning)
             warnings.simplefilter("ignore", UserWarning)
@@ -154,7 +199,8 @@ class Targets:
     def _read(self, name):
         file = self._file
         if name in _AS_AN_OPTION:
-            return evrp.read(self._three_stops, reliability=0.5, **{_AS_AN_OPTION[name]: file})
+            options = {"fleet": self._folder / "vans.csv", _AS_AN_OPTION[name]: file}
+            return evrp.read(self._three_stops, reliability=0.5, date="2030-05-02", **options)
         readers = {
             "plan": evrp.read_plan,
             "state": evrp.read_state,
@@ -163,14 +209,18 @@ class Targets:
             "solution": partial(evrp.read_plan, problem=self._mixed_fleet),
             "export": partial(evrp.read, **_EXPORT_OPTIONS),
             "options": self._read_with_options,
+            "flags": self._read_with_flags,
         }
         return readers.get(name, evrp.read)(file)
 
     def _read_with_options(self, file):
         """Read the export with the options that are parsed from text, given one a line."""
-        given = dict(line.partition(" ")[::2] for line in file.read_text("latin-1").split("\n"))
-        options = {key: given.get(key) for key in ("depot", "end", "column", "timezone")}
-        return evrp.read(self._folder / "export.csv", **options)
+        return evrp.read(self._folder / "export.csv", **_named_in(_OPTIONS, file))
+
+    def _read_with_flags(self, file):
+        """Override the figures of a finished problem."""
+        flags = {name: _number(text) for name, text in _named_in(_FLAGS, file).items()}
+        return evrp.read(SAMPLES / "mixed-fleet.vrp", **flags)
 
     def _workbook_parts(self):
         if self._workbook is None:
@@ -183,19 +233,35 @@ class Targets:
             book.active.append([8, "customer", 900, 2000])
             book.active.append([9, "customer", 100, 100])
             book.active.merge_cells("E3:E4")
+            book.active["A3"].number_format = "0000"
+            book.active["C3"].number_format = '0.0 "m"'
             book.active.row_dimensions[5].hidden = True
             book.save(saved)
             with zipfile.ZipFile(saved) as archive:
                 self._workbook = {part: archive.read(part) for part in archive.namelist()}
         return self._workbook
 
-    def _in_workbook(self, sheet):
-        """Zip a sheet, since changes to the zipped bytes would only ever fail the checksum."""
+    def _in_workbook(self, name, data):
+        """Zip one part, since changes to the zipped bytes would only ever fail the checksum."""
         packed = io.BytesIO()
         with zipfile.ZipFile(packed, "w") as archive:
-            for part, content in {**self._workbook_parts(), _SHEET: sheet}.items():
+            for part, content in {**self._workbook_parts(), _WORKBOOK_PARTS[name]: data}.items():
                 archive.writestr(part, content)
         return packed.getvalue()
+
+
+def _named_in(seed, file):
+    """Return the options of a file that its seed also has, so that none is a path."""
+    names = {line.partition(" ")[0] for line in seed.decode().splitlines()}
+    given = (line.partition(" ") for line in file.read_text("latin-1").split("\n"))
+    return {name: text for name, _, text in given if name in names}
+
+
+def _number(text):
+    try:
+        return int(text) if text.isdecimal() else float(text)
+    except ValueError:
+        return text
 
 
 def mutate(data, rng):

@@ -13,7 +13,7 @@ Targets, mutate = FUZZ["Targets"], FUZZ["mutate"]
 
 @pytest.mark.parametrize("parser", Targets.NAMES)
 def test_damage_never_ends_in_another_error(parser, tmp_path, monkeypatch):
-    if parser == "xlsx":
+    if parser in ("xlsx", "styles"):
         pytest.importorskip("openpyxl")
     monkeypatch.setattr(os, "fsync", lambda _: None)
     targets, rng = Targets(tmp_path), Random(0)

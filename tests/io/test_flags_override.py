@@ -186,6 +186,12 @@ def test_a_flag_changes_only_its_own_field_of_a_finished_type():
     assert electric.consumption == evrp.Consumption.from_rates(0.25)
 
 
+def test_an_energy_use_for_all_passes_over_a_type_without_a_battery():
+    Path("two.toml").write_text(TOML + '[[vehicles]]\nid = "diesel"\n')
+    electric, diesel = evrp.read("two.toml", kwh_per_km=0.5).vehicles
+    assert (electric.consumption.kwh_per_m, diesel.consumption) == (5e-4, None)
+
+
 def test_a_break_of_no_length_lifts_the_files_own():
     evrp.write(evrp.read("day.toml", break_min=30, break_latest="13:00"), "rest.json")
     lifted = van(evrp.read("rest.json", break_min=0))
@@ -219,6 +225,7 @@ def test_assumptions_that_a_flag_makes_untrue_are_dropped():
     assert "no battery" in str(evrp.read("plain.json").assumptions)
     said = str(evrp.read("plain.json", battery_kwh=50).assumptions)
     assert "no battery" not in said
+    assert "no limit on the load" in said
     assert "changed by options: battery_kwh = 50" in said
 
 

@@ -67,6 +67,11 @@ def test_a_date_with_no_orders_is_refused_and_undated_orders_are_pointed_out():
     assert "1 order without a date" in warned(problem)
 
 
+def test_a_date_does_not_turn_days_into_months_to_find_orders():
+    with pytest.raises(evrp.InputError, match="no order is for 2030-06-05"):
+        export(*map(SHAPES["day first"], (5, 6, 7)), date="2030-06-05")
+
+
 def test_windows_on_several_dates_get_a_shift_on_each_and_nights_at_the_depot():
     orders = [{**SHAPES["two cells"](day), "vehicle": "Ana"} for day in (6, 8, 6)]
     problem = quietly(records(*orders), vehicles=1, max_trips=3, break_min=30, break_latest="13:00")

@@ -140,13 +140,20 @@ def test_a_van_out_of_service_stays_at_home_and_a_diesel_has_no_battery():
     problem = with_fleet(rows)
     assert {van.id: van.battery_kwh for van in problem.vehicles} == {"B": None, "C": 50}
     assert warned(problem) == "warning: vans: left out 1 van not in service: 'A'."
+    diesel, electric = with_fleet(rows, battery_kwh=70, kwh_per_km=0.5).vehicles
+    assert (diesel.battery_kwh, electric.battery_kwh, rate(electric)) == (None, 70, 0.5)
 
 
 def test_a_blank_limit_among_filled_ones_gets_a_warning():
-    problem = with_fleet([*MIXED, {"Plate": "NEW"}])
-    assert (problem.vehicles[-1].payload_kg, problem.vehicles[-1].battery_kwh) == (math.inf, None)
-    for key in "payload_kg", "battery_kwh":
-        assert f"no {key} for 'NEW'" in warned(problem)
+    problem = with_fleet([*MIXED, {"Plate": "X", "Battery": 40}, {"Plate": "Y", "Payload": 500}])
+    assert (problem.vehicles[-2].payload_kg, problem.vehicles[-1].battery_kwh) == (math.inf, None)
+    assert "no payload_kg for 'X'" in warned(problem)
+    assert "no battery_kwh for 'Y'" in warned(problem)
+
+
+def test_a_ruled_line_is_no_van(tmp_path):
+    vans = saved(tmp_path, "```\nPlate,Payload\n-----\nA,900\n```\n", "vans.csv")
+    assert [van.id for van in with_fleet(vans).vehicles] == ["A"]
 
 
 @pytest.mark.parametrize("cells", [{"Battery (kWh)": 50}, {"Consumption (kWh/km)": 0.25}, {}])
@@ -203,6 +210,7 @@ def test_a_mapping_for_the_orders_leaves_the_same_header_of_the_list_alone():
     ("text", "message"),
     [("Plate,Payload\nA 1,900\na-1,800\n", "row 3, column 'Plate': 'a-1' is also in row 2"),
      ("Plate,Payload\nA,heavy\n", "row 2, column 'Payload': 'heavy' is not a number"),
+     ("Plate,Payload\nA,900\nSpare vans,\nB,800\n", "row 3: 'Spare vans' has no payload, battery"),
      ("Plate,count\nA,1.5\n", "row 2, column 'count': give a whole number"),
      ("Plate,Shift\nA,6-10 / 14-18\n", "row 2, column 'Shift': a van has one shift"),
      ("Plate,Depot\nA,North\nB,South\n", "row 2: depot: there is no depot 'North'"),

@@ -82,7 +82,7 @@ def test_a_rule_that_cannot_be_stated_is_named_until_it_is_called_a_note(orders,
 
 
 def test_listing_the_vans_as_advised_keeps_an_order_to_them():
-    assert "in a column vehicle_types" in warned(export({"Chilled": "yes"}))
+    assert "column vehicle_types" in warned(export({"Chilled": "yes"}))
     assert export({"vehicle_types": "CD 2"}, fleet=FLEET).customers[0].vehicles == ("CD 2",)
 
 

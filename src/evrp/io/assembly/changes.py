@@ -1,4 +1,4 @@
-"""What flags change in a finished problem, such as a JSON or a benchmark file."""
+"""New places, vans and travel for a finished problem, such as a JSON or a benchmark file."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from evrp.io import spec
 from evrp.io.assembly import goals, pins, travel
 from evrp.io.assembly.energy import with_rates
 from evrp.io.assembly.places import gather_places, prepare_for_tables
-from evrp.io.assembly.vans import described_vans, explain_defaults, placed, vehicle_type, with_count
+from evrp.io.assembly.vans import described_vans, explain_defaults, placed, vehicle_type
 from evrp.io.assembly.working_day import warn_of_closed_depots
 from evrp.io.documents.settings import fitted_for
 from evrp.io.notices import Reading
@@ -28,7 +29,7 @@ _TRAVEL = {"map", "osrm", "distances_m", "durations_s", "detour", "speeds"}
 def with_changes(
     problem: Problem, flags: Mapping[str, Any], reading: Reading, progress: Progress | None
 ) -> Problem:
-    """Return the problem with the places, vans, travel and goals that the flags ask for."""
+    """Return the problem with the places, vans and travel that the flags ask for."""
     fitted = fitted_for({"temperature_c": problem.temperature_c, **flags}, reading)
     prepare_for_tables(flags, reading)
     if "date" in flags and "stations" not in flags:
@@ -36,37 +37,31 @@ def with_changes(
     vans = described_vans([Van(base=each) for each in problem.vehicles], {}, flags, reading)
     stops = Stops(_with_fitted_waits(problem, fitted))
     gather_places(PlaceReader(reading, stops, fitted=fitted, public_waits=problem.uncertain), flags)
-    if "fleet" in flags:  # A list that states no hours works those of the vans that it replaces.
-        starts, ends = zip(
-            *((v.shift_start_s, v.shift_end_s) for v in problem.vehicles), strict=True
-        )
-        usual = VehicleType(shift_start_s=min(starts), shift_end_s=max(ends))
-        vans = [
-            van
-            if van.base or van.keys.keys() >= {"shift_start", "shift_end"}
-            else replace(van, base=usual)
-            for van in vans
-        ]
+    if "fleet" in flags:
+        vans = _in_old_hours(vans, problem)
     vans = with_rates(placed(vans, stops, reading), fitted, flags, reading, has_defaults=False)
     fleet = list(map(vehicle_type, vans))
-    explain_defaults(vans, reading)
-    if "vehicles" in flags:
-        fleet = with_count(fleet, flags["vehicles"], reading)
+    if "fleet" in flags or spec.of_vehicles(flags):
+        explain_defaults(vans, reading)
     if "fleet" in flags:
         pins.pin_orders(stops, fleet, pins.groups_of(vans, stops), is_listed=True)
-    fields = goals.plain_fields(flags, fitted) | {"vehicles": fleet, "places": stops.places}
-    fields["costs"] = goals.costs_of({"costs": problem.costs, **flags}, fleet, reading)
+    fields = goals.plain_fields({}, fitted) | {"vehicles": fleet, "places": stops.places}
     have_moved = list(map(_position, stops.places)) != list(map(_position, problem.places))
     if have_moved or "speeds" in fitted or not _TRAVEL.isdisjoint(flags):
-        fields |= _travel(
-            problem, stops, have_moved, travel.with_open_source(flags, progress), fitted, reading
-        )
+        opened = travel.with_open_source(flags, progress)
+        fields |= _new_travel(problem, stops, have_moved, opened, fitted, reading)
         travel.warn_of_idle_detour(flags, fields["roads"], reading)
-    if "reliability" in flags:
-        fields["reliability"] = goals.to_reliability(flags["reliability"], problem.reliability)
     problem = replace(problem, **fields)
     warn_of_closed_depots(problem, flags, reading)
     return problem
+
+
+def _in_old_hours(vans: list[Van], problem: Problem) -> list[Van]:
+    """Let listed vans work the hours of those that they replace, unless they state their own."""
+    start_s = min(van.shift_start_s for van in problem.vehicles)
+    end_s = max(van.shift_end_s for van in problem.vehicles)
+    usual = VehicleType(shift_start_s=start_s, shift_end_s=end_s)
+    return [van if van.base else replace(van, base=usual) for van in vans]
 
 
 def _position(place: Place) -> object:
@@ -84,7 +79,7 @@ def _with_fitted_waits(problem: Problem, fitted: Mapping[str, Any]) -> list[Plac
     ]
 
 
-def _travel(
+def _new_travel(
     problem: Problem,
     stops: Stops,
     have_moved: bool,
@@ -93,46 +88,55 @@ def _travel(
     reading: Reading,
 ) -> dict[str, Any]:
     """Return new roads and traffic. What the flags do not replace is taken from the problem."""
-    roads, traffic = problem.roads, problem.traffic
     if "map" in flags and any(place.lat is None for place in stops.places):
         raise InputError("a map or a router needs the lat and lon of every place.")
+    old = problem.roads
     only_maps = not have_moved and "speeds" not in fitted and _TRAVEL & flags.keys() == {"map"}
-    if only_maps and roads.distance_m is not None:
-        return {"roads": replace(roads, source=flags["map"])}
-    own: dict[str, Any] = {"detour": roads.detour}
-    has_new_times = not flags.keys().isdisjoint(("osrm", "durations_s")) or (
-        "map" in flags and have_moved
-    )
+    if only_maps and old.distance_m is not None:
+        return {"roads": replace(old, source=flags["map"])}
     if have_moved:
         _check_roads_for_new_places(problem, flags)
-        stops.places = [
-            replace(p, location=None) if p.location is not None else p for p in stops.places
-        ]
-        rows, roads = stops, Roads()
+        places = [replace(place, location=None) for place in stops.places]
+        rows, old = Stops(places), Roads(detour=old.detour)
     else:
-        place_at = dict(zip(problem.locations, problem.places, strict=True))
-        rows = Stops([place_at.get(row, problem.places[0]) for row in range(max(place_at) + 1)])
-        if roads.distance_m is not None and "osrm" not in flags:
-            own["distances_m"] = roads.distance_m
-    if traffic.arc_factor is not None and len(traffic.mean_mps) == 1 and not only_maps:
-        if not has_new_times:
-            own["durations_s"] = problem.distance_m / (traffic.arc_factor * traffic.mean_mps.max())
-        traffic = replace(traffic, arc_factor=None)
+        places, place_at = stops.places, dict(zip(problem.locations, problem.places, strict=True))
+        rows = Stops([place_at.get(row, places[0]) for row in range(max(place_at) + 1)])
+    own = (
+        {"speeds": problem.traffic}
+        if only_maps
+        else _as_options(problem, have_moved or "osrm" in flags)
+    )
     options = own | dict(flags)
-    if "speeds" not in flags and not (
-        "speeds" in fitted and travel.goes_with(fitted["speeds"], options.get("durations_s"))
+    if (
+        "speeds" in fitted
+        and "speeds" not in flags
+        and travel.goes_with(fitted["speeds"], options.get("durations_s"))
     ):
-        options["speeds"] = traffic
-    shape = {"correlation": traffic.correlation, "skew": traffic.skew}
+        del options["speeds"]
+    shape = {"correlation": problem.traffic.correlation, "skew": problem.traffic.skew}
     speeds = travel.speeds_of(options, shape | dict(fitted), reading, has_defaults=False)
-    literal = flags.keys().isdisjoint(("distances_m", "durations_s", "map", "osrm"))
-    new, traffic = travel.roads_and_traffic(options, speeds, rows, reading, literal=literal)
-    closed = [each for each in (roads.forbidden, new.forbidden) if each is not None]
+    are_own = flags.keys().isdisjoint(("distances_m", "durations_s", "map", "osrm"))
+    new, traffic = travel.roads_and_traffic(options, speeds, rows, reading, literal=are_own)
+    closed = [each for each in (old.forbidden, new.forbidden) if each is not None]
     forbidden = np.logical_or.reduce(closed) if closed else None
     roads = replace(
-        new, forbidden=forbidden, climb_m=roads.climb_m, level_m=roads.level_m if literal else None
+        new, forbidden=forbidden, climb_m=old.climb_m, level_m=old.level_m if are_own else None
     )
-    return {"roads": roads, "traffic": traffic, "places": stops.places}
+    return {"roads": roads, "traffic": traffic, "places": places}
+
+
+def _as_options(problem: Problem, without_matrices: bool) -> dict[str, Any]:
+    """Return a problem's travel as the options that would give it."""
+    roads, traffic = problem.roads, problem.traffic
+    options: dict[str, Any] = {"detour": roads.detour, "speeds": traffic}
+    if roads.distance_m is not None and not without_matrices:
+        options["distances_m"] = roads.distance_m
+    if traffic.arc_factor is not None and len(traffic.mean_mps) == 1:
+        options["speeds"] = replace(traffic, arc_factor=None)
+        if not without_matrices:
+            fastest_mps = traffic.arc_factor * traffic.mean_mps.max()
+            options["durations_s"] = problem.distance_m / fastest_mps
+    return options
 
 
 def _check_roads_for_new_places(problem: Problem, flags: Mapping[str, Any]) -> None:

@@ -63,12 +63,8 @@ def with_rates(
 
 
 def _battery_kwh(van: Van) -> float | None:
-    battery_kwh = van.keys.get("battery_kwh", van.base and van.base.battery_kwh)
-    return (
-        None
-        if battery_kwh is None
-        else number(f"{van.where or van.name}: battery_kwh", battery_kwh, 1e-6)
-    )
+    name = f"{van.where}: battery_kwh".removeprefix(": ")
+    return None if van.battery_kwh is None else number(name, van.battery_kwh, 1e-6)
 
 
 def _stated_rate(van: Van) -> object:

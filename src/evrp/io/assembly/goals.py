@@ -7,12 +7,11 @@ from typing import Any
 from evrp.fitting import defaults
 from evrp.io.notices import Reading
 from evrp.io.spec import COST_PER_HOUR, COST_PER_KM, LONGEST_SERVICE_SD_S
-from evrp.io.tables.stops.places import Stops
 from evrp.model.checks import instance, number
 from evrp.model.clock import HOUR_S
 from evrp.model.errors import InputError
 from evrp.model.goals import Costs, Reliability
-from evrp.model.places import Customer
+from evrp.model.places import Customer, Place
 from evrp.model.vehicles import VehicleType
 
 FITTED_FIELDS = "energy_spread_pct", "energy_correlation", "cold_pct_per_c", "service_spread_pct"
@@ -39,7 +38,7 @@ def plain_fields(options: Mapping[str, Any], fitted: Mapping[str, Any]) -> dict[
 
 
 def add_usual_spreads(
-    fields: dict[str, Any], stops: Stops, has_battery: bool, reading: Reading
+    fields: dict[str, Any], places: list[Place], has_battery: bool, reading: Reading
 ) -> None:
     """Let energy use and service times vary as usual, where the `fields` do not say how."""
     if has_battery and "energy_spread_pct" not in fields:
@@ -52,13 +51,13 @@ def add_usual_spreads(
         return
     spread = fields["service_spread_pct"] = defaults.SERVICE_SPREAD_PCT
     reading.note("uncertainty", f"service {spread:g}% (--service-spread-pct)")
-    for at, order in enumerate(stops.places):
+    for at, order in enumerate(places):
         if (
             isinstance(order, Customer)
             and order.service_spread_pct is None
             and order.service_s * spread / 100 > LONGEST_SERVICE_SD_S
         ):
-            stops.places[at] = replace(
+            places[at] = replace(
                 order, service_spread_pct=100 * LONGEST_SERVICE_SD_S / order.service_s
             )
             reading.note("uncertainty", f"long visits by {LONGEST_SERVICE_SD_S / 60:g} minutes")

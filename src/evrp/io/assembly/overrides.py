@@ -8,6 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from evrp.io import spec
+from evrp.io.assembly import goals
+from evrp.io.assembly.vehicle_count import with_count
 from evrp.io.notices import Reading
 from evrp.model.assumptions import Assumption, Topic, without
 from evrp.model.checks import choice, whole
@@ -23,14 +26,14 @@ _ROUNDINGS: dict[str, Callable[[NDArray[np.float64]], NDArray[np.float64]]] = {
     "dimacs": lambda distances: np.floor(distances * 10 + 1e-9) / 10,
     "nint": lambda distances: np.floor(distances + 0.5),
 }
-_OUTDATES: dict[str, tuple[Topic, ...]] = {
-    "plugs": ("plugs",),
-    "fleet": ("vans",),
-    "stations": ("chargers",),
-    "settings": ("settings",),
-    **dict.fromkeys(("map", "osrm", "distances_m", "durations_s"), ("distances", "roads")),
-    "detour": ("distances",),
-    "speeds": ("roads",),
+_OUTDATES: dict[str, Topic] = {
+    **dict.fromkeys(("fleet", *spec.VEHICLE_KEYS.keys() - {"depot"}), "vans"),
+    **dict.fromkeys(("shift_start", "shift_end"), "day"),
+    **dict.fromkeys(("map", "osrm", "distances_m", "detour"), "distances"),
+    **dict.fromkeys(("speeds", "durations_s"), "roads"),
+    "plugs": "plugs",
+    "stations": "chargers",
+    "settings": "settings",
 }
 """The assumptions that each flag may make untrue."""
 
@@ -41,13 +44,17 @@ def overridden(
     """Return the problem with these changes, which its assumptions then list."""
     if not flags:
         return problem
-    changes: dict[str, Any] = {}
-    if flags.keys() - {*LAST, "full_recharge"}:
-        from evrp.io.assembly.changes import with_changes
+    changes = goals.plain_fields(flags, {})
+    if flags.keys() - {*LAST, *changes, "vehicles", "reliability", "costs", "balance"}:
+        from evrp.io.assembly.changes import with_changes  # This loads all the table readers.
 
         problem = with_changes(problem, flags, reading, progress)
-    if "full_recharge" in flags:
-        changes["full_recharge"] = flags["full_recharge"]
+    fleet = problem.vehicles
+    if "vehicles" in flags:
+        fleet = changes["vehicles"] = with_count(fleet, flags["vehicles"], reading)
+    if "reliability" in flags:
+        changes["reliability"] = goals.to_reliability(flags["reliability"], problem.reliability)
+    changes["costs"] = goals.costs_of({"costs": problem.costs, **flags}, fleet, reading)
     if "plugs" in flags:
         plugs = whole("plugs", flags["plugs"], 1)
         changes["places"] = [
@@ -57,18 +64,20 @@ def overridden(
     if "rounding" in flags:
         rounded = _ROUNDINGS[choice("rounding", flags["rounding"], _ROUNDINGS)](problem.distance_m)
         changes["roads"] = replace(problem.roads, distance_m=rounded)
-    outdated = [topic for name in flags for topic in _OUTDATES.get(name, ())]
-    if not (reading.routine() or "plugs" in flags):
-        outdated = []  # A map alone leaves a problem's own matrices as they are.
-    if any(name in flags for name in ("battery_kwh", "kwh_per_km", "payload_kg", "vehicles")):
-        outdated.append("vans")
-    lines = [*without(problem.assumptions, *outdated), *reading.assumptions()]
-    if problem.assumptions:
-        shown = {
-            name: value if isinstance(value, (str, int, float, PurePath)) else "..."
-            for name, value in flags.items()
-            if name not in ("map", "osrm")
-        }
-        said = ", ".join(f"{name} = {value}" for name, value in shown.items())
-        lines += [Assumption("changed by options", said)] * bool(said)
-    return replace(problem, assumptions=lines, **changes)
+    return replace(problem, assumptions=_assumptions(problem, flags, reading), **changes)
+
+
+def _assumptions(problem: Problem, flags: Mapping[str, Any], reading: Reading) -> list[Assumption]:
+    """Return those of the problem's assumptions that still hold, the new ones, and the flags."""
+    new = reading.assumptions()
+    outdated = {_OUTDATES[name] for name in flags if name in _OUTDATES}
+    outdated |= {each.topic for each in new if each.topic in ("vans", "roads", "distances")}
+    lines = [*without(problem.assumptions, *outdated), *new]
+    shown = [
+        f"{name} = {value}" if isinstance(value, (str, int, float, PurePath)) else name
+        for name, value in flags.items()
+        if name not in ("map", "osrm")  # Their names are among the new assumptions.
+    ]
+    if shown and problem.assumptions:
+        lines.append(Assumption("changed by options", ", ".join(shown)))
+    return lines

@@ -17,8 +17,8 @@ from evrp.io.assembly.vans import (
     load_names,
     placed,
     vehicle_type,
-    with_count,
 )
+from evrp.io.assembly.vehicle_count import with_count
 from evrp.io.assembly.working_day import Stated, warn_of_closed_depots, with_working_day
 from evrp.io.documents.settings import fitted_for
 from evrp.io.notices import Reading
@@ -26,7 +26,6 @@ from evrp.io.tables.columns import to_mapping
 from evrp.io.tables.fleet import Van
 from evrp.io.tables.stops.places import PlaceReader, Stops
 from evrp.io.tables.stops.unused import Known, warn_of_unused
-from evrp.io.tables.values import keyword
 from evrp.model.goals import Reliability
 from evrp.model.places import Station
 from evrp.model.problem import Problem, home_depot
@@ -67,9 +66,8 @@ def assemble(
         reading, Stops(), options.get("curves", {}), load_names(vans), fitted, varies
     )
     stops = gather_places(reader, options)
-    vans = with_rates(
-        placed(vans, stops, reading), fitted, flags, reading, has_defaults=has_defaults
-    )
+    vans = placed(vans, stops, reading)
+    vans = with_rates(vans, fitted, flags, reading, has_defaults=has_defaults)
     fleet, stated = _fleet(vans, stops, options, reading, has_defaults)
     has_battery = any(van.battery_kwh for van in fleet)
     fields = goals.plain_fields(options, fitted)
@@ -79,10 +77,9 @@ def assemble(
         reading.note("chargers", "slower above 80%")
         add_plugs_at_customers(stops, reading)
     if varies:
-        goals.add_usual_spreads(fields, stops, has_battery, reading)
-    roads, traffic = travel.roads_and_traffic(
-        travel.with_open_source(options, progress), speeds, stops, reading
-    )
+        goals.add_usual_spreads(fields, stops.places, has_battery, reading)
+    options = travel.with_open_source(options, progress)
+    roads, traffic = travel.roads_and_traffic(options, speeds, stops, reading)
     travel.warn_of_idle_detour(flags, roads, reading)
     problem = Problem(
         places=stops.places,
@@ -99,9 +96,8 @@ def assemble(
     warn_of_closed_depots(problem, flags, reading)
     by_depot = {van.id for van in fleet if home_depot(problem, van).id in stops.with_start}
     stated = stated._replace(vans_with_start=stated.vans_with_start | by_depot)
-    problem = (with_daily_shifts if reading.several_days else with_working_day)(
-        problem, stated, reading
-    )
+    with_hours = with_daily_shifts if reading.several_days else with_working_day
+    problem = with_hours(problem, stated, reading)
     return replace(problem, assumptions=reading.assumptions())
 
 
@@ -118,6 +114,8 @@ def _options(
         own = {name: value for name, value in own.items() if name not in learned}
     options = spec.overridden(own, flags)
     options["column"] = to_mapping(own.get("column")) | to_mapping(flags.get("column"))
+    if "fleet" in flags or "stations" in flags:  # The file may name columns of the replaced table.
+        reading.headers |= dict.fromkeys(to_mapping(own.get("column")), True)
     return options, fitted
 
 
@@ -130,15 +128,14 @@ def _fleet(
 ) -> tuple[list[VehicleType], Stated]:
     """Return the vehicle types and what is stated of their hours, and tie the orders to them."""
     fleet = list(map(vehicle_type, vans))
-    explain_defaults(vans, reading)
+    explain_defaults([van for van in vans if van.is_listed or van.is_unnamed], reading)
     groups = pins.groups_of(vans, stops)
     any_van = len(vans) == 1 and not vans[0].is_listed
-    known = Known(
-        stops.depots, {keyword(van.name) for van in vans if not van.is_unnamed}, groups, any_van
-    )
+    # The one unnamed van is called "van", which an order's cell hardly means as its name.
+    names = groups.keys() - {van.name for van in vans if van.is_unnamed}
     check_loads(stops, fleet, vans[-1], reading)
     for table in stops.order_tables:
-        warn_of_unused(table, known)
+        warn_of_unused(table, Known(stops.depots, names, any_van))
     if "vehicles" in options:
         fleet = with_count(fleet, options["vehicles"], reading)
     elif any_van and vans[0].is_unnamed:
@@ -153,9 +150,8 @@ def _fleet(
         if "shift_start" in van.keys
     }
     needing_end = {name for name, van in with_start.items() if has_defaults or van.is_listed}
-    return [part for split in parts.values() for part in split], Stated(
-        with_start.keys(), stops.with_start, needing_end
-    )
+    stated = Stated(with_start.keys(), stops.with_start, needing_end)
+    return [part for split in parts.values() for part in split], stated
 
 
 def _certainty(

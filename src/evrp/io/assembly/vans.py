@@ -2,7 +2,6 @@
 
 import datetime as dt
 import math
-from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -10,11 +9,11 @@ from typing import Any
 from evrp.io import spec
 from evrp.io.assembly.places import depot_at
 from evrp.io.documents.parsing import located
-from evrp.io.notices import Reading, counted, some
-from evrp.io.tables.fleet import Van, read_fleet
+from evrp.io.notices import Reading, refuse, some
+from evrp.io.tables.fleet import ENERGY_KEYS, Van, read_fleet
 from evrp.io.tables.stops.places import Stops
 from evrp.io.tables.values import keyword
-from evrp.model.checks import items, number, whole
+from evrp.model.checks import items, number
 from evrp.model.clock import to_clock
 from evrp.model.energy import Consumption
 from evrp.model.errors import InputError, nearest
@@ -27,6 +26,15 @@ _RATES = {
     "kwh_per_km": "kwh_per_m",
     "kwh_per_tonne_km": "kwh_per_kg_m",
     "auxiliary_kw": "auxiliary_kw",
+}
+_NO_LIMIT = {
+    "payload_kg": "no limit on the load",
+    "battery_kwh": "no battery, so range is no limit",
+}
+_LIMITS = "payload_kg", "volume_m3", "capacities", *ENERGY_KEYS
+_USUAL = {
+    "start_soc_pct": "full at the start",
+    "min_soc_pct": f"{_PLAIN.min_soc_pct:g}% in reserve",
 }
 _OPEN_ENDS = ("last", "lastcustomer", "laststop", "open", "anywhere", "none")
 
@@ -41,20 +49,42 @@ def described_vans(
     vans = [] if "fleet" in flags else list(entries)
     fleet = flags.get("fleet", own.get("fleet"))
     fleet = list(fleet) if isinstance(fleet, Iterator) else fleet
-    if (
-        isinstance(fleet, Collection)
-        and not isinstance(fleet, str)
-        and (not len(fleet) or any(isinstance(each, VehicleType) for each in fleet))
-    ):
+    if _are_types(fleet):
         vans += [Van(base=each) for each in items("fleet", fleet, VehicleType)]
         if not vans:
             raise InputError("fleet: there are no vehicles; add a vehicle type.")
     elif fleet is not None:
         vans += read_fleet(fleet, reading)
-    return [
-        replace(van, keys=_merged(van, spec.of_vehicles(own), van.keys, spec.of_vehicles(flags)))
-        for van in vans or [Van()]
-    ]
+    shared, overriding = spec.of_vehicles(own), spec.of_vehicles(flags)
+    is_mixed = any(van.battery_kwh for van in vans) and "battery_kwh" not in shared | overriding
+
+    def described(van: Van) -> Van:
+        # An energy figure for the whole fleet does not apply to its vans without a battery.
+        passed = ENERGY_KEYS if van.burns_fuel or (is_mixed and not van.battery_kwh) else ()
+        under, over = (
+            {k: x for k, x in each.items() if k not in passed} for each in (shared, overriding)
+        )
+        return replace(van, keys=_merged(van, under, van.keys, over))
+
+    vans = list(map(described, vans or [Van()]))
+    _refuse_bare_names(vans)
+    return vans
+
+
+def _refuse_bare_names(vans: Sequence[Van]) -> None:
+    """Refuse a row such as a heading, which would be a van without limits among vans with them."""
+    listed = [van for van in vans if van.is_listed and not van.burns_fuel]
+    bare = [van for van in listed if not van.range_km and van.keys.keys().isdisjoint(_LIMITS)]
+    if len(bare) < len(listed):
+        fix = "has no payload, battery or range. Fill them in, or remove the row."
+        refuse([f"{van.where}: {van.name!r:.40} {fix}" for van in bare])
+
+
+def _are_types(fleet: object) -> bool:
+    """Tell a list of `VehicleType` from a table."""
+    if isinstance(fleet, str) or not isinstance(fleet, Collection):
+        return False
+    return not len(fleet) or any(isinstance(each, VehicleType) for each in fleet)
 
 
 def _merged(van: Van, *layers: Mapping[str, Any]) -> dict[str, Any]:
@@ -152,19 +182,18 @@ def vehicle_type(van: Van) -> VehicleType:
         fields = {}
         for name, value in keys.items():
             option = spec.VEHICLE_KEYS[name]
-            needed = spec.VEHICLE_KEYS.get(option.needs)
-            if (
-                value
-                and needed
-                and needed.name not in keys
-                and getattr(base, needed.field) == getattr(_PLAIN, needed.field)
-            ):
-                raise InputError(f"{name} means nothing without {needed.name}; give that too.")
+            if value and option.needs and not _has(van, option.needs):
+                raise InputError(f"{name} means nothing without {option.needs}; give that too.")
             if option.field:
                 fields[option.field] = _converted(option, value)
-        return replace(
-            base, consumption=_consumption(keys, base), **_through_midnight(fields, base)
-        )
+        fields = _through_midnight(fields, base)
+        return replace(base, consumption=_consumption(van), **fields)
+
+
+def _has(van: Van, key: str) -> bool:
+    """Tell whether a van has this key, or its base the field that the key sets."""
+    field = spec.VEHICLE_KEYS[key].field
+    return key in van.keys or getattr(van.base or _PLAIN, field) != getattr(_PLAIN, field)
 
 
 def _converted(option: spec.Option, value: object) -> Any:
@@ -178,11 +207,8 @@ def _converted(option: spec.Option, value: object) -> Any:
     times, over = option.ratio
     if times == over:
         return value
-    return (
-        number(option.name, value, 0, MAX_TIME_S / times if times > 1 else MAX_AMOUNT)
-        * times
-        / over
-    )
+    highest = MAX_TIME_S / times if times > 1 else MAX_AMOUNT
+    return number(option.name, value, 0, highest) * times / over
 
 
 def _through_midnight(fields: dict[str, Any], base: VehicleType) -> dict[str, Any]:
@@ -206,12 +232,12 @@ def _through_midnight(fields: dict[str, Any], base: VehicleType) -> dict[str, An
     return fields
 
 
-def _consumption(keys: Mapping[str, Any], base: VehicleType) -> Consumption | None:
-    rates, old = {name: keys[name] for name in _RATES if name in keys}, base.consumption
+def _consumption(van: Van) -> Consumption | None:
+    keys, old = van.keys, (van.base or _PLAIN).consumption
+    rates = {name: keys[name] for name in _RATES if name in keys}
     if rates and old is None and "battery_kwh" not in keys:
-        raise InputError(
-            "a consumption needs a battery: give battery_kwh too, as in --battery-kwh 60."
-        )
+        how = "in this row" if van.is_listed else "as in --battery-kwh 60"
+        raise InputError(f"a consumption needs a battery: give battery_kwh too, {how}.")
     if old is None and "battery_kwh" in keys and "kwh_per_km" not in rates:
         raise InputError("an electric vehicle needs both battery_kwh and kwh_per_km.")
     if not rates:
@@ -223,64 +249,19 @@ def _consumption(keys: Mapping[str, Any], base: VehicleType) -> Consumption | No
 
 
 def explain_defaults(vans: Sequence[Van], reading: Reading) -> None:
-    """Say what is assumed of the vans of a list, or of one that only flags describe."""
-    vans = [van for van in vans if van.is_listed or van.is_unnamed]
-    for key, text in (
-        ("payload_kg", "no limit on the load"),
-        ("battery_kwh", "no battery, so range is no limit"),
-    ):
-        lacking = [
-            van.name
-            for van in vans
-            if key not in van.keys and not (van.burns_fuel and key == "battery_kwh")
-        ]
-        if lacking and (len(lacking) < len(vans) or (key == "battery_kwh" and vans[0].is_listed)):
-            reading.warn(f"the fleet list gives no {key} for {some(lacking)}: {text}.")
-        elif lacking:
+    """Say which limits these vans lack, and which of their figures are the usual ones."""
+    for key, text in _NO_LIMIT.items():
+        concerned = [van for van in vans if not (van.burns_fuel and key in ENERGY_KEYS)]
+        lacking = [van for van in concerned if not _has(van, key)]
+        is_odd = key == "battery_kwh" or len(lacking) < len(concerned)
+        if (listed := [van.name for van in lacking if van.is_listed]) and is_odd:
+            reading.warn(f"the fleet list gives no {key} for {some(listed)}: {text}.")
+        elif lacking and len(lacking) == len(concerned):
             reading.assume("vans", f"{text} ({spec.FLAGS[key].flag})")
-    if any(van.keys.get("max_trips", 1) > 1 and "reload_min" not in van.keys for van in vans):
+    if any(van.keys.get("max_trips", 1) > 1 and not _has(van, "reload_min") for van in vans):
         reading.assume("vans", "restocking at the depot takes no time (--reload-min)")
-    electric = [van.keys for van in vans if "battery_kwh" in van.keys]
-    usual = {
-        "start_soc_pct": "full at the start",
-        "min_soc_pct": f"{_PLAIN.min_soc_pct:g}% in reserve",
-    }
-    if assumed := [
-        text for key, text in usual.items() if any(key not in keys for keys in electric)
+    electric = [van for van in vans if van.battery_kwh]
+    if usual := [
+        text for key, text in _USUAL.items() if not all(_has(van, key) for van in electric)
     ]:
-        reading.assume("vans", ", ".join(assumed))
-
-
-def with_count(fleet: Sequence[VehicleType], wanted: int, reading: Reading) -> list[VehicleType]:
-    """Return a fleet of so many vans. The types take turns to give one, as long as they have any.
-
-    Vans beyond those are like the last type.
-    """
-    whole("vehicles", wanted, 1)
-    if any(van.underway for van in fleet) and len(fleet) > 1:
-        raise InputError(
-            f"one number of vehicles cannot be shared among {len(fleet)} vehicle types, since some "
-            "are under way."
-        )
-    if len(fleet) == 1:
-        return [replace(fleet[0], count=wanted)]
-    counts, left = Counter[str](), wanted
-    while left and (
-        spare := [v for v in fleet if v.count is None or counts[v.id] < v.count][:left]
-    ):
-        turns = min(
-            left // len(spare),
-            *(wanted if v.count is None else v.count - counts[v.id] for v in spare),
-        )
-        counts.update(dict.fromkeys((van.id for van in spare), turns))
-        left -= turns * len(spare)
-    shared = [replace(van, count=counts[van.id]) for van in fleet]
-    if unused := [van.id for van in fleet if van.count != 0 and not counts[van.id]]:
-        reading.warn(f"--vehicles {wanted} leaves out {some(unused, 8)}.")
-    if any(van.count != 1 for van in fleet):
-        parts = ", ".join(f"{counts[van.id]} of {van.id!r:.40}" for van in fleet if counts[van.id])
-        reading.warn(f"--vehicles {wanted} is shared among the types: {parts}.")
-    if left:
-        reading.warn(f"--vehicles {wanted} adds {counted(left, 'van')} like {fleet[-1].id!r:.40}.")
-        shared.append(replace(fleet[-1], id=f"another {fleet[-1].id}", count=left))
-    return shared
+        reading.assume("vans", ", ".join(usual))

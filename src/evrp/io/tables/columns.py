@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from evrp.io.notices import Reading
 from evrp.io.tables import vocabulary
 from evrp.io.tables.values import UNITS, Cell, keyword, to_text, unit_in
-from evrp.io.tables.vocabulary import Word, parse_header, words_of
+from evrp.io.tables.vocabulary import Word, parse_header, topics, words_of
 from evrp.model.checks import items, named, text
 from evrp.model.errors import InputError, nearest
 
@@ -76,9 +76,11 @@ class Column:
             return spelled
         words = parse_header(header)
         ranks = [TRANSLATED] if self.name in known_as(header) else []
-        if self.rules and all(words) and len(header) > 1:
+        about = topics(header) | {"unit"}
+        rules = [rule for rule in self.rules if rule.needed <= about]
+        if rules and all(words) and len(header) > 1:
             with_units = [word | {"unit"} if word & self._unit_words else word for word in words]
-            ranks += [rule.rank for rule in self.rules if rule.fits(with_units)]
+            ranks += [rule.rank for rule in rules if rule.fits(with_units)]
         if not ranks:
             return spelled
         by_words = Match(min(ranks), unit_in(header, self.units))

@@ -58,6 +58,21 @@ def mostly(cells: Sequence[Cell], test: Callable[[Cell], object]) -> bool:
     return bool(cells) and 2 * passed >= len(cells)
 
 
+def are_amounts(cells: Sequence[Cell]) -> bool:
+    """Tell whether most cells are numbers, with or without a unit."""
+    return mostly(cells, lambda cell: unit_of(cell) is not None)
+
+
+def service_state(cell: Cell, *, is_question: bool) -> str | None:
+    """Return whether a status says "working" or "broken". Yes and no do if its header asks."""
+    if is_question and (is_flag(cell) or to_text(cell) in ("0", "1")):
+        return "working" if to_flag(cell) else "broken"
+    words = mentions(to_text(cell))
+    if "broken" in words or {"not", "working"} <= words:
+        return "broken"
+    return "working" if "working" in words else None
+
+
 def clock_of(cell: Cell) -> Stamp | None:
     """Return the time of day in a cell: no date alone, and no number but a Unix time."""
     if unit_of(cell) == "":

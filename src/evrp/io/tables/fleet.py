@@ -6,26 +6,30 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from evrp.io import spec
-from evrp.io.notices import Reading, counted, refuse, some
+from evrp.io.notices import Reading, counted, refuse
 from evrp.io.tables import content
 from evrp.io.tables.columns import OWN_NAME, Column, Match, columns_of
+from evrp.io.tables.header import Candidate, is_decoration
 from evrp.io.tables.ranges import to_ranges
-from evrp.io.tables.table import Candidate, Table, is_decoration
-from evrp.io.tables.unused import possible_rules, warn_of
+from evrp.io.tables.table import Table
+from evrp.io.tables.unused import LIST_VANS, possible_rules, warn_of
 from evrp.io.tables.values import Cell, is_number, keyword, to_names, to_text, unit_of
-from evrp.io.tables.vocabulary import mentions, says, topics, words_of
+from evrp.io.tables.vocabulary import mentions, says, topics, units_named, words_of
 from evrp.model.errors import InputError
 from evrp.model.limits import MAX_AMOUNT, MAX_VEHICLE_TYPES
 from evrp.model.vehicles import VehicleType
 
-_ENERGY_KEYS = "battery_kwh", "kwh_per_km", "kwh_per_tonne_km", "auxiliary_kw"
+ENERGY_KEYS = "battery_kwh", "kwh_per_km", "kwh_per_tonne_km", "auxiliary_kw"
+
 _MAIN_FIGURES = "payload_kg", "battery_kwh", "kwh_per_km", "volume_m3", "max_charge_kw", "range"
 _LIMITS = *_MAIN_FIGURES, "shift_start", "shift_end", "start_soc_pct", "min_soc_pct", "count"
 _LONGEST_NAME = 3
 """A lone cell of more words is a note."""
 
-_MOST_KWH_PER_KM = 1.5
-"""A higher number without a unit is more likely for 100 km, in Wh, or in miles a kWh."""
+_LIKELY_UNITS = {100: ["wh_per_km"], 8: ["kwh_per_100km"], 1.5: ["mi_per_kwh", "km_per_kwh"]}
+"""What a consumption without a unit is likely in, if it is above each number."""
+
+_UNITS_OF_LIMITS = {"pct", "kg", "t", "kwh", "kw", "kmh", "m"}
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,11 @@ class Van:
         return str(self.keys.get("id") or (self.base or VehicleType()).id)
 
     @property
+    def battery_kwh(self) -> Any:
+        """The size of its battery as it was given, or None."""
+        return self.keys.get("battery_kwh", self.base and self.base.battery_kwh)
+
+    @property
     def is_unnamed(self) -> bool:
         """Whether it is the one kind of van of a problem that describes none."""
         return not self.where and self.base is None
@@ -82,7 +91,7 @@ class _FleetTable(Table):
                     self.take(name, match, at)
 
     def _data_rows(self) -> list[int]:
-        """Return the rows that are not notes or totals. A name alone is a van only if all are."""
+        """Return the rows that are not notes, comments or totals."""
         known = sorted(self.index.values())
         filled = [sum(row[at] != "" for at in known) for row in self.grid.rows]
         return [
@@ -122,39 +131,18 @@ def read_fleet(source: object, reading: Reading) -> list[Van]:
 
 def _available_rows(table: Table) -> list[int]:
     """Return the rows of the vans that can go out, and warn of the others."""
-
-    def is_out(cell: Cell) -> bool:
-        if content.is_flag(cell) or to_text(cell) in ("0", "1"):
-            return not content.to_flag(cell)
-        words = mentions(to_text(cell))
-        return "broken" in words or {"not", "working"} <= words
-
-    states = table.each("status", is_out)
-    names = table.texts(next((name for name in ("plate", "id") if name in table), "model"))
-    called = [
-        name or f"row {number}" for name, number in zip(names, table.row_numbers, strict=True)
-    ]
-    if all(states):
-        raise InputError(
-            f"{table.name}: column {table.heading('status')!r:.40} says that no van is available."
-        )
-    if out := [name for name, state in zip(called, states, strict=True) if state]:
-        table.reading.warn(
-            f"{table.name}: left out {counted(len(out), 'van')} not in service: {some(out)}."
-        )
-    cells = table.raw("status")
-    unclear = [
-        called[row]
-        for row, cell in enumerate(cells)
-        if states[row] is False
-        and not (content.is_flag(cell) or is_number(cell) or "working" in mentions(to_text(cell)))
-    ]
-    if unclear:
-        table.reading.warn(
-            f"{table.name}: kept {counted(len(unclear), 'van')} whose status is unclear: "
-            f"{some(unclear)}."
-        )
-    return [row for row, state in enumerate(states) if not state]
+    states = table.each(
+        "status", lambda cell: content.service_state(cell, is_question=True) or "unclear"
+    )
+    out, unclear = (
+        [row for row, each in enumerate(states) if each == s] for s in ("broken", "unclear")
+    )
+    if len(out) == len(table):
+        header = table.heading("status")
+        raise InputError(f"{table.name}: column {header!r:.40} says that no van is available.")
+    table.warn_of_rows(out, "van", "left out {} not in service: {}.")
+    table.warn_of_rows(unclear, "van", "kept {} whose status is unclear: {}.")
+    return [row for row, state in enumerate(states) if state != "broken"]
 
 
 def _keys(table: Table, burns_fuel: Sequence[bool]) -> list[dict[str, Any]]:
@@ -162,7 +150,7 @@ def _keys(table: Table, burns_fuel: Sequence[bool]) -> list[dict[str, Any]]:
     rows: list[dict[str, Any]] = [{"count": 1} for _ in range(len(table))]
     for key, option in spec.VEHICLE_KEYS.items():
         if key in table and key != "id":
-            at = electric if key in _ENERGY_KEYS else range(len(table))
+            at = electric if key in ENERGY_KEYS else range(len(table))
             for row, value in zip(at, _values(table.part(at), option), strict=True):
                 rows[row] |= {} if value is None else {key: value}
     for keys, shift in zip(rows, table.each("shift", _to_shift), strict=True):
@@ -171,8 +159,7 @@ def _keys(table: Table, burns_fuel: Sequence[bool]) -> list[dict[str, Any]]:
         for keys, amount in zip(rows, amounts, strict=True):
             if amount is not None:
                 keys["capacities"] = {name: amount, **keys.get("capacities", {})}
-    for row, keys in enumerate(rows):
-        _check_consumption(table, row, keys.get("kwh_per_km", 0))
+    _check_consumption(table, max(keys.get("kwh_per_km", 0) for keys in rows))
     return rows
 
 
@@ -181,22 +168,14 @@ def _values(table: Table, option: spec.Option) -> Sequence[Any]:
     name, column = option.name, table.columns[option.name]
     if option.kind is spec.Time:
         return [clock and _clock(clock[1]) for clock in table.clocks(name)]
+    if name == "capacities":
+        return table.each(name, lambda cell: spec.to_capacities(to_names(cell)))
     if option.kind not in (int, float):
-        return table.each(
-            name,
-            {
-                "reload_depots": to_names,
-                "capacities": lambda cell: spec.to_capacities(to_names(cell)),
-            }.get(name, to_text),
-        )
+        return table.each(name, to_names if option.kind == list[str] else to_text)
     scale = column.units.get(column.unit, 1.0)
     numbers = table.numbers(name, 0, 100 if column.unit == "pct" else MAX_AMOUNT)
-    are_shares = column.unit == "pct" and 0 < max(filter(None, numbers), default=0) <= 1
-    if (
-        are_shares
-        and name != "min_charge_pct"
-        and "%" not in "".join(map(to_text, table.raw(name)))
-    ):
+    is_plain_charge = name.endswith("soc_pct") and "%" not in "".join(map(to_text, table.raw(name)))
+    if is_plain_charge and 0 < max(filter(None, numbers), default=0) <= 1:
         table.reading.assume("columns", f"{table.heading(name)!r:.40} is a share, so 1 is 100%")
         scale = 0.01
     for row, number in enumerate(numbers):
@@ -232,22 +211,13 @@ def _containers(table: Table) -> dict[str, list[float | None]]:
     return found
 
 
-def _check_consumption(table: Table, row: int, kwh_per_km: float) -> None:
-    cell = table.raw("kwh_per_km")[row]
-    if (
-        kwh_per_km > _MOST_KWH_PER_KM
-        and is_number(cell)
-        and table.matches["kwh_per_km"].rank > OWN_NAME
-        and not table.matches["kwh_per_km"].unit
-    ):
-        at = table.index["kwh_per_km"]
-        units = (
-            ["wh_per_km"]
-            if kwh_per_km > 100
-            else ["kwh_per_100km"]
-            if kwh_per_km > 8
-            else ["mi_per_kwh", "km_per_kwh"]
-        )
+def _check_consumption(table: Table, highest: float) -> None:
+    """Refuse a consumption that names no unit, and is too high to be in kWh a km."""
+    units = next((units for least, units in _LIKELY_UNITS.items() if highest > least), None)
+    if not units or table.matches["kwh_per_km"].unit or table.heading("kwh_per_km") == "kwh_per_km":
+        return
+    at = table.index["kwh_per_km"]
+    if any(map(is_number, table.sample(at))):
         options = " or ".join(table.option(at, unit) for unit in units)
         table.faults.in_header(
             f"column {table.title(at)!r:.40} names no unit, and is too high for kWh a km. "
@@ -276,56 +246,30 @@ def _names(table: Table) -> list[str]:
 
 
 def _warn_of_unused(table: Table) -> None:
-    rules = dict(possible_rules(table))
+    rules, times = (
+        dict(possible_rules(table)),
+        [n for n in ("shift_start", "shift_end") if n not in table],
+    )
     for at in table.unused():
-        header, cells, likeness = table.header[at], table.sample(at), rules.get(at)
+        header, cells = table.header[at], table.sample(at)
         if topics(header) & {"odometer", "phone", "number", "id"}:
             continue
-        units = {unit_of(cell) for cell in cells} | {
-            word.removeprefix("unit ")
-            for word in topics(header)
-            if word.startswith("unit ") and len(header) > 2
-        }
-        fitting = [
-            name
-            for name in _MAIN_FIGURES
-            if name not in table and units & table.columns[name].units.keys()
-        ]
-        if content.mostly(cells, lambda cell: unit_of(cell) is not None) and fitting:
-            warn_of(
-                table,
-                at,
-                "a limit of the vans",
-                f"If it is their {fitting[0]}, say {table.option(at, fitting[0])}.",
-            )
+        units = {unit_of(cell) for cell in cells} | (
+            units_named(header) if len(header) > 2 else set()
+        )
+        fitting = [n for n in _MAIN_FIGURES if n not in table and units & {*table.columns[n].units}]
+        likeness, advice = "a limit of the vans", ""
+        if fitting and content.are_amounts(cells):
+            advice = f"If it is their {fitting[0]}, say {table.option(at, fitting[0])}."
         elif at not in rules:
             continue
         elif content.mostly(cells, content.is_range):
-            warn_of(
-                table, at, "working hours", f"If it is the shift, say {table.option(at, 'shift')}."
-            )
-        elif likeness == "a yes-or-no rule":
-            warn_of(
-                table,
-                at,
-                likeness,
-                "To keep orders to certain vans, list those in a column vehicle_types "
-                "of the orders.",
-            )
-        elif likeness or units & {"pct", "kg", "t", "kwh", "kw", "kmh", "m"}:
-            warn_of(table, at, likeness or "a limit of the vans")
-        elif content.mostly(
-            cells, lambda cell: (stamp := content.clock_of(cell)) and not stamp.date
-        ):
-            name = (
-                "shift_end"
-                if "shift_start" in table
-                or any("shift_start" in each for each in table.reading.warnings)
-                else "shift_start"
-            )
-            warn_of(
-                table,
-                at,
-                "a time of the shift",
-                f"If it is the {name}, say {table.option(at, name)}.",
-            )
+            advice = f"If it is their shift, say {table.option(at, 'shift')}."
+        elif rules[at]:
+            likeness = str(rules[at])
+            advice = LIST_VANS if rules[at] == "a yes-or-no rule" else ""
+        elif times and content.mostly(cells, lambda c: (t := content.clock_of(c)) and not t.date):
+            advice = f"If it is their {times[0]}, say {table.option(at, times.pop(0))}."
+        elif units.isdisjoint(_UNITS_OF_LIMITS):
+            continue
+        warn_of(table, at, likeness, advice)

@@ -13,6 +13,7 @@ from evrp.io.tables.vocabulary import parse_header, says, topics
 Likeness = Literal["a duration", "a yes-or-no rule", "a price"]
 
 CLOCK_IN_TEXT = re.compile(r"\b\d\d?(?::\d\d| ?[ap]m\b| ?uhr\b|h(?:\d\d)?\b)", re.IGNORECASE)
+LIST_VANS = "To keep orders to certain vans, list those in the orders' column vehicle_types."
 
 _CURRENCY_SIGN = re.compile("[$€£¥¢]")
 
@@ -44,7 +45,7 @@ def possible_rules(table: Table) -> Iterator[tuple[int, Likeness | None]]:
 
 def _likeness(header: str, cells: Sequence[Cell]) -> Likeness | None:
     about = topics(header)
-    is_numeric = content.mostly(cells, lambda cell: unit_of(cell) is not None)
+    is_numeric = content.are_amounts(cells)
     if content.mostly(cells, content.is_flag):
         return "a yes-or-no rule" if any("yes" in says(cell) for cell in cells) else None
     if set(map(to_text, cells)) == {"0", "1"} and about.isdisjoint(
@@ -72,7 +73,7 @@ def _is_duration(cell: Cell) -> bool:
 
 
 def _names_a_duration(header: str) -> bool:
-    """A lone letter such as H or T names none, and "min" is a unit only at the end."""
+    """Tell whether a header speaks of time. A lone H or T does not, nor "min" at its start."""
     ends_in_unit = any(
         f"unit {unit}" in word for word in parse_header(header)[-1:] for unit in SECONDS
     )

@@ -71,24 +71,17 @@ def unusable_rows(table: StopsTable, others: Sequence[Place]) -> set[int]:
         if rows := rows - dropped:
             table.reading.assume("chargers", f"left out {len(rows):,} {reason}")
             dropped |= rows
-    names = table.texts("name" if "name" in table else "id")
-    days = f"on {table.reading.date}" if table.reading.date else "on all of Monday to Friday"
+    days = table.reading.date or "all of Monday to Friday"
     for rows, text in (
-        (broken - dropped, "left out {} not in service: {}."),
-        (closed - dropped - broken, f"left out {{}} not open {days}: {{}}."),
-        (
-            unclear - dropped - broken,
-            "left out {} whose hours cannot be read: {}. Write hours such as 7:00-22:00.",
-        ),
-        (
-            unsure - dropped - closed - unclear,
-            "kept {} whose status is unclear: {}. Check that they work.",
-        ),
+        (broken, "left out {} not in service: {}."),
+        (closed, f"left out {{}} not open on {days}: {{}}."),
+        (unclear, "left out {} whose hours cannot be read: {}. Write hours such as 7:00-22:00."),
     ):
-        if called := [names[row] or f"row {table.row_numbers[row]}" for row in sorted(rows)]:
-            message = text.format(counted(len(called), "station"), some(called))
-            table.reading.warn(f"{table.name}: {message}")
-    return dropped | broken | closed | unclear
+        table.warn_of_rows(rows - dropped, "station", text)
+        dropped |= rows
+    text = "kept {} whose status is unclear: {}. Check that they work."
+    table.warn_of_rows(unsure - dropped, "station", text)
+    return dropped
 
 
 def _by_opening_hours(table: StopsTable) -> tuple[set[int], set[int]]:
@@ -111,15 +104,11 @@ def _by_opening_hours(table: StopsTable) -> tuple[set[int], set[int]]:
 
 def _out_of_service(table: StopsTable) -> tuple[set[int], set[int]]:
     """Return the rows whose status says so, and those whose status is not understood."""
-    is_flag = "working" in topics(table.heading("status"))
+    asks = "working" in topics(table.heading("status"))
 
     def state(cell: Cell) -> str:
-        if is_flag and (content.is_flag(cell) or to_text(cell) in ("0", "1")):
-            return "working" if content.to_flag(cell) else "broken"
-        words = mentions(to_text(cell))
-        if "broken" in words or {"not", "working"} <= words:
-            return "broken"
-        return "working" if "working" in words else _STATUS_CODES.get(keyword(cell), "unsure")
+        known = content.service_state(cell, is_question=asks)
+        return known or _STATUS_CODES.get(keyword(cell), "unsure")
 
     states = table.each("status", state)
     if not {"working", "broken"} & {*states} and keyword(table.heading("status")) == "estado":

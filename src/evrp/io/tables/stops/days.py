@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Collection, Sequence
 from contextlib import suppress
+from functools import cache, partial
 
 from evrp.io.notices import counted, some
 from evrp.io.tables import content
@@ -23,15 +24,16 @@ _DAYS_AHEAD = 7
 def ordinals(dates: Collection[str], wanted: dt.date | None) -> dict[str, int] | None:
     """Return the ordinal of each date, or None if it is unclear whether days or months come first.
 
-    The `wanted` day can settle that, and after it the reading that keeps the dates closest.
+    If a day is `wanted`, the reading that keeps the dates closest is taken, and of two that do so
+    equally, the one with that day.
     """
     readings = date_readings(dates)
     if wanted and len(readings) > 1:
-        readings = [each for each in readings if wanted.toordinal() in each.values()] or readings
         closest = min(map(_span, readings))
         readings = [each for each in readings if _span(each) == closest]
-        if all(wanted.toordinal() not in each.values() for each in readings):
-            return readings[0]
+        readings = [each for each in readings if wanted.toordinal() in each.values()] or readings[
+            :1
+        ]
     return readings[0] if len(readings) == 1 else None
 
 
@@ -63,49 +65,32 @@ def rows_of_other_days(table: StopsTable, classes: Sequence[type[Place]]) -> set
     dated = [row for row, span in enumerate(spans) if span]
     present = {Customer, *(classes[row] for row in dated if is_due(spans[row]))}
     others = {row for row in dated if classes[row] in present and not is_due(spans[row])}
-    _explain(
-        table,
-        {row: bool(spans[row]) for row, kind in enumerate(classes) if kind is Customer},
-        others,
-        days,
-    )
-    return others
-
-
-def _explain(
-    table: StopsTable, is_dated: dict[int, bool], others: set[int], days: dict[str, int]
-) -> None:
-    reading, left_out = table.reading, len(others & is_dated.keys())
-    undated = sum(not dated for dated in is_dated.values())
-    if left_out and left_out + undated == len(is_dated):
+    orders = {row for row, kind in enumerate(classes) if kind is Customer}
+    left_out, undated = len(orders & others), len(orders.difference(dated))
+    if left_out and left_out + undated == len(orders):
         known = [str(dt.date.fromordinal(day)) for day in sorted(set(days.values()))]
-        raise InputError(f"{table.name}: no order is for {reading.date}. It has {some(known, 7)}.")
+        raise InputError(f"{table.name}: no order is for {wanted}. It has {some(known, 7)}.")
     if undated:
-        reading.warn(
-            f"{table.name}: {counted(undated, 'order')} without a date, all planned for "
-            f'{reading.date}. If a column has their dates, say --column "HEADER=date".'
+        table.reading.warn(
+            f"{table.name}: {counted(undated, 'order')} without a date, all planned for {wanted}. "
+            'If a column has their dates, say --column "HEADER=date".'
         )
     if left_out:
-        reading.note(
-            "day", f"{reading.date}, without the {counted(left_out, 'order')} of other days"
-        )
+        table.reading.note("day", f"{wanted}; left out {counted(left_out, 'order')} of other days")
+    return others
 
 
 def _spans(table: StopsTable) -> list[list[Stamp]]:
     """Return the dated ends of each row's first window, or else the row's own date, or nothing."""
-    columns = [
-        [known[cell] for cell in cells]
-        for cells in map(table.raw, ("window_start", "window", "window_end"))
-        for known in [{cell: _dated_stamps(cell, table.reading.zone) for cell in set(cells)}]
-    ]
-    spans = [
-        start or (whole if not end else []) for start, whole, end in zip(*columns, strict=True)
-    ]
-    spans = [[*span, *end] for span, end in zip(spans, columns[-1], strict=True)]
+    stamps = cache(partial(_dated_stamps, zone=table.reading.zone))
+    rows = zip(*map(table.raw, ("window_start", "window_end", "window")), strict=True)
+    spans = [stamps(start) + stamps(end) or stamps(whole) for start, end, whole in rows]
     if "date" not in table and not any(spans) and len(found := _date_columns(table)) == 1:
         table.take("date", Match(GUESS), found[0])
-    dates = (date_in(cell) for cell in table.raw("date"))
-    return [span or [Stamp(date, 0)] * bool(date) for span, date in zip(spans, dates, strict=True)]
+    dates = map(date_in, table.raw("date"))
+    return [
+        span or ([Stamp(date, 0)] if date else []) for span, date in zip(spans, dates, strict=True)
+    ]
 
 
 def _dated_stamps(cell: Cell, zone: dt.tzinfo | None) -> list[Stamp]:
@@ -148,6 +133,6 @@ def warn_of_several_dates(orders: StopsTable) -> None:
             named = "" if "date" in orders else f" {orders.option(at, 'date')}"
             orders.reading.warn(
                 f"{orders.name}: column {orders.title(at)!r:.40} has several dates "
-                f"({some(dates)}), "
-                f"but all orders are planned for one day. Pick one with --date {first}{named}."
+                f"({some(dates)}), but all orders are planned for one day. "
+                f"Pick one with --date {first}{named}."
             )

@@ -18,7 +18,8 @@ from evrp.io.tables.columns import (
     columns_of,
     known_as,
 )
-from evrp.io.tables.table import Candidate, Table, is_decoration
+from evrp.io.tables.header import Candidate, is_decoration
+from evrp.io.tables.table import Table
 from evrp.io.tables.values import KG, Cell, is_nothing, keyword, roughly, to_text, unit_of
 from evrp.io.tables.vocabulary import parse_header, says, topics
 from evrp.model.errors import InputError

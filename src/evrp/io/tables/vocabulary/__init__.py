@@ -21,6 +21,7 @@ _LONGEST_HEADER = 80
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 _IN_SECONDS = re.compile(r"[ _][(\[]?s[)\]]?$", re.IGNORECASE)
 """Without this, the end of "time at stop (s)" would be read as "stops"."""
+_NO_LETTER = re.compile(r"[^\w,]|_")
 _WORD = re.compile(r"[^\W\d_]+|\d+")
 _SIGNS = str.maketrans({"%": " pct", "#": " no ", "¢": " ct "} | dict.fromkeys("$€£", " eur "))
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
@@ -56,9 +57,9 @@ def meanings(section: str) -> dict[str, Word]:
     found = defaultdict(set)
     for language in _languages():
         for key, entries in language.get(section, {}).items():
-            for entry in entries.split(","):
-                for spelling in [entry] if entry.isascii() else [entry, entry.translate(_UMLAUTS)]:
-                    found["".join(words_of(spelling))].add(key)
+            spellings = entries if entries.isascii() else f"{entries},{entries.translate(_UMLAUTS)}"
+            for entry in _NO_LETTER.sub("", fold(spellings)).split(","):
+                found[entry].add(key)
     return {entry: frozenset(keys) for entry, keys in found.items() if entry}
 
 
@@ -105,6 +106,11 @@ def parse_header(header: str) -> tuple[Word, ...]:
 def topics(header: str) -> Word:
     """Return all that the words of a header may mean."""
     return Word().union(*parse_header(header))
+
+
+def units_named(header: str) -> set[str]:
+    """Return the symbols of the units that the words of a header may mean."""
+    return {word.removeprefix("unit ") for word in topics(header) if word.startswith("unit ")}
 
 
 def _phrases(words: list[str], known: dict[str, Word], *, compounds: bool) -> Iterator[Word]:
