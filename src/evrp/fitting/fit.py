@@ -169,5 +169,6 @@ def too_little(records: Records, noun: str) -> str | None:
     days = "one day" if records.days == 1 else f"{records.days} days"
     return (
         f"too little data: {len(records):,} {noun} on {days}. "
-        f"Take the fit as a rough guide until there are {ENOUGH_RECORDS} on {ENOUGH_DAYS} days."
+        f"Take the fit as a rough guide until the log has {ENOUGH_DAYS} days, "
+        f"and at least {ENOUGH_RECORDS} such records."
     )

@@ -28,7 +28,7 @@ def ranks(sums: Floats, terms: int, spread_pct: float) -> Floats:
 def matching_spread_pct(sums: Mapping[int, Floats]) -> float:
     """Return the spread that best matches the high side of these sums, by their number of terms.
 
-    Limits are broken on that side, and a record's variance may owe more to a typing slip.
+    Limits are broken on that side, and a record's variance may owe more to a typing error.
     """
     highs = {terms: np.quantile(each, _HIGH_SHARES) for terms, each in sums.items()}
 

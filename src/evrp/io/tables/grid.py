@@ -35,7 +35,7 @@ class Faults:
         self._messages[_HEADER_ROW, message] = f"{self._table}: {message}"
 
     def in_row(self, number: int, message: str, column: int | None = None) -> None:
-        """Record a fault that makes all of a row's cells doubtful."""
+        """Record a fault of a whole row."""
         where = f"row {number}" if column is None else f"row {number}, column {column}"
         self._messages[number, _WHOLE_ROW] = f"{self._table}: {where}: {message}"
 

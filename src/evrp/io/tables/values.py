@@ -69,6 +69,9 @@ _QUANTITY = re.compile(
     r" ?([a-z/%]*[a-z]3|kwh ?/ ?100 ?[a-z]+|[a-z/%]*)\.?",
     re.ASCII,
 )
+_PLAIN_DECIMAL = re.compile(r"-?\d{1,20}\.(?:\d\d?|\d{4,20})", re.ASCII)
+"""The commonest kind of number. With three decimals, the point might mark thousands."""
+
 _DURATION_PART = re.compile(r"(\d+(?:[.,]\d+)?) ?([a-z]+)\.?,? ?", re.ASCII)
 _DURATION_UNITS = {**SECONDS, "m": 60.0, **dict.fromkeys(("d", "day", "days"), 24 * HOUR_S)}
 _NUMERAL = {
@@ -97,6 +100,7 @@ def to_cell(value: object) -> Cell:
     return _tidy(str(value))
 
 
+@lru_cache(maxsize=1 << 10)
 def _tidy(text: str) -> str:
     text = text[:_MAX_CELL_CHARS]
     if not (text.isascii() and text.isprintable()):
@@ -124,6 +128,8 @@ def keyword(cell: Cell) -> str:
 @lru_cache(maxsize=1 << 15)
 def _readings(text: str) -> tuple[dict[str, float], str]:
     """Return the number that a text stands for under each decimal mark, and its unit."""
+    if _PLAIN_DECIMAL.fullmatch(text):
+        return {".": float(text)}, ""
     plain = text.translate(_SIGNS).lower().strip()
     found = _QUANTITY.fullmatch(plain) if len(plain) < 64 else None
     if not found:
