@@ -114,3 +114,11 @@ def test_a_shift_through_the_change_gets_a_warning():
 
     assert "the clocks change during a shift" in warned(read(30))
     assert not warned(read(29))
+
+
+def test_a_system_without_time_zones_is_told_what_to_install(monkeypatch):
+    monkeypatch.setattr("zoneinfo.available_timezones", set)
+    with pytest.raises(evrp.InputError, match="pip install tzdata"):
+        export({}, timezone="Europe/Paris")
+    problem = export({"window_end": "2030-03-04T09:00Z"}, timezone="+01:00")
+    assert problem.customers[0].closes_s == 10 * HOUR

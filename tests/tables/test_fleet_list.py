@@ -151,6 +151,25 @@ def test_a_blank_limit_among_filled_ones_gets_a_warning():
     assert "no battery_kwh for 'Y'" in warned(problem)
 
 
+@pytest.mark.parametrize("header", ["Max weight", "Peso máximo (kg)", "Poids maxi"])
+def test_a_greatest_weight_is_the_payload_unless_it_may_be_the_vans_own(header):
+    light, heavy = (with_fleet([{"Plate": "A", header: kg}]) for kg in (800, 3500))
+    assert (light.vehicles[0].payload_kg, heavy.vehicles[0].payload_kg) == (800, math.inf)
+    assert f"column '{header}' looks like a limit" in warned(heavy)
+
+
+@pytest.mark.parametrize(
+    ("header", "figure", "field"),
+    [("Charge maximale", 900, "payload_kg"), ("Charge maximale", 90, "max_soc_pct"),
+     ("Carga máxima (%)", 90, "max_soc_pct"), ("Carga máxima (kg)", 90, "payload_kg"),
+     ("Nivel de batería mínima", 15, "min_soc_pct"), ("Carga inicial (%)", 70, "start_soc_pct"),
+     ("Potencia de carga", 50, "max_charge_kw"), ("Ladevolumen", 7, "volume_m3")],
+)  # fmt: skip
+def test_a_word_for_both_load_and_charge_is_settled_by_what_stands_with_it(header, figure, field):
+    problem = with_fleet([{"Plate": "A", "Battery": 60, header: figure}], {"kg": 5, "m3": 1})
+    assert getattr(problem.vehicles[0], field) == figure
+
+
 def test_a_ruled_line_is_no_van(tmp_path):
     vans = saved(tmp_path, "```\nPlate,Payload\n-----\nA,900\n```\n", "vans.csv")
     assert [van.id for van in with_fleet(vans).vehicles] == ["A"]
@@ -181,6 +200,7 @@ def test_a_shift_with_only_a_start_gets_an_end():
 @pytest.mark.parametrize(
     ("cells", "field", "value"),
     [({"Lastvikt (t)": 0.8}, "payload_kg", 800), ({"Xyz": "48 kWh"}, "battery_kwh", 48),
+     ({"Max weight": 4000}, "payload_kg", 4000), ({"Max charge": 150}, "max_charge_kw", 150),
      ({"Pass": "6:00-14:00"}, "shift_end_s", 14 * HOUR),
      ({"Börjar": "6:00"}, "shift_start_s", 6 * HOUR)],
 )  # fmt: skip

@@ -70,6 +70,10 @@ def test_a_column_that_names_depots_keeps_each_order_to_its_own():
      ([{"Xyz": "ja"}, {"Xyz": "nein"}], "a yes-or-no rule"),
      ([{"Xyz": 1}, {"Xyz": 0}], "a yes-or-no rule"), ([{"Late fee per min": 2}], "a price"),
      ([{"Warehouse": "North"}, {"Warehouse": "South"}], "the orders' depots"),
+     ([{"Xyz": "ambient"}, {"Xyz": "Frozen"}], "a need for cooling"),
+     ([{"Priorität": 1}, {"Priorität": 3}], "a priority"),
+     ([{"id": 7001, "Xyz": 7002}, {"id": 7002}], "a link to another order"),
+     ([{"Slot": "8:00-17:00", "Closed": "12:00-13:30"}], "time windows"),
      ([{"Skills": "fridge"}], "a rule on who may serve")],
     ids=str,
 )  # fmt: skip
@@ -79,6 +83,17 @@ def test_a_rule_that_cannot_be_stated_is_named_until_it_is_called_a_note(orders,
     as_rule, as_note = advice(message)
     assert not as_rule
     assert not warned(export(*orders, column=as_note))
+
+
+def test_the_advice_for_closed_hours_and_for_priorities_works():
+    with pytest.raises(evrp.InputError, match="list the other hours in a column window"):
+        export({"Closed": "12:00-13:30"})
+    cells = {"Closed": "12:00-13:30", "window": "8:00-12:00; 13:30-17:00"}
+    order = export(cells, column="Closed=note").customers[0]
+    assert (order.closes_s, order.other_windows) == (12 * HOUR, ((13.5 * HOUR, 17 * HOUR),))
+    problem = export({"Priority": "high"}, {"Priority": "low", "prize": 20})
+    assert [order.prize for order in problem.customers] == [None, 20]
+    assert not warned(problem)
 
 
 def test_listing_the_vans_as_advised_keeps_an_order_to_them():
@@ -91,7 +106,9 @@ def test_listing_the_vans_as_advised_keeps_an_order_to_them():
     [[{"Origin lat": 48.1, "Origin lon": 11.5}], [{"Geocoded": "48.2, 11.6"}],
      [{"Width": 1.25, "Depth": 0.8}], [{"Size": "1.20 / 0.80"}], [{"Total": "€9.99"}],
      [{"Order value (EUR)": 120}], [{"Paid": "yes"}], [{"Fragile": "no"}], [{"H": 40}],
-     [{"Warehouse": "North"}, {"Warehouse": "North"}], [{"Floor": 1}, {"Floor": 2}]],
+     [{"Warehouse": "North"}, {"Warehouse": "North"}], [{"Floor": 1}, {"Floor": 2}],
+     [{"Item": "Frozen peas"}], [{"id": 7001, "Copy": 7001}], [{"Priority": 2}, {"Priority": 2}],
+     [{"id": 1, "Floor": 2}, {"id": 2, "Floor": 2}]],
     ids=str,
 )  # fmt: skip
 def test_what_cannot_change_the_plan_gets_no_warning(orders):

@@ -36,6 +36,7 @@ _USUAL = {
     "start_soc_pct": "full at the start",
     "min_soc_pct": f"{_PLAIN.min_soc_pct:g}% in reserve",
 }
+_IN_THE_LIST = 'in this row. If a column has it, say --column "HEADER=battery_kwh"'
 _OPEN_ENDS = ("last", "lastcustomer", "laststop", "open", "anywhere", "none")
 
 
@@ -236,7 +237,7 @@ def _consumption(van: Van) -> Consumption | None:
     keys, old = van.keys, (van.base or _PLAIN).consumption
     rates = {name: keys[name] for name in _RATES if name in keys}
     if rates and old is None and "battery_kwh" not in keys:
-        how = "in this row" if van.is_listed else "as in --battery-kwh 60"
+        how = _IN_THE_LIST if van.is_listed else "as in --battery-kwh 60"
         raise InputError(f"a consumption needs a battery: give battery_kwh too, {how}.")
     if old is None and "battery_kwh" in keys and "kwh_per_km" not in rates:
         raise InputError("an electric vehicle needs both battery_kwh and kwh_per_km.")

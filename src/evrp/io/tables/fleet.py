@@ -8,12 +8,12 @@ from typing import Any
 from evrp.io import spec
 from evrp.io.notices import Reading, counted, refuse
 from evrp.io.tables import content
-from evrp.io.tables.columns import OWN_NAME, Column, Match, columns_of
+from evrp.io.tables.columns import GUESS, OWN_NAME, Column, Match, columns_of
 from evrp.io.tables.header import Candidate, is_decoration
 from evrp.io.tables.ranges import to_ranges
 from evrp.io.tables.table import Table
 from evrp.io.tables.unused import LIST_VANS, possible_rules, warn_of
-from evrp.io.tables.values import Cell, is_number, keyword, to_names, to_text, unit_of
+from evrp.io.tables.values import Cell, is_number, keyword, roughly, to_names, to_text, unit_of
 from evrp.io.tables.vocabulary import mentions, says, topics, units_named, words_of
 from evrp.model.errors import InputError
 from evrp.model.limits import MAX_AMOUNT, MAX_VEHICLE_TYPES
@@ -28,6 +28,9 @@ _LONGEST_NAME = 3
 
 _LIKELY_UNITS = {100: ["wh_per_km"], 8: ["kwh_per_100km"], 1.5: ["mi_per_kwh", "km_per_kwh"]}
 """What a consumption without a unit is likely in, if it is above each number."""
+
+_PAYLOADS_KG = 250, 1900
+"""Figures in this range are above a charging power, and below the weight of a loaded van."""
 
 _UNITS_OF_LIMITS = {"pct", "kg", "t", "kwh", "kw", "kmh", "m"}
 
@@ -81,13 +84,27 @@ class _FleetTable(Table):
     def _take_as_told(self, column: Column, match: Match, at: int) -> None:
         super()._take_as_told(self.columns["plate"] if column.name == "id" else column, match, at)
 
+    def fits(self, name: str, at: int, unit: str = "") -> bool:
+        """Let the figures settle a header such as "Max weight" or "Charge maximale"."""
+        highest = max((roughly(cell) or 0 for cell in self.sample(at)), default=0)
+        if self.columns[name].unit == "pct" and highest > 100 and not unit:
+            return False
+        return super().fits(name, at, unit) and (
+            not self._is_vague_payload(name, at) or _PAYLOADS_KG[0] <= highest <= _PAYLOADS_KG[1]
+        )
+
+    def _is_vague_payload(self, name: str, at: int) -> bool:
+        header = self.header[at]
+        is_guess = name == "payload_kg" and self.columns.matches(header)[name].rank >= GUESS
+        return is_guess and "capacity" not in topics(header)
+
     def _choose_columns(self, candidates: dict[str, list[Candidate]]) -> None:
         """Take a limit by its header alone if need be, so that its faulty cells are reported."""
         super()._choose_columns(candidates)
         for at in self.unused():
             for name, match in self.columns.matches(self.header[at]).items():
                 is_free = name not in self and at in self.unused() and self.sample(at)
-                if name in _LIMITS and is_free:
+                if name in _LIMITS and is_free and not self._is_vague_payload(name, at):
                     self.take(name, match, at)
 
     def _data_rows(self) -> list[int]:
@@ -257,6 +274,8 @@ def _warn_of_unused(table: Table) -> None:
         units = {unit_of(cell) for cell in cells} | (
             units_named(header) if len(header) > 2 else set()
         )
+        units |= {"kg"} if "weight" in topics(header) and "payload_kg" not in table else set()
+        units |= {"kw"} if {"soc", "most"} <= topics(header) else set()
         fitting = [n for n in _MAIN_FIGURES if n not in table and units & {*table.columns[n].units}]
         likeness, advice = "a limit of the vans", ""
         if fitting and content.are_amounts(cells):

@@ -125,6 +125,8 @@ def _judge_times(orders: StopsTable, timed: dict[int, str], has_windows: bool) -
         advice = f"Say {orders.option(at, field)}."
         if shape == "words":
             advice = "Write its times out, as 9:00-12:00."
+        elif field in ("window", "window_2") and "shut" in mentions(orders.header[at]):
+            advice = "If no van may come then, list the other hours in a column window."
         is_refused = not has_windows or (is_other_half and topics(orders.header[at]) & _TIME_TOPICS)
         (_refuse if shape != "maybe" and is_refused else warn_of)(orders, at, likeness, advice)
 

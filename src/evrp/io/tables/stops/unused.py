@@ -31,7 +31,7 @@ from evrp.io.tables.values import (
     unit_in,
     unit_of,
 )
-from evrp.io.tables.vocabulary import Word, mentions, parse_header, topics, words_of
+from evrp.io.tables.vocabulary import Word, mentions, parse_header, says, topics, words_of
 from evrp.model.places import Place
 
 Found = tuple[str, str]
@@ -44,6 +44,7 @@ _SALE = Word(("total", "price", "delivery", "order", "load", "each"))
 """Money under such a header is what the order is sold for, and no rule."""
 
 _LABEL_WORDS = 3
+_SHORTEST_ID = 4
 _DEGREES = re.compile(r"-?1?\d?\d[.,]\d+")
 _RARELY_MISTYPED = ("plugs", "power_kw", "prize", "vehicle_types")
 _TYPO_LIKENESS = 0.8
@@ -153,12 +154,18 @@ def _van_rule(orders: StopsTable, at: int, known: Known) -> Found | None:
 
 
 def _other_rule(orders: StopsTable, at: int, likeness: Likeness | None) -> Found | None:
-    header = orders.header[at]
+    header, cells = orders.header[at], orders.sample(at)
     about = topics(header)
     if likeness == "a duration" and "trip" not in about:
         return "service times", as_service(orders, at)
     if likeness == "a yes-or-no rule":
         return likeness, LIST_VANS
+    if any("cold" in says(cell) for cell in cells):
+        return "a need for cooling", LIST_VANS
+    if "priority" in about and len(set(cells)) > 1 and "prize" not in orders:
+        return "a priority", "Give the orders that may be left out a column prize."
+    if _names_other_orders(orders, at):
+        return "a link to another order", "The two may go on different vans, in either order."
     if likeness == "a price" and ("penalty" in about or about.isdisjoint(_SALE)):
         advice = f"If it is the cost of leaving an order out, say {orders.option(at, 'prize')}."
         return likeness, "" if "per" in about or "/" in header else advice
@@ -167,6 +174,15 @@ def _other_rule(orders: StopsTable, at: int, likeness: Likeness | None) -> Found
     if close and not all(parse_header(header)):
         return "a typing mistake", f"Did you mean {spellings[close[0]]!r}?"
     return None
+
+
+def _names_other_orders(orders: StopsTable, at: int) -> bool:
+    """Tell whether a column holds the ids of other rows. Short ones may well do so by chance."""
+    ids, cells = orders.raw("id"), set(orders.sample(at))
+    if min(len(to_text(cell)) for cell in cells) < _SHORTEST_ID or not cells <= set(ids):
+        return False
+    pairs = zip(orders.grid.columns[at], ids, strict=True)
+    return any(cell not in ("", own) for cell, own in pairs)
 
 
 def warn_of_unused_at_chargers(table: StopsTable) -> None:
