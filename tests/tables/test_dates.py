@@ -117,7 +117,7 @@ def test_a_shift_through_the_change_gets_a_warning():
 
 
 def test_a_system_without_time_zones_is_told_what_to_install(monkeypatch):
-    monkeypatch.setattr("zoneinfo.available_timezones", set)
+    monkeypatch.setattr("evrp.io.tables.times._zone_names", dict)
     with pytest.raises(evrp.InputError, match="pip install tzdata"):
         export({}, timezone="Europe/Paris")
     problem = export({"window_end": "2030-03-04T09:00Z"}, timezone="+01:00")

@@ -10,7 +10,7 @@ from itertools import islice
 from typing import Any
 
 from evrp.io.files import decode, read_bytes
-from evrp.io.tables.values import Cell, to_cell
+from evrp.io.tables.values import Cell, to_cell, to_cells
 from evrp.model.errors import InputError
 from evrp.model.limits import MAX_PLACES
 
@@ -33,7 +33,7 @@ class Sheet:
     """
 
     name: str
-    values: Callable[[], Iterable[Iterable[object]]]
+    values: Callable[[], Iterable[Any]]
     first_row: int = 1
     delimiter: str = ""
     hidden: Callable[[], Collection[int]] = tuple
@@ -42,7 +42,7 @@ class Sheet:
         """Yield each row that is not empty with its number, or only those among the `first`."""
         size = 0
         for count, values in enumerate(islice(self.values(), first)):
-            cells = [to_cell(value) for value in values]
+            cells = to_cells(values) if self.delimiter else list(map(to_cell, values))
             size += len(cells)
             if count == MAX_ROWS or size > MAX_CELLS:
                 raise InputError(

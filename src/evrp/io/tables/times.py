@@ -4,7 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from evrp.io.notices import Reading
@@ -180,6 +180,14 @@ def in_zone(stamp: Stamp, zone: dt.tzinfo | None) -> Stamp:
     return Stamp(str(local.date()), time_s, (local.utcoffset() or dt.timedelta()).total_seconds())
 
 
+@cache
+def _zone_names() -> dict[str, str]:
+    """Return the names of the time zones, by their lower case."""
+    import zoneinfo
+
+    return {each.lower(): each for each in zoneinfo.available_timezones()}
+
+
 def to_zone(name: object) -> dt.tzinfo:
     """Return the time zone with this name, or at an offset such as +01:00."""
     import zoneinfo
@@ -190,8 +198,7 @@ def to_zone(name: object) -> dt.tzinfo:
     if offset := re.fullmatch(r"(?:UTC|GMT)?([-+])(0?\d|1[0-4])(?::?([0-5]\d))?", text, re.ASCII):
         ahead = dt.timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
         return dt.timezone(-ahead if offset[1] == "-" else ahead)
-    known = {each.lower(): each for each in zoneinfo.available_timezones()}
-    if not known:
+    if not (known := _zone_names()):
         raise InputError("timezone: this system has no list of zones. Run: pip install tzdata")
     if text.lower() in known:
         return zoneinfo.ZoneInfo(known[text.lower()])

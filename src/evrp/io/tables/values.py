@@ -60,6 +60,7 @@ INVERSE_UNITS = ("km/kwh", "mi/kwh")
 
 _MAX_CELL_CHARS = 32_767
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\x1a"))
+_PLAIN_TEXT = re.compile(r"[\w.,:+-]+", re.ASCII)
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"|\'([-+]?\d[\d.,:]*)')
 _NOTHING = frozenset(("", "-", "--", "\u2013", "\u2014", "na", "n/a", "nan", "null", "none"))
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("+"), ord(":"))}
@@ -98,6 +99,12 @@ def to_cell(value: object) -> Cell:
     if isinstance(value, int) and abs(value) > 1e300:
         return math.inf
     return _tidy(str(value))
+
+
+def to_cells(texts: Sequence[str]) -> list[Cell]:
+    """Return a row of a text file as cells. Most rows of a large matrix need no tidying."""
+    is_plain = _PLAIN_TEXT.fullmatch("".join(texts)) and max(map(len, texts)) <= _MAX_CELL_CHARS
+    return list(texts if is_plain else map(_tidy, texts))
 
 
 @lru_cache(maxsize=1 << 10)
