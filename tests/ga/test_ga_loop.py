@@ -219,7 +219,7 @@ def test_the_thesis_instance_is_planned_about_as_well_as_by_its_authors(shared):
 
 def test_a_fleet_sized_by_payload_alone_is_named_when_it_fails():
     problem = replace(CITY, vehicles=[replace(VAN, max_duration_s=3600)])
-    with pytest.warns(evrp.InputWarning, match="by payload alone, at 1,"):
+    with pytest.warns(evrp.InputWarning, match="by its loads and stops alone, at 1,"):
         assert not run(problem, Settings(generations=3)).evaluation.feasible
 
 

@@ -160,8 +160,8 @@ def _suggest_more_vehicles(encoding: Encoding) -> None:
     unlimited = any(vehicle.count is None for vehicle in encoding.problem.vehicles)
     if unlimited and routes < len(encoding.customers):
         message = (
-            f"The plain GA sized the fleet by payload alone, at {routes}, and found no feasible "
-            "plan. Give a larger number of vehicles, or use the hybrid method."
+            f"The plain GA sized the fleet by its loads and stops alone, at {routes}, and found no "
+            "feasible plan. Give a larger number of vehicles, or use the hybrid method."
         )
         warnings.warn(message, InputWarning, stacklevel=4)
 
