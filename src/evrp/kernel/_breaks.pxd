@@ -7,6 +7,7 @@ from libc.stdint cimport uint64_t
 from evrp.kernel._bits cimport by_sign, is_negative
 from evrp.kernel._lanes cimport Lanes
 from evrp.kernel._layout cimport Window
+from evrp.kernel._outlined cimport outlined
 from evrp.kernel._physics cimport greater, lesser
 from evrp.kernel._routes cimport Terms, tolerance
 
@@ -17,7 +18,7 @@ cdef inline Window break_window(const Lanes* lanes) noexcept nogil:
     return Window(lanes.van.break_earliest_s, lanes.van.break_latest_s)
 
 
-cdef inline void begin_break(Lanes* lanes, const Terms* terms, double length_s) noexcept nogil:
+cdef inline outlined begin_break(Lanes* lanes, const Terms* terms, double length_s) noexcept nogil:
     """On arrival, take the break if it comes before the service. Else its start is negative."""
     cdef Window window = break_window(lanes)
     cdef double earliest_s = window.opens_s, opens_s = terms.opens_s

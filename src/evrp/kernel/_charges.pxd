@@ -7,12 +7,13 @@ from evrp.kernel._bits cimport is_negative
 from evrp.kernel._draws cimport BLOCK, draw_busy_wait_s
 from evrp.kernel._lanes cimport Lanes, fill
 from evrp.kernel._layout cimport Curve, Site, Vehicle
+from evrp.kernel._outlined cimport outlined
 from evrp.kernel._physics cimport clamp, greater
 from evrp.kernel._routes cimport tolerance
 from evrp.kernel._sample cimport CHARGE_ADD, CHARGE_TO, MEAN, FlatStop
 
 
-cdef inline void queue_for_plug(Lanes* lanes, int charger, double opens_s) noexcept nogil:
+cdef inline outlined queue_for_plug(Lanes* lanes, int charger, double opens_s) noexcept nogil:
     """Set when the plug is taken: now or at the opening, after any wait for other people's cars."""
     cdef const Site* station = &lanes.block.model.sites[charger]
     cdef Py_ssize_t i, count = lanes.block.count
@@ -31,7 +32,7 @@ cdef inline void queue_for_plug(Lanes* lanes, int charger, double opens_s) noexc
         lanes.plug_s[i] += lanes.busy_wait_s[i]
 
 
-cdef inline void charge(Lanes* lanes, int charger, const FlatStop* stop) noexcept nogil:
+cdef inline outlined charge(Lanes* lanes, int charger, const FlatStop* stop) noexcept nogil:
     """Follow a stop's instruction from `plug_s`, and wait for the charge to end."""
     cdef const Site* station = &lanes.block.model.sites[charger]
     cdef const Curve* curve = &lanes.block.model.curves[lanes.van.first_curve + station.station]

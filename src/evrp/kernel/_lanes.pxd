@@ -9,6 +9,7 @@ from libc.stdint cimport uint64_t, uintptr_t
 
 from evrp.kernel._draws cimport BLOCK, draw_energy_factors
 from evrp.kernel._layout cimport Model, Vehicle, Weights
+from evrp.kernel._outlined cimport outlined
 from evrp.kernel._physics cimport (
     Effort, arc_between, effort_on, factor_of, greater, leg_kwh, slowest_on, soc_after
 )
@@ -74,7 +75,7 @@ cdef inline void fill(double* values, Py_ssize_t count, double value) noexcept n
         values[i] = value
 
 
-cdef inline void depart(Lanes* lanes, const FlatRoute* route) noexcept nogil:
+cdef inline outlined depart(Lanes* lanes, const FlatRoute* route) noexcept nogil:
     cdef const Model* model = lanes.block.model
     cdef const Vehicle* van = &model.vehicles[route.vehicle]
     cdef double departure_s = departure_of(van, route), soc = van.start_soc
@@ -95,7 +96,7 @@ cdef inline void depart(Lanes* lanes, const FlatRoute* route) noexcept nogil:
         )
 
 
-cdef inline void drive(Lanes* lanes, int site) noexcept nogil:
+cdef inline outlined drive(Lanes* lanes, int site) noexcept nogil:
     cdef const Model* model = lanes.block.model
     cdef Py_ssize_t i, count = lanes.block.count, arc = arc_between(model, lanes.site, site)
     cdef Effort effort = effort_on(model, lanes.van, arc, lanes.load_kg)
@@ -121,7 +122,7 @@ cdef inline void drive(Lanes* lanes, int site) noexcept nogil:
         lanes.soc[i] = soc_after(lanes.soc[i], kwh * pct_per_kwh, max_soc)
 
 
-cdef inline void stay_until(Lanes* lanes, double leave_after_s) noexcept nogil:
+cdef inline outlined stay_until(Lanes* lanes, double leave_after_s) noexcept nogil:
     cdef Py_ssize_t i, count = lanes.block.count
     if leave_after_s > 0:
         for i in range(count):
@@ -136,7 +137,7 @@ cdef inline double overtime_from_s(const Lanes* lanes) noexcept nogil:
     return left_depot_s(lanes) + lanes.van.spent_s + lanes.van.overtime_after_s
 
 
-cdef inline void price(const Lanes* lanes, double* cost) noexcept nogil:
+cdef inline outlined price(const Lanes* lanes, double* cost) noexcept nogil:
     """Fill in each lane's cost so far, without the vehicle's fixed cost."""
     cdef Weights weights = lanes.block.model.weights
     cdef double for_distance = lanes.van.cost_per_m * lanes.distance_m

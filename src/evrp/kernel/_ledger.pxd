@@ -10,6 +10,7 @@ from evrp.kernel._lanes cimport (
     BELOW_RESERVE, FAILED, FLAT, Lanes, depart, drive, left_depot_s, overtime_from_s, price
 )
 from evrp.kernel._layout cimport Site
+from evrp.kernel._outlined cimport outlined
 from evrp.kernel._physics cimport greater
 from evrp.kernel._plugs cimport Stay, count_ahead
 from evrp.kernel._routes cimport Terms, stays_home, stop_of
@@ -79,7 +80,7 @@ cdef struct Ledger:
     Py_ssize_t n_stays
 
 
-cdef inline void note(
+cdef inline outlined note(
     Ledger* ledger, const Scenarios* block, Py_ssize_t row, const double* values
 ) noexcept nogil:
     """Record one quantity of one visit."""

@@ -9,6 +9,7 @@ from evrp.kernel._charges cimport charge, count_in_band, queue_for_plug
 from evrp.kernel._draws cimport draw_service_s
 from evrp.kernel._lanes cimport BELOW_RESERVE, FLAT, Lanes, drive, stay_until
 from evrp.kernel._layout cimport Site
+from evrp.kernel._outlined cimport outlined
 from evrp.kernel._physics cimport greater, lesser
 from evrp.kernel._routes cimport Terms, Trip, stop_of, terms_of, tolerance, trip_from
 from evrp.kernel._sample cimport MEAN, FlatRoute, FlatStop, Held
@@ -24,7 +25,7 @@ cdef inline Terms arrive(Lanes* lanes, const FlatStop* stop, bint is_end) noexce
     return terms
 
 
-cdef inline void serve(Lanes* lanes, const Terms* terms, Held* held) noexcept nogil:
+cdef inline outlined serve(Lanes* lanes, const Terms* terms, Held* held) noexcept nogil:
     """Wait for the window to open, judge the time and the SOC, and spend the service time."""
     cdef const Site* site = &lanes.block.model.sites[lanes.site]
     cdef bint varies = site.service_sd_s > 0 and lanes.block.draws.kind != MEAN
@@ -73,7 +74,7 @@ cdef inline void deduct_failures(Lanes* lanes, double min_soc, Held* held) noexc
     held.not_flat -= <int>n_flat
 
 
-cdef inline void leave(
+cdef inline outlined leave(
     Lanes* lanes, const FlatRoute* route, int k, const FlatStop* stop, const Terms* terms,
     Held* held,
 ) noexcept nogil:
