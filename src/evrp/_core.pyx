@@ -11,7 +11,7 @@ from libc.stdint cimport uint8_t
 
 from evrp.kernel._draws cimport BLOCK
 from evrp.kernel._lanes cimport Lanes, LanesMemory, count_unfailed, depart, lanes_in, price
-from evrp.kernel._layout cimport Model, address
+from evrp.kernel._layout cimport Model, doubles_in, ints_in
 from evrp.kernel._ledger cimport Counts, Events, Ledger, RouteTotals, StopTotals, enter_plan
 from evrp.kernel._plans cimport PackedPlans, room
 from evrp.kernel._plugs cimport Stay
@@ -70,16 +70,16 @@ cdef Ledger open_ledger(PackedPlans plans, record) except *:
     ledger.routes = plans.routes
     ledger.first, ledger.width = record.scenarios.start, len(record.scenarios)
     ledger.stride = min(ledger.width, <Py_ssize_t>BLOCK)
-    ledger.held = <Counts*>address(record.held)
-    ledger.route_events = <Events*>address(record.route_events)
-    ledger.day_events = <Events*>address(record.day_events)
-    ledger.cost = <double*>address(record.cost)
-    ledger.crowding = <double*>address(record.crowding)
-    ledger.route_totals = <RouteTotals*>address(record.route_totals)
-    ledger.stop_totals = <StopTotals*>address(record.stop_totals)
-    ledger.trace = <double*>address(record.trace)
-    ledger.pivots = <const double*>address(record.pivots)
-    ledger.moments = <Sums*>address(record.moments)
+    ledger.held = <Counts*>ints_in(record.held)
+    ledger.route_events = <Events*>ints_in(record.route_events)
+    ledger.day_events = <Events*>ints_in(record.day_events)
+    ledger.cost = doubles_in(record.cost)
+    ledger.crowding = doubles_in(record.crowding)
+    ledger.route_totals = <RouteTotals*>doubles_in(record.route_totals)
+    ledger.stop_totals = <StopTotals*>doubles_in(record.stop_totals)
+    ledger.trace = doubles_in(record.trace)
+    ledger.pivots = doubles_in(record.pivots)
+    ledger.moments = <Sums*>doubles_in(record.moments)
     ledger.events, ledger.stays, ledger.stay_values, ledger.n_stays = NULL, NULL, NULL, 0
     return ledger
 
@@ -98,9 +98,9 @@ def run_plans(flat_plans, Sample sample not None, record):
         room(plans.most_stays, sizeof(Stay)),
         room(plans.most_stays, 3 * ledger.stride * sizeof(double)),
     )
-    ledger.events = <uint8_t*>address(scratch[0])
-    ledger.stays = <Stay*>address(scratch[1])
-    ledger.stay_values = <double*>address(scratch[2])
+    ledger.events = <uint8_t*>doubles_in(scratch[0])
+    ledger.stays = <Stay*>doubles_in(scratch[1])
+    ledger.stay_values = doubles_in(scratch[2])
     with nogil:
         for plan in range(plans.n_plans):
             first = ledger.first
@@ -122,13 +122,14 @@ def tally_routes(flat_plans, Sample sample not None):
     cdef Tally tally
     held = np.zeros((plans.n_stops + plans.n_routes, sizeof(Held) // sizeof(int)), np.intc)
     sums = np.zeros((plans.n_routes, 3))
-    cdef Held* stops = <Held*>address(held)
-    cdef double[:, ::1] out = sums
+    cdef Held* stops = <Held*>ints_in(held)
+    cdef double* out = doubles_in(sums)
     with nogil:
         for r in range(plans.n_routes):
             tally = Tally(stops + plans.first_stop[r] + r, 0, 0.0, 0.0)
             run_route(plans.model, &sample.draws, &plans.routes[r], 0, sample.draws.count, &tally)
-            out[r, 0], out[r, 1], out[r, 2] = tally.all_held, tally.cost, tally.cost_squared
+            out[0], out[1], out[2] = tally.all_held, tally.cost, tally.cost_squared
+            out += 3
     return held, sums
 
 
@@ -141,7 +142,7 @@ def planned_waits(flat_plans):
     cdef Py_ssize_t r
     lanes.block = Scenarios(plans.model, &mean.draws, 0, 1)
     waits = flat_plans.leave_after_s.copy()
-    cdef double* leave_after_s = <double*>address(waits)
+    cdef double* leave_after_s = doubles_in(waits)
     with nogil:
         for r in range(plans.n_routes):
             if plans.routes[r].n_stops > 1:

@@ -12,7 +12,6 @@ from evrp.evaluation.result import Progress, Result
 from evrp.evaluation.scenarios import MAX_SEED
 from evrp.evaluation.threads import thread_count
 from evrp.ga import Settings, loop
-from evrp.hybrid.certification import usual_patience
 from evrp.hybrid.engine import search
 from evrp.hybrid.scheduling import schedule_routes
 from evrp.model.checks import choice, instance, items, number, whole
@@ -50,9 +49,10 @@ def solve(
     problem
         The day to plan.
     time_limit
-        Seconds, with set-up and certificate. Given no limit at all, the hybrid search takes from
-        5 to 120 seconds by the problem's size, and stops sooner if it stalls. A first plan is
-        always completed and judged, however short the limit.
+        Seconds, with set-up and certificate. Given no limit at all, the hybrid search goes on
+        until it has settled. That is usually about a second for each 10 orders, and at most four
+        times that, with a cap of 30 to 300 seconds. A first plan is always completed and judged,
+        however short the limit.
     iterations
         One is 100 moves of the hybrid search, or a generation of the plain GA. The same seed and
         iterations give the same plan, whatever the number of threads.
@@ -120,9 +120,6 @@ def solve(
             _optional(whole, "islands", islands, 1, MAX_THREADS) or options["threads"]
         )
     patience = _optional(whole, "patience", patience, 1, _MAX_ITERATIONS)
-    if time_limit is None and iterations is None:
-        options["time_limit"] = min(max(len(problem.customers) / 10, 5), 120)
-        patience = patience or usual_patience(problem)
     return search(problem, patience=patience, **options)
 
 

@@ -160,3 +160,20 @@ def test_working_days_hold_last_and_cost_as_they_do_in_pyvrp():
             assert ours.routes[0].duration_s == pytest.approx(60 * (theirs.duration() - loading))
         seen.add((ours.feasible, loading))
     assert len(seen) == 4
+
+
+def test_a_route_that_starts_with_a_reload_keeps_it():
+    """Waiting at the yard for the goods would be too late, so the van waits at the store."""
+    built = pyvrp.Model()
+    yard, store, door = (built.add_location(x, 0) for x in (0, 60, 70))
+    yard, store = built.add_depot(yard, name="yard"), built.add_depot(store, name="store")
+    built.add_client(door, delivery=[1], release_time=540, tw_late=560, name="door")
+    built.add_vehicle_type(capacity=[1], start_depot=yard, end_depot=yard, reload_depots=[store])
+    for a in built.locations:
+        for b in built.locations:
+            built.add_edge(a, b, distance=int(abs(a.x - b.x)), duration=int(abs(a.x - b.x)))
+    solution = solution_of(built.data(), ["D1", "C0"])
+    _, result = from_pyvrp(built, solution, battery_kwh=50, **UNITS)
+    assert solution.is_feasible()
+    assert ids(result) == ["store", "door"]
+    assert result.evaluation.feasible

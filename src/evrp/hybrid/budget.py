@@ -36,6 +36,7 @@ class Budget:
         self.counted = iterations is not None
         self.limit = _UNLIMITED_MOVES if iterations is None else iterations * MOVES_PER_ITERATION
         self.patience = math.inf if patience is None else patience * MOVES_PER_ITERATION
+        self._most_reported = self.limit
         self.moves = 0
         self.moves_at_best = 0
         self.reserve_s = 0.0
@@ -55,7 +56,7 @@ class Budget:
     @property
     def iterations(self) -> int:
         """The work done so far."""
-        return math.ceil(min(self.moves, self.limit) / MOVES_PER_ITERATION)
+        return math.ceil(min(self.moves, self._most_reported) / MOVES_PER_ITERATION)
 
     @property
     def left(self) -> float:
@@ -72,7 +73,16 @@ class Budget:
     @property
     def reason(self) -> StopReason:
         """Why the search ended."""
-        return self.stopped or ("iterations" if self.moves >= self.limit else "time")
+        by_count = self.moves >= self.limit or (self.counted and self.elapsed_s < self.search_s)
+        return self.stopped or ("iterations" if by_count else "time")
+
+    def resume(self) -> None:
+        """Let a search that has stalled go on, with its patience renewed."""
+        self.stopped, self.moves_at_best = None, self.moves
+
+    def extend(self, seconds: float) -> None:
+        """Move the time limit to this long from now, with the certificate on top."""
+        self.seconds = self.elapsed_s + seconds + self.reserve_s
 
     def keep_back(self, share: float) -> None:
         """Set a share of the time limit aside for a last stage. Counted moves are not touched."""
@@ -81,21 +91,22 @@ class Budget:
 
     @contextmanager
     def last_stage(self, share: float) -> Iterator[None]:
-        """Give out what was kept back, or as much in proportion if the main search stalled.
+        """Give out what was kept back, or as much in proportion if the main search ended early.
 
         Moves come on top of counted ones and are not reported, so that the main search finds the
         plan that it would have found anyway.
         """
         moves, limit, stopped = self.moves, self.limit, self.stopped
         if self.counted:
-            self.limit = math.ceil((1 + share) * moves)
+            self.limit, self._most_reported = math.ceil((1 + share) * moves), min(moves, limit)
         else:
             self.seconds = min(self.seconds, self.elapsed_s + self.reserve_s) / (1 - share)
         self.stopped, self.patience = None, math.inf
         try:
             yield
         finally:
-            self.moves, self.limit, self.stopped = moves, limit, self.stopped or stopped
+            self.moves, self.limit = moves if self.counted else self.moves, limit
+            self.stopped = self.stopped or stopped
 
     def slice(self, share: float, tasks: int, threads: int) -> Slice:
         """Return what each of some tasks may spend, for all to take this share of the budget."""

@@ -14,11 +14,11 @@ from evrp.evaluation.scenarios import derived_seed, fresh
 from evrp.hybrid import fallbacks
 from evrp.hybrid.budget import MOVES_PER_ITERATION
 from evrp.hybrid.fixed_routes import lenient, lone_trip
+from evrp.hybrid.settling import usual_patience
 from evrp.hybrid.state import Search
 from evrp.hybrid.translate import to_plan
 from evrp.model.errors import InputError
 from evrp.model.plan import Plan, check_fits
-from evrp.model.problem import Problem
 
 _ERROR_SHARES = (0.8, 0.15, 0.05)
 """How the certificate's 1% of error is split across the attempts."""
@@ -31,11 +31,6 @@ _RIVAL_CONFIDENCE = 0.8
 class _Judged(NamedTuple):
     plan: Plan
     evaluation: Evaluation
-
-
-def usual_patience(problem: Problem) -> int:
-    """Return the iterations without a better plan after which a search has stalled."""
-    return 20 + len(problem.customers) ** 2
 
 
 def conclude(search: Search, *, rival: Plan | None = None, searched: bool = True) -> Result:
@@ -58,6 +53,7 @@ def _diagnosis(
         evaluation,
         searched=searched,
         stalled=idle >= usual_patience(problem),
+        cut_short=search.cut_short,
         lone_trip=partial(lone_trip, data, policy),
     )
 

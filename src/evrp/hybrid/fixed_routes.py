@@ -11,7 +11,7 @@ from evrp.evaluation.outcome import Evaluation
 from evrp.hybrid.translate import to_route, to_sketch
 from evrp.model.places import Customer, Station
 from evrp.model.plan import Plan, Route, Stop
-from evrp.search._workspace import Workspace
+from evrp.search._engine import Workspace
 from evrp.search.data import SearchData
 from evrp.search.task import Policy, Relaxation, Task, open_workspace
 from evrp.search.tours import Tour

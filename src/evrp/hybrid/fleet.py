@@ -1,19 +1,38 @@
-"""Where vehicles cost most, first find out how few will do."""
+"""Squeezing customers in: those who are left out, and where vehicles cost most, whole routes."""
 
 import math
 from dataclasses import replace
 
 from evrp.hybrid.regions import merge, region_tasks, split
 from evrp.hybrid.state import Search
-from evrp.search.task import Outcome, Task
+from evrp.model.limits import MAX_STOPS
+from evrp.search.task import HOT, Outcome, Task
 from evrp.search.tours import Draft
 
 _SHARE_IF_FIRST, _SHARE_IF_DEAR = 0.4, 0.05
 """The most of the budget to spend, if the fewest vehicles come first and if they are only dear."""
+_SHARE_IF_MISSING = 0.3
 _ROUND = 0.02
 _HEAT = 0.5
 _LARGEST_WHOLE = 250
 """Plans with more customers are squeezed region by region."""
+
+
+def serve_all(search: Search, draft: Draft) -> Draft:
+    """Return a plan that leaves nobody out if one is found soon, whatever it costs."""
+    share, lanes = _SHARE_IF_MISSING * search.budget.left, search.lanes
+    until, outcomes = search.budget.left - share, None
+    while search.budget.left > until + _ROUND / 2:
+        spent = search.budget.slice(_ROUND, lanes, search.pool.threads)._asdict()
+        settings = {"squeeze_to": MAX_STOPS, "hot": HOT, "cold": HOT, **spent}
+        starts = [(each.current, each.absences) for each in outcomes or ()] or [(draft, {})] * lanes
+        outcomes = search.run([search.task(d, absences=a, **settings) for d, a in starts])
+        winner = min((each.best for each in outcomes), key=search.rank)
+        if not winner.missing:
+            return winner
+        if not any(each.moves for each in outcomes):
+            break
+    return draft
 
 
 def vehicles_matter(search: Search, draft: Draft) -> bool:
@@ -26,6 +45,7 @@ def vehicles_matter(search: Search, draft: Draft) -> bool:
 def shrink(search: Search, draft: Draft) -> Draft:
     """Return a plan with as few routes as can be found in a share of the budget."""
     share = _SHARE_IF_FIRST if search.policy.fewest_vehicles else _SHARE_IF_DEAR
+    share *= search.budget.left
     until = search.budget.left - share
     if len(search.data.customers) > _LARGEST_WHOLE:
         return _shrink_regions(search, draft, until)

@@ -3,15 +3,15 @@
 import math
 from bisect import bisect_left
 from dataclasses import replace
-from functools import lru_cache
-from importlib import import_module
+from functools import cached_property, lru_cache
 from statistics import NormalDist
 
 import numpy as np
 
-from evrp.evaluation.certificate import lower_bound, scenarios_for
+from evrp.evaluation.certificate import least_scenarios, lower_bound, scenarios_for
 from evrp.evaluation.scenarios import derived_seed, fresh, pooled
 from evrp.hybrid.budget import Budget
+from evrp.kernel._sample import Sample
 from evrp.model.goals import WORST_QUANTILE
 from evrp.model.limits import MAX_SCENARIOS
 from evrp.model.problem import Problem
@@ -37,11 +37,17 @@ _PLUG_SHARE = 0.1
 """Of a route's risk, when all its limits must hold together."""
 _EFFORT_PER_MOVE, _EFFORT_PER_S = 50, 1.5e6
 """The legs times scenarios that a certificate may take: about 2% of the search."""
+_SEARCH_SCENARIOS = 4096
+"""Enough for the checks of routes, unless the target is very high."""
+_COMPARISON = 3
+"""Times that many, to compare plans."""
 _WANTED_SE = 0.0022
 """What 10,000 scenarios give at 95%. It keeps the aim within 1.5 points of a lower target too."""
 _EFFORT_FOR_PRECISION = 5e6
 _KINDS = ("window", "duration", "soc", "plug", "route")
 _REMEMBERED = 400
+_HOPEFUL, _WARY = 0.3, 0.7
+"""The share of the forecast's recent errors that its margins cover."""
 
 
 class Margins:
@@ -63,15 +69,14 @@ class Margins:
         self._problem = problem = data.flat.problem
         self._data = data
         self._seed = seed
-        if data.uncertain:
-            import_module("scipy.special")  # the certificate needs it, and the clock must see it
         effort = (
             _EFFORT_PER_MOVE * budget.limit if budget.counted else _EFFORT_PER_S * budget.seconds
         )
         wanted = max(scenarios_for(problem, effort), _precise_enough(problem))
         self.recorded = data.uncertain and problem.traffic.recorded_z is not None
         self.certificate_size = fresh(problem, wanted, 0).count if self.recorded else wanted
-        self.search = pooled(problem, scenarios or wanted // 6, derived_seed(seed, "search"))
+        few = min(wanted // 6, max(_SEARCH_SCENARIOS, least_scenarios(problem) // 3))
+        self.search = pooled(problem, scenarios or few, derived_seed(seed, "search"))
         self.validation = pooled(problem, wanted, derived_seed(seed, "validation"))
         self.routes = 1
         self.plug_factor = 0.8
@@ -79,6 +84,12 @@ class Margins:
         self.fallbacks: dict[float, Draft] = {}
         self._strictness = 1.0
         self._errors: tuple[list[float], list[float]] = ([], [])
+
+    @cached_property
+    def comparison(self) -> Sample:
+        """The scenarios on which plans are compared. Meeting the same days, they need fewer."""
+        count = min(self.validation.count, _COMPARISON * self.search.count)
+        return pooled(self._problem, count, derived_seed(self._seed, "comparison"))
 
     def risk(self, kind: str, *, noise_of: int = 0) -> float:
         """Return the share of a sample in which a limit may fail.
@@ -138,7 +149,7 @@ class Margins:
         """How much wider than a normal distribution's the margins must be."""
         if len(errors) < 4:
             return 0.0
-        shift = float(np.quantile(errors, 0.3 if hopeful else 0.6))
+        shift = float(np.quantile(errors, _HOPEFUL if hopeful else _WARY))
         return min(max(shift, 0.0 if self.recorded else -1.5), 8.0)
 
     def _cost_deviations(self) -> float:

@@ -12,7 +12,8 @@ from evrp.search.task import COLD, Task
 from evrp.search.tours import Draft, Tour
 
 _REGION_CUSTOMERS = 400
-_FEWEST_ROUTES = 4
+_FEWEST_ROUTES, _FEWEST_CUSTOMERS = 4, 100
+"""In a region. In a smaller one, too many good moves would cross its border."""
 _MOVES_PER_CUSTOMER = 30
 """In one round, unless that makes fewer or more rounds than these."""
 _ROUNDS = 8, 300
@@ -25,7 +26,8 @@ _FINISHING_FROM = 0.88
 def split(search: Search, draft: Draft) -> list[Draft]:
     """Cut a plan into regions of whole routes: enough for every thread, and none large."""
     wanted = len(search.data.customers) / _REGION_CUSTOMERS / search.lanes
-    count = min(max(round(wanted), 1) * search.lanes, len(draft.tours) // _FEWEST_ROUTES)
+    most = min(len(draft.tours) // _FEWEST_ROUTES, len(search.data.customers) // _FEWEST_CUSTOMERS)
+    count = min(max(round(wanted), 1) * search.lanes, most)
     if count <= 1 or search.flat.vehicles["underway"].any():
         return [draft]
     groups = _bisect(search, list(draft.tours), count)

@@ -11,7 +11,7 @@ from evrp.hybrid.translate import to_plan
 from evrp.search.task import COLD
 from evrp.search.tours import Draft
 
-SHARE = 0.25
+SHARE = 0.12
 """Of a time limit; or, on top of counted iterations, of their number."""
 _ROUNDS = 6
 _FLAT_WEIGHT = 10
@@ -27,7 +27,7 @@ _HEAT = 4 * COLD
 
 @dataclass(frozen=True)
 class _Measured:
-    """A plan on the validation sample."""
+    """A plan on the sample that plans are compared on."""
 
     draft: Draft
     cost: float
@@ -70,9 +70,12 @@ def _raise_and_lower_the_price(search: Search) -> None:
             found = _measure(search, draft)
             within = _is_affordable(search, found, cheapest, allowance)
             if within and found.failures < safest.failures:
+                found = _measure(search, search.confirm(draft))
+                within = _is_affordable(search, found, cheapest, allowance)
+            if within and found.failures < safest.failures:
                 safest = found
                 undo.pop_all()
-                search.adopt(draft, found.cost)
+                search.adopt(found.draft, found.cost)
         step, rose = step if rose in (None, within) else step**0.5, within
         price *= step if within else 1 / step
 
@@ -90,11 +93,10 @@ def _trying(search: Search, price: float, safest: _Measured) -> ExitStack:
 
 def _improve(search: Search, draft: Draft, share: float) -> Draft:
     """Anneal a plan at the price of risk, beginning with what its routes can do as they stand."""
-    draft = search.confirm(draft)
+    draft = search.finish(draft, search.margins.policy(search.policy))
     if not search.budget.left:
         return draft
-    draft = anneal_round(search, draft, share, hot=_HEAT, cold=COLD / 4, finish=True)[0]
-    return draft if search.budget.stopped else search.confirm(draft)
+    return anneal_round(search, draft, share, hot=_HEAT, cold=COLD / 4, finish=True)[0]
 
 
 def _is_affordable(search: Search, found: _Measured, cheapest: _Measured, allowance: float) -> bool:
@@ -107,7 +109,7 @@ def _is_affordable(search: Search, found: _Measured, cheapest: _Measured, allowa
 
 
 def _measure(search: Search, draft: Draft) -> _Measured:
-    plan, sample = to_plan(search.flat, draft), search.margins.validation
+    plan, sample = to_plan(search.flat, draft), search.margins.comparison
     seen = shares(search.flat, plan, sample, threads=search.pool.threads)
     failed = (1 - seen.held).sum(axis=0)
     failures = failed.sum() + (_FLAT_WEIGHT - 1) * failed[NOT_FLAT]

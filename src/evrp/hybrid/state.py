@@ -18,8 +18,10 @@ from evrp.hybrid.budget import Budget
 from evrp.hybrid.margins import Margins
 from evrp.hybrid.thread_pool import ThreadPool
 from evrp.hybrid.translate import to_plan
-from evrp.model.plan import Plan
+from evrp.model.places import Station
+from evrp.model.plan import Plan, charges
 from evrp.model.problem import Problem
+from evrp.model.rules import charger_at
 from evrp.search.data import SearchData
 from evrp.search.task import Outcome, Policy, Task, perform
 from evrp.search.tours import Draft
@@ -28,7 +30,11 @@ Callback = Callable[[Progress, Plan], object]
 _PLUG_ROUNDS = 5
 _HURRIED_S = 0.35
 """After Ctrl-C, no plan is confirmed if that takes longer than this."""
+_FLATTERY = 0.002
+"""The most of its cost by which the search's sample is taken to flatter a plan."""
 _COUNTED_LANES = 2
+_DRAFT_MOVES = 50
+"""For each customer. A search that a limit ends before that has made only a first draft."""
 
 
 class Search:
@@ -59,6 +65,10 @@ class Search:
         """How many moves the whole budget pays for."""
         self.confirm_s = 0.0
         """How long the last confirmation took."""
+        self.population: list[Draft] = []
+        """The plans that were last bred from, for a further round to go on with."""
+        self._flattery = 0.0
+        """How much cheaper the best plan looked before it was confirmed, as its like will too."""
         self._offers: Counter[int] = Counter()
 
     def __enter__(self) -> Self:
@@ -71,6 +81,12 @@ class Search:
     def lanes(self) -> int:
         """How many tasks to run side by side. With counted iterations, threads must not matter."""
         return _COUNTED_LANES if self.budget.counted else self.pool.threads
+
+    @property
+    def cut_short(self) -> bool:
+        """Whether the search ended long before it could settle."""
+        by_limit = self.budget.reason not in ("stalled", "done")
+        return by_limit and self.budget.moves < _DRAFT_MOVES * len(self.data.customers)
 
     def rank(self, draft: Draft) -> tuple[float, ...]:
         """Return a key by which better plans come first."""
@@ -106,11 +122,12 @@ class Search:
     def offer(self, draft: Draft) -> None:
         """Confirm a plan that looks better than the best, and keep it if it still is."""
         hurried = self.budget.stopped == "interrupted" and self.confirm_s > _HURRIED_S
-        if hurried or not self._improves(draft) or not self._deserves_a_try(draft):
+        if hurried or not self._improves(draft, self._flattery) or not self._deserves_a_try(draft):
             return
-        draft = self.confirm(draft)
-        if self._improves(draft):
-            self.adopt(draft, draft.cost - draft.penalty)
+        confirmed = self.confirm(draft)
+        if self._improves(confirmed):
+            self._flattery = float(np.clip(confirmed.cost - draft.cost, 0, _FLATTERY * draft.cost))
+            self.adopt(confirmed, confirmed.cost - confirmed.penalty)
 
     def adopt(self, draft: Draft, cost: float) -> None:
         """Make a confirmed plan the best one, and report it."""
@@ -132,10 +149,10 @@ class Search:
         self._offers[key] += 1
         return self._offers[key].bit_count() == 1
 
-    def _improves(self, draft: Draft) -> bool:
+    def _improves(self, draft: Draft, handicap: float = 0.0) -> bool:
         if not self.history:
             return True
-        noise = self.policy.leg_cost * (1e-3 if self.data.uncertain else 1e-7)
+        noise = handicap + self.policy.leg_cost * (1e-3 if self.data.uncertain else 1e-7)
         return self.rank(replace(draft, cost=draft.cost + noise)) < self.rank(self.best)
 
     def confirm(self, draft: Draft) -> Draft:
@@ -164,6 +181,8 @@ class Search:
         if not (self.data.uncertain and self.data.few_plugs) or draft.penalty:
             return True
         plan = to_plan(self.flat, draft)
+        if not _may_run_out_of_plugs(self.flat.problem, plan):
+            return True
         seen = shares(self.flat, plan, self.margins.validation, threads=self.pool.threads)
         jointly = self.flat.problem.reliability.scope == "route"
         if jointly and (1 - seen.route_held > self.margins.risk("route")).any():
@@ -179,4 +198,15 @@ class Search:
             stop_reason=self.budget.reason,
             iterations=self.budget.iterations,
             runtime_s=self.budget.elapsed_s,
+            cut_short=self.cut_short,
         )
+
+
+def _may_run_out_of_plugs(problem: Problem, plan: Plan) -> bool:
+    """Whether any station has fewer plugs than there are vehicles that charge at it."""
+    users: Counter[Station | None] = Counter()
+    for route in plan.routes:
+        stops = [problem.place(stop.id) for stop in route.stops if charges(stop)]
+        users.update({charger_at(problem, place) for place in stops})
+    underway = any(vehicle.underway for vehicle in problem.vehicles)
+    return underway or any(each and each.plugs and n > each.plugs for each, n in users.items())

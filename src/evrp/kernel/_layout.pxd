@@ -154,7 +154,12 @@ cdef struct Model:
     bint bounds_end           # a service that overruns its mean can then miss the close
 
 
-cdef const void* address(values) except? NULL
+# Where a contiguous array starts, or NULL if it is missing or empty. Its type is checked.
+cdef double* doubles_in(values) except? NULL
+cdef int* ints_in(values) except? NULL
+cdef Py_ssize_t* indices_in(values) except? NULL
+cdef uint8_t* flags_in(values) except? NULL
+cdef void* structs_in(values, size_t size) except? NULL
 
 
 cdef class Packed:

@@ -2,35 +2,58 @@
 
 from evrp.model.traffic import skew_coefficients
 
-from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
+from cpython.buffer cimport (
+    PyBUF_C_CONTIGUOUS, PyBUF_FORMAT, PyBuffer_Release, PyObject_GetBuffer
+)
+from libc.string cimport strchr
 
 
-cdef const void* address(values) except? NULL:
-    """Return where a contiguous array starts, or NULL if it is missing or empty."""
+cdef void* start_of(values, const char* codes, size_t size) except? NULL:
+    """Return where an array starts, once its layout, type code and item size are checked."""
     if values is None:
         return NULL
     cdef Py_buffer view
-    PyObject_GetBuffer(values, &view, PyBUF_SIMPLE)
-    cdef const void* start = view.buf if view.len else NULL
+    PyObject_GetBuffer(values, &view, PyBUF_C_CONTIGUOUS | PyBUF_FORMAT)
+    cdef void* start = view.buf if view.len else NULL
+    cdef bint fits = <size_t>view.itemsize == size and strchr(codes, view.format[0]) != NULL
     PyBuffer_Release(&view)
+    if not fits:
+        raise TypeError("an array does not have the type that the compiled code expects")
     return start
+
+
+cdef double* doubles_in(values) except? NULL:
+    return <double*>start_of(values, b"d", sizeof(double))
+
+
+cdef int* ints_in(values) except? NULL:
+    return <int*>start_of(values, b"il", sizeof(int))
+
+
+cdef Py_ssize_t* indices_in(values) except? NULL:
+    return <Py_ssize_t*>start_of(values, b"ilq", sizeof(Py_ssize_t))
+
+
+cdef uint8_t* flags_in(values) except? NULL:
+    return <uint8_t*>start_of(values, b"B?", 1)
+
+
+cdef void* structs_in(values, size_t size) except? NULL:
+    return start_of(values, b"T", size)
 
 
 cdef class Packed:
     """A `Flat` problem, ready for compiled code. It keeps the arrays alive."""
 
     def __cinit__(self, flat):
-        sizes = flat.sites.itemsize, flat.vehicles.itemsize, flat.curves.itemsize
-        if sizes != (sizeof(Site), sizeof(Vehicle), sizeof(Curve)):
-            raise TypeError("the flat arrays do not match the compiled structs")
         self.flat = flat
         problem = flat.problem
         cdef Model* model = &self.model
-        model.sites = <const Site*>address(flat.sites)
-        model.vehicles = <const Vehicle*>address(flat.vehicles)
-        model.curves = <const Curve*>address(flat.curves)
-        model.allowed = <const uint8_t*>address(flat.allowed)
-        model.windows = <const Window*>address(flat.windows)
+        model.sites = <const Site*>structs_in(flat.sites, sizeof(Site))
+        model.vehicles = <const Vehicle*>structs_in(flat.vehicles, sizeof(Vehicle))
+        model.curves = <const Curve*>structs_in(flat.curves, sizeof(Curve))
+        model.allowed = flags_in(flat.allowed)
+        model.windows = <const Window*>structs_in(flat.windows, sizeof(Window))
         model.n_sites = len(flat.sites)
         model.n_vehicles = len(flat.vehicles)
         model.open_end = flat.open_end
@@ -48,29 +71,29 @@ cdef class Packed:
 
 cdef int point_at_loads(Model* model, flat) except -1:
     model.n_dimensions = flat.n_dimensions
-    model.deliveries = <const double*>address(flat.deliveries)
-    model.pickups = <const double*>address(flat.pickups)
-    model.capacities = <const double*>address(flat.capacities)
-    model.extra_loads = <const double*>address(flat.extra_loads)
+    model.deliveries = doubles_in(flat.deliveries)
+    model.pickups = doubles_in(flat.pickups)
+    model.capacities = doubles_in(flat.capacities)
+    model.extra_loads = doubles_in(flat.extra_loads)
     return 0
 
 
 cdef int point_at_roads(Model* model, flat) except -1:
     model.n_locations = len(flat.distance_m)
-    model.distance_m = <const double*>address(flat.distance_m)
-    model.level_m = <const double*>address(flat.level_m)
-    model.climb_m = <const double*>address(flat.climb_m)
-    model.forbidden = <const uint8_t*>address(flat.forbidden)
+    model.distance_m = doubles_in(flat.distance_m)
+    model.level_m = doubles_in(flat.level_m)
+    model.climb_m = doubles_in(flat.climb_m)
+    model.forbidden = flags_in(flat.forbidden)
     return 0
 
 
 cdef int point_at_traffic(Model* model, flat, traffic) except -1:
-    model.arc_factor = <const double*>address(flat.arc_factor)
-    model.arc_profile = <const int*>address(flat.arc_profile)
-    model.length_bands_m = <const double*>address(traffic.length_bands_m)
+    model.arc_factor = doubles_in(flat.arc_factor)
+    model.arc_profile = ints_in(flat.arc_profile)
+    model.length_bands_m = doubles_in(traffic.length_bands_m)
     model.n_bands = 0 if traffic.length_bands_m is None else len(traffic.length_bands_m)
-    model.mean_mps = <const double*>address(traffic.mean_mps)
-    model.sd_mps = <const double*>address(traffic.sd_mps)
+    model.mean_mps = doubles_in(traffic.mean_mps)
+    model.sd_mps = doubles_in(traffic.sd_mps)
     model.n_intervals = traffic.mean_mps.shape[1]
     model.interval_s = 86400.0 / model.n_intervals
     model.min_speed_mps = traffic.min_speed_mps

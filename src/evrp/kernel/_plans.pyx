@@ -7,7 +7,7 @@ from evrp.model.errors import InputError
 
 from libc.math cimport INFINITY
 
-from evrp.kernel._layout cimport Packed, address
+from evrp.kernel._layout cimport Packed, doubles_in, indices_in
 from evrp.kernel._sample cimport CHARGE_ADD
 
 cdef double MAX_AMOUNT = limits.MAX_AMOUNT, MAX_TIME_S = limits.MAX_TIME_S
@@ -15,17 +15,17 @@ cdef double MAX_AMOUNT = limits.MAX_AMOUNT, MAX_TIME_S = limits.MAX_TIME_S
 
 cdef object room(Py_ssize_t count, size_t size):
     """Return zeroed memory for `count` structs, which lives as long as the array."""
-    return np.zeros((count * size) // 8 + 1, np.uint64)
+    return np.zeros((count * size) // sizeof(double) + 1)
 
 
-cdef const void* column(values, Py_ssize_t length) except? NULL:
+cdef object column(values, Py_ssize_t length):
     if values.shape != (length,):
         raise InputError("the arrays of a plan must be as long as their offsets say.")
-    return address(values)
+    return values
 
 
 cdef const Py_ssize_t* offsets(values, Py_ssize_t groups) except NULL:
-    cdef const Py_ssize_t* first = <const Py_ssize_t*>column(values, max(groups, 0) + 1)
+    cdef const Py_ssize_t* first = indices_in(column(values, max(groups, 0) + 1))
     cdef Py_ssize_t k
     within("first offset", first[0], 0, 0)
     for k in range(groups):
@@ -52,19 +52,19 @@ cdef class PackedPlans:
         routes = room(len(plans.vehicle), sizeof(FlatRoute))
         stops = room(len(plans.site), sizeof(FlatStop))
         self.kept_alive = flat, plans, routes, stops
-        self.routes, self.stops = <FlatRoute*>address(routes), <FlatStop*>address(stops)
+        self.routes, self.stops = <FlatRoute*>doubles_in(routes), <FlatStop*>doubles_in(stops)
         self.pack_stops(plans)
         self.pack_routes(plans)
         self.find_largest()
 
     cdef int pack_stops(self, plans) except -1:
         cdef Py_ssize_t k, count = self.n_stops
-        cdef const Py_ssize_t* site = <const Py_ssize_t*>column(plans.site, count)
-        cdef const Py_ssize_t* instruction = <const Py_ssize_t*>column(plans.instruction, count)
-        cdef const Py_ssize_t* window = <const Py_ssize_t*>column(plans.window, count)
-        cdef const double* amount_pct = <const double*>column(plans.amount_pct, count)
-        cdef const double* leave_after_s = <const double*>column(plans.leave_after_s, count)
-        cdef const double* break_s = <const double*>column(plans.break_s, count)
+        cdef const Py_ssize_t* site = indices_in(column(plans.site, count))
+        cdef const Py_ssize_t* instruction = indices_in(column(plans.instruction, count))
+        cdef const Py_ssize_t* window = indices_in(column(plans.window, count))
+        cdef const double* amount_pct = doubles_in(column(plans.amount_pct, count))
+        cdef const double* leave_after_s = doubles_in(column(plans.leave_after_s, count))
+        cdef const double* break_s = doubles_in(column(plans.break_s, count))
         cdef FlatStop* stop
         for k in range(count):
             stop = &self.stops[k]
@@ -79,8 +79,8 @@ cdef class PackedPlans:
         return 0
 
     cdef int pack_routes(self, plans) except -1:
-        cdef const Py_ssize_t* vehicle = <const Py_ssize_t*>column(plans.vehicle, self.n_routes)
-        cdef const double* departure_s = <const double*>column(plans.departure_s, self.n_routes)
+        cdef const Py_ssize_t* vehicle = indices_in(column(plans.vehicle, self.n_routes))
+        cdef const double* departure_s = doubles_in(column(plans.departure_s, self.n_routes))
         cdef Py_ssize_t r
         for r in range(self.n_routes):
             self.routes[r] = FlatRoute(

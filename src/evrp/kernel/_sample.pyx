@@ -17,7 +17,7 @@ from evrp.kernel._draws cimport (
     DAY_SPEED, POOL, SCENARIO_BITS, Cell, draw_busy_wait_s, draw_energy_factors, draw_own_z,
     draw_service_s, quantity_of, random_bits, stream_of, z_from_rows,
 )
-from evrp.kernel._layout cimport address
+from evrp.kernel._layout cimport doubles_in, ints_in
 from evrp.kernel._streams cimport BATCH, Stream
 
 cdef dict KINDS = {"mean": MEAN, "pooled": POOLED, "recorded": RECORDED, "fresh": FRESH}
@@ -51,25 +51,27 @@ cdef class Sample:
             self.draw_speeds(problem.traffic)
         else:
             self.arrays["values"] = self.arrays["day"] = np.zeros(self.draws.count)
-        self.draws.values = <const double*>address(self.arrays["values"])
-        self.draws.day = <const double*>address(self.arrays["day"])
+        self.draws.values = doubles_in(self.arrays["values"])
+        self.draws.day = doubles_in(self.arrays["day"])
 
     cdef int give_bits(self, Py_ssize_t count) except -1:
-        self.arrays["bits"] = np.empty((2, count + BATCH), np.uint32)
-        cdef uint32_t[:, ::1] halves = self.arrays["bits"]
+        count += BATCH
+        self.arrays["bits"] = np.empty(2 * count, np.intc)
+        cdef uint32_t* low = <uint32_t*>ints_in(self.arrays["bits"])
+        cdef uint32_t* high = low + count
         cdef uint64_t bits, key = random_bits(self.draws.seed, quantity_of(SCENARIO_BITS, 0))
         cdef Py_ssize_t i
-        for i in range(halves.shape[1]):
+        for i in range(count):
             bits = random_bits(key, i)
-            halves[0, i], halves[1, i] = <uint32_t>bits, <uint32_t>(bits >> 32)
-        self.draws.low_bits, self.draws.high_bits = &halves[0, 0], &halves[1, 0]
+            low[i], high[i] = <uint32_t>bits, <uint32_t>(bits >> 32)
+        self.draws.low_bits, self.draws.high_bits = low, high
         return 0
 
     cdef object normals(self, uint64_t quantity, Py_ssize_t count, double scale):
         cdef Stream stream = stream_of(&self.draws, quantity, 0, count)
         values = np.zeros(count + BATCH)
         if scale:
-            VARIATES.normal(&stream, NULL, <double*>address(values))
+            VARIATES.normal(&stream, NULL, doubles_in(values))
             values *= scale
         return values
 

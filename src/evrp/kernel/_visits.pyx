@@ -4,7 +4,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport uint8_t
 
 from evrp.kernel._layout cimport (
-    CUSTOMER, FIRST_TRIP, LATER_TRIP, NOT_ALLOWED, Model, Vehicle, address
+    CUSTOMER, FIRST_TRIP, LATER_TRIP, NOT_ALLOWED, Model, Vehicle, doubles_in, structs_in
 )
 from evrp.kernel._physics cimport arc_between, greater, is_forbidden, lesser
 from evrp.kernel._plans cimport PackedPlans
@@ -66,9 +66,9 @@ def survey(PackedPlans plans not None, routes, visits, loads):
         n_visits * model.n_dimensions * sizeof(double),
     ):
         raise TypeError("the arrays do not match the plans and the compiled structs")
-    cdef RouteFacts* facts = <RouteFacts*>address(routes)
-    cdef Visit* rows = <Visit*>address(visits)
-    cdef double* on_board = <double*>address(loads)
+    cdef RouteFacts* facts = <RouteFacts*>structs_in(routes, sizeof(RouteFacts))
+    cdef Visit* rows = <Visit*>structs_in(visits, sizeof(Visit))
+    cdef double* on_board = doubles_in(loads)
     for plan in range(plans.n_plans):
         for r in range(plans.first_route[plan], plans.first_route[plan + 1]):
             first = plans.first_stop[r] + r

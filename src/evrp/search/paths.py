@@ -6,10 +6,6 @@ import numpy as np
 
 from evrp.evaluation.flat import ANY_TRIP, CUSTOMER, STATION, Flat
 
-UNIFORM, STEADY, VARYING, UNCERTAIN = range(4)
-BOUNDED, BORROWED, PRICED = range(3)
-NEAREST, EVERY = range(2)
-
 _EVERY_IF_STEADY, _EVERY_IF_NOT = 40, 8
 """The most stations for which finishing a route tries them all."""
 _INSTANT_S = 1e-3
@@ -17,11 +13,15 @@ _INSTANT_S = 1e-3
 
 
 class FastPaths(NamedTuple):
-    """The last fields of the compiled `SearchData` struct, which `_context.pxd` explains."""
+    """What is simple about a problem. `state/_context.pxd` says what the search makes of it."""
 
-    conditions: int
-    quick_tier: int
-    finishing_breadth: int
+    uniform: bool
+    steady: bool
+    uncertain: bool
+    exact_summaries: bool
+    quick: bool
+    """Whether a route can be priced roughly first, and in full only if its move may be kept."""
+    every_station: bool
     timed: bool
     single_load: bool
     trip_rules: bool
@@ -32,7 +32,7 @@ def fast_paths(flat: Flat, *, steady: bool, n_stations: int) -> FastPaths:
     """Choose a problem's paths through the search."""
     sites, vehicles = flat.sites, flat.vehicles
     customers = sites[sites["kind"] == CUSTOMER]
-    conditions, timed = _conditions(flat, steady), _is_timed(flat)
+    uniform, timed = steady and _is_uniform(flat), _is_timed(flat)
     trip_rules = bool(
         (vehicles["max_trips"] > 1).any()
         or sites["release_s"].any()
@@ -41,15 +41,13 @@ def fast_paths(flat: Flat, *, steady: bool, n_stations: int) -> FastPaths:
     single_load = bool(
         flat.n_dimensions == 1 and (vehicles["max_trips"] == 1).all() and not flat.pickups.any()
     )
-    if _summaries_are_exact(flat, conditions, timed):
-        quick_tier = BOUNDED
-    else:
-        quick_tier = BORROWED if not steady or vehicles["break_s"].any() else PRICED
-    every_up_to = _EVERY_IF_STEADY if steady else _EVERY_IF_NOT
     return FastPaths(
-        conditions=conditions,
-        quick_tier=quick_tier,
-        finishing_breadth=EVERY if n_stations <= every_up_to else NEAREST,
+        uniform=uniform,
+        steady=steady,
+        uncertain=flat.problem.uncertain,
+        exact_summaries=steady and _summaries_are_exact(flat, uniform, timed),
+        quick=not steady or bool(vehicles["break_s"].any()),
+        every_station=n_stations <= (_EVERY_IF_STEADY if steady else _EVERY_IF_NOT),
         timed=timed,
         single_load=single_load,
         trip_rules=trip_rules,
@@ -59,12 +57,9 @@ def fast_paths(flat: Flat, *, steady: bool, n_stations: int) -> FastPaths:
     )
 
 
-def _conditions(flat: Flat, steady: bool) -> int:
-    if not steady:
-        return UNCERTAIN if flat.problem.uncertain else VARYING
+def _is_uniform(flat: Flat) -> bool:
     matrices = flat.arc_factor, flat.forbidden, flat.climb_m, flat.level_m
-    alike = len(flat.problem.traffic.mean_mps) == 1 and all(each is None for each in matrices)
-    return UNIFORM if alike else STEADY
+    return len(flat.problem.traffic.mean_mps) == 1 and all(each is None for each in matrices)
 
 
 def _times_shifts(flat: Flat) -> bool:
@@ -84,16 +79,16 @@ def _is_timed(flat: Flat) -> bool:
     )
 
 
-def _summaries_are_exact(flat: Flat, conditions: int, timed: bool) -> bool:
+def _summaries_are_exact(flat: Flat, uniform: bool, timed: bool) -> bool:
     """Whether joining the summaries on either side of a gap gives an insertion's true cost."""
     vehicles = flat.vehicles
-    if conditions > STEADY or flat.problem.costs.per_kwh or (flat.sites["n_windows"] > 1).any():
+    if flat.problem.costs.per_kwh or (flat.sites["n_windows"] > 1).any():
         return False
     if vehicles["break_s"].any() or np.isfinite(vehicles["max_driving_s"]).any():
         return False
     if not vehicles["pct_per_kwh"].any():
         return True
-    return conditions == UNIFORM and _charging_is_simple(flat, timed)
+    return uniform and _charging_is_simple(flat, timed)
 
 
 def _charging_is_simple(flat: Flat, timed: bool) -> bool:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from evrp.evaluation.kernel import core
 from evrp.kernel._sample import Sample
 from evrp.model.limits import MAX_STOPS
-from evrp.search._workspace import Workspace
+from evrp.search._engine import Workspace
 from evrp.search.data import SearchData
 from evrp.search.tours import Draft, Tour
 
@@ -19,7 +19,7 @@ Halt = NDArray[np.uint8]
 """One byte. Setting it stops every task that was given it."""
 
 HOT, WARM, COLD = 3.0, 0.7, 0.03
-"""Temperatures in typical legs: for a new start, for a good plan, and at the end of either."""
+"""Temperatures, in legs between two customers: for a new start, a good plan, and the end."""
 
 
 class Relaxation(IntEnum):
@@ -95,7 +95,7 @@ class Task:
     moves, seconds
         When to stop.
     hot, cold
-        The first and last temperature, in typical legs.
+        The first and last temperature, in typical legs between two customers.
     from_scratch
         Begin by serving the absent in the order given, whatever their prizes.
     finish
@@ -134,7 +134,7 @@ class Outcome:
     closest: int
     """The fewest customers missing since a squeeze last took a route away."""
     errors: tuple[list[float], list[float]]
-    """By how many deviations the forecast was too hopeful in rehearsals: on time, and on charge."""
+    """By how many deviations the forecast was too hopeful: on time, and on charge."""
 
 
 def open_workspace(data: SearchData, task: Task, halt: Halt, *, routes: int) -> Workspace:

@@ -31,6 +31,11 @@ class Tour(NamedTuple):
     state: bytes = b""
     """All that the compiled search knows of it."""
 
+    @property
+    def is_sketch(self) -> bool:
+        """Whether it has nothing but its visits and a departure."""
+        return not self.state
+
     def unfinished(self) -> "Tour":
         """Return the same route, to be finished again."""
         return self._replace(instructions=None)

@@ -1,1 +1,1 @@
-"""A whole plan: the moves that change it, and the loops that make them."""
+"""Changes to a plan. They reach the rules only through `route`."""

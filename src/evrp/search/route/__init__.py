@@ -1,1 +1,1 @@
-"""One route: its rules, its price, its stations and its risk."""
+"""All rules together, for one route: screening, pricing and finishing."""

@@ -1,0 +1,1 @@
+"""The choice of stations and amounts, for routes whose battery runs low."""
