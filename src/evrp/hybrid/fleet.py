@@ -1,6 +1,7 @@
 """Squeezing customers in: those who are left out, and where vehicles cost most, whole routes."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 
 from evrp.hybrid.regions import merge, region_tasks, split
@@ -21,17 +22,18 @@ _LARGEST_WHOLE = 250
 def serve_all(search: Search, draft: Draft) -> Draft:
     """Return a plan that leaves nobody out if one is found soon, whatever it costs."""
     share, lanes = _SHARE_IF_MISSING * search.budget.left, search.lanes
-    until, outcomes = search.budget.left - share, None
+    until = search.budget.left - share
+    starts: list[tuple[Draft, Mapping[int, float]]] = [(draft, {})] * lanes
     while search.budget.left > until + _ROUND / 2:
         spent = search.budget.slice(_ROUND, lanes, search.pool.threads)._asdict()
         settings = {"squeeze_to": MAX_STOPS, "hot": HOT, "cold": HOT, **spent}
-        starts = [(each.current, each.absences) for each in outcomes or ()] or [(draft, {})] * lanes
         outcomes = search.run([search.task(d, absences=a, **settings) for d, a in starts])
         winner = min((each.best for each in outcomes), key=search.rank)
         if not winner.missing:
             return winner
         if not any(each.moves for each in outcomes):
             break
+        starts = [(each.current, each.absences) for each in outcomes]
     return draft
 
 
