@@ -1,4 +1,4 @@
-# Last resorts for a customer whom the shortlists find no place, or on a small plan a better one.
+# Last resorts for a customer whom the shortlists find no place.
 #
 # Screening relies on a route's present stations, reloads, departure and traffic, and on the plugs
 # that the others have left. Here each of those may change, at many times the effort.
@@ -19,12 +19,11 @@ from evrp.search.route._stops cimport relieve_battery
 from evrp.search.state._context cimport EVERY, NEAREST, Context
 from evrp.search.state._memory cimport keep_cheaper, release, retain
 from evrp.search.state._options cimport Option, Shortlist, clear
-from evrp.search.state._random cimport below, chance
+from evrp.search.state._random cimport chance
 from evrp.search.state._types cimport Request, Route
 
 
 cdef enum:
-    SMALL_PLAN = 20           # customers
     FREE_EFFORT = 200_000     # of widening
 
 
@@ -43,9 +42,8 @@ cdef inline void widen(Context* ctx, Choice* choice) noexcept nogil:
     cdef Route* route
     cdef int blocked_slot = -1, k
     list_gaps(ctx, choice.request, &gaps, SKIP_CHANCE * (ctx.missing_price < INFINITY))
-    cdef int first = below(ctx, gaps.count) if is_on_a_route(ctx, choice) else 0
-    for k in range(first, gaps.count):
-        if k > first and not may_go_on(ctx, choice, ctx.effort - effort):
+    for k in range(gaps.count):
+        if k > 0 and not may_go_on(ctx, choice, ctx.effort - effort):
             break
         route = build_once(ctx, sketch_of(ctx, choice, &gaps.options[k]))
         if blocked == NULL and route != NULL and clashes(ctx, route, gaps.options[k].slot):
@@ -120,16 +118,9 @@ cdef inline bint may_go_on(
 
 
 cdef inline bint may_widen(const Context* ctx, const Choice* choice) noexcept nogil:
-    """Whether a customer has no place on any route so far, and there is effort left to look.
-
-    A small plan can afford to look for a better place too.
-    """
-    if is_on_a_route(ctx, choice) and ctx.n_members > SMALL_PLAN:
+    """Whether a customer has no place on any route so far, and there is effort left to look."""
+    if choice.slot >= 0 and ctx.plan.routes[choice.slot] != NULL:
         return False
     if ctx.widening_share == 0 or not (choice.urgent or choice.slot >= 0):
         return False
     return may_go_on(ctx, choice, 0)
-
-
-cdef inline bint is_on_a_route(const Context* ctx, const Choice* choice) noexcept nogil:
-    return choice.slot >= 0 and ctx.plan.routes[choice.slot] != NULL
