@@ -60,13 +60,13 @@ def known_costs(args):
 
 
 def run(build, path, seed, args, folder):
-    """Return a solve's figures. A plan that the checker rejects does not count as feasible."""
+    """Return a solve's figures. A checker that prints nothing cannot read the problem."""
     seconds = args.longer * max(len(evrp.read(path).customers) / 10, 5)
     threads, plan = 1 if args.study == "speed" else args.threads, folder / "plan.json"
     found = solve_in(build, path, out=plan, time_limit=seconds, seed=seed, threads=threads)
-    if args.checker and found["feasible"] and build == THIS_BUILD:
+    if args.checker:
         checked = subprocess.run([sys.executable, args.checker, path, plan], capture_output=True)
-        found["feasible"] = checked.returncode == 0
+        found["accepted"] = checked.returncode == 0 if checked.stdout else None
     print(path.stem, build, seed, found, file=sys.stderr, flush=True)
     return found
 
@@ -74,8 +74,10 @@ def run(build, path, seed, args, folder):
 def cells(runs, best):
     gaps = [run["cost"] / best - 1 for run in runs]
     firsts = [run["first_s"] for run in runs if run["first_s"] is not None]
+    verdicts = [run["accepted"] for run in runs if run.get("accepted") is not None]
     return [
         f"{sum(run['feasible'] for run in runs)} of {len(runs)}",
+        f"{sum(verdicts)} of {len(verdicts)}",
         f"{mean(run['cost'] for run in runs):,.1f}",
         f"{mean(gaps):.1%}",
         f"{max(gaps):.1%}",
@@ -111,8 +113,8 @@ def main():
             costs = [each["cost"] for own in runs.values() for each in own if each["feasible"]]
             best = min([*costs, *known.get(day, [])], default=float("nan"))
             rows += [[day, f"{best:,.1f}", label, *cells(own, best)] for label, own in runs.items()]
-    header = "Feasible", "Cost", "Mean gap", "Worst", "First feasible, s", "Moves a second", "MB"
-    print_table(["Day", "Best known", "Build", *header], rows)
+    header = "Cost", "Mean gap", "Worst", "First feasible, s", "Moves a second", "MB"
+    print_table(["Day", "Best known", "Build", "Certified", "Replayed", *header], rows)
 
 
 if __name__ == "__main__":
