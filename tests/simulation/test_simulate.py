@@ -11,6 +11,7 @@ from town import HOUR, MORNING, PLAN, charge, route, town
 import evrp
 from evrp import reference
 from evrp.evaluation.scenarios import fresh
+from evrp.model.vehicles import Underway
 from evrp.replanning.network import slowed
 from evrp.replanning.replan import Check, replan_if_needed
 from evrp.simulation import estimates
@@ -265,3 +266,10 @@ def test_replanning_can_serve_an_order_left_out_but_not_undo_an_overload(payload
     simulation = evrp.simulate(problem, plan, days=1, replan_every_s=1800)
     assert simulation.faults
     assert (simulation.plan_changes.mean > 0, simulation.faultless_share.mean) == (True, faultless)
+
+
+def test_a_van_that_starts_flat_at_a_charger_is_not_stranded():
+    flat = Underway(place="s", time_s=MORNING, soc_pct=-3, departed_s=MORNING)
+    problem, plan = town(count=1, underway=flat), evrp.Plan([route(charge("s", 90))])
+    assert evrp.evaluate(problem, plan).flat_probability == 0
+    assert evrp.simulate(problem, plan, days=2).stranded_share.mean == 0

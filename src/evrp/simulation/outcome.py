@@ -49,8 +49,13 @@ def _add_vehicle(outcome: Outcome, problem: Problem, vehicle: Vehicle) -> None:
     outcome.queue_s += vehicle.queue_s
     outcome.faultless &= vehicle.queue_s == 0 and all(map(all, limits))
     outcome.low_soc += not all(held.arrival_soc for held in limits)
-    outcome.stranded += any(each.arrival_soc_pct < -reference.TOLERANCE for each in journey.visits)
-    for visit, held in zip(journey.visits, limits, strict=True):
+    judged = list(zip(journey.visits, limits, strict=True))
+    # A van that starts empty and charges before it moves keeps its limit, and is not stranded.
+    outcome.stranded += any(
+        visit.arrival_soc_pct < -reference.TOLERANCE and not held.arrival_soc
+        for visit, held in judged
+    )
+    for visit, held in judged:
         if held.on_time:
             continue
         if visit.is_end or isinstance(visit.place, Depot):
