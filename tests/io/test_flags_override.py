@@ -177,6 +177,19 @@ def test_a_number_of_vehicles_is_shared_among_the_types(counts, wanted, shared):
     assert any(line.startswith(f"warning: --vehicles {wanted}") for line in problem.assumptions)
 
 
+@pytest.mark.parametrize("name", ["orders.csv", "day.toml", "day.json"])
+def test_further_vans_do_not_take_the_plate_of_a_lists_only_van(name):
+    Path("one.csv").write_text("Plate,Battery,Payload\nA 1,44,500\n")
+    first, others = evrp.read(name, fleet="one.csv", vehicles=3).vehicles
+    assert (first.id, first.count) == ("A 1", 1)
+    assert others == replace(first, id="another A 1", count=2)
+
+
+def test_a_files_only_type_keeps_its_name_for_any_number_of_vans():
+    Path("one.toml").write_text(TOML.replace("[[vehicles]]", '[[vehicles]]\nid = "e"\ncount = 1'))
+    assert [(v.id, v.count) for v in evrp.read("one.toml", vehicles=3).vehicles] == [("e", 3)]
+
+
 def test_a_flag_changes_only_its_own_field_of_a_finished_type():
     before, after = (
         evrp.read(SAMPLES / "futalef.xml", **flags) for flags in ({}, {"battery_kwh": 9})

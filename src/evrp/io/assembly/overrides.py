@@ -51,7 +51,8 @@ def overridden(
         problem = with_changes(problem, flags, reading, progress)
     fleet = problem.vehicles
     if "vehicles" in flags:
-        fleet = changes["vehicles"] = with_count(fleet, flags["vehicles"], reading)
+        fleet = with_count(fleet, flags["vehicles"], reading, is_listed="fleet" in flags)
+        changes["vehicles"] = fleet
     if "reliability" in flags:
         changes["reliability"] = goals.to_reliability(flags["reliability"], problem.reliability)
     changes["costs"] = goals.costs_of({"costs": problem.costs, **flags}, fleet, reading)

@@ -137,7 +137,7 @@ def _fleet(
     for table in stops.order_tables:
         warn_of_unused(table, Known(stops.depots, names, any_van))
     if "vehicles" in options:
-        fleet = with_count(fleet, options["vehicles"], reading)
+        fleet = with_count(fleet, options["vehicles"], reading, is_listed=vans[-1].is_listed)
     elif any_van and vans[0].is_unnamed:
         reading.assume("vans", "as many as needed (--vehicles)")
     parts = pins.pin_orders(stops, fleet, groups, is_listed=vans[-1].is_listed)

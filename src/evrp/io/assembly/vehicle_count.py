@@ -10,10 +10,13 @@ from evrp.model.errors import InputError
 from evrp.model.vehicles import VehicleType
 
 
-def with_count(fleet: Sequence[VehicleType], wanted: int, reading: Reading) -> list[VehicleType]:
+def with_count(
+    fleet: Sequence[VehicleType], wanted: int, reading: Reading, *, is_listed: bool
+) -> list[VehicleType]:
     """Return a fleet of so many vans. The types take turns to give one, as long as they have any.
 
-    Vans beyond those are like the last type.
+    Vans beyond those are like the last type. A lone type just takes the number, unless it is one
+    van of a fleet list, whose plate no other van may have.
     """
     whole("vehicles", wanted, 1)
     if any(van.underway for van in fleet) and len(fleet) > 1:
@@ -21,7 +24,7 @@ def with_count(fleet: Sequence[VehicleType], wanted: int, reading: Reading) -> l
             f"one number of vehicles cannot be shared among {len(fleet)} vehicle types, since some "
             "are under way."
         )
-    if len(fleet) == 1:
+    if len(fleet) == 1 and not (is_listed and fleet[0].count == 1):
         return [replace(fleet[0], count=wanted)]
     counts, left = Counter[str](), wanted
     while left and (
