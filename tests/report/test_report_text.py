@@ -188,7 +188,7 @@ def test_replan_shows_what_is_done_and_what_is_under_way():
 def test_simulation_gives_each_measure_in_its_unit_and_the_late_orders():
     problem, result = cases.late(sd_mps=0)
     simulation = evrp.simulate(problem, result.plan, days=4, threads=1)
-    lines = squeezed(printed(problem, simulation, printer=print_simulation))
+    lines = squeezed(printed(problem, result.plan, simulation, printer=print_simulation))
     assert lines[0] == "Simulated 4 days, following the plan"
     assert "63.00 63.00 to 63.00 cost" in lines
     assert "1,287.0 1,287.0 to 1,287.0 minutes late" in lines

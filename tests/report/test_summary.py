@@ -105,10 +105,29 @@ def test_a_van_goes_by_its_plate():
     assert "Route 2 (AB 12) is late at 'clinic'" in " ".join(screen(problem, result))
 
 
-def test_a_replan_names_the_van_whose_route_changes():
+def test_a_fault_names_the_van(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    problem = town.town(id="AB 12", count=1, payload_kg=450)
+    plan = evrp.Plan([replace(town.route(*"abced"), vehicle="AB 12")])
+    evrp.write(problem, "day.json")
+    evrp.write(plan, "plan.json")
+    for command in ["evaluate"], ["schedule"], ["simulate", "--days", "2"]:
+        main([*command, "day.json", "plan.json"])
+        assert "- Route 1 (AB 12) carries 500 kg" in capsys.readouterr().out
+    assert evrp.evaluate(problem, plan).faults[0].startswith("Route 1 carries 500 kg")
+
+
+def test_a_replan_names_the_van_whose_route_changes(tmp_path):
     problem = town.town(count=1)
     problem = replace(problem, vehicles=[replace(problem.vehicles[0], id=x) for x in ("A1", "B2")])
     plan = evrp.Plan([replace(town.route(*"abced"), vehicle="A1")])
-    changes = town.replan(problem, plan, added=[town.RUSH], cancelled=["d", "e"]).changes
-    assert changes[0].startswith("Route 1 (A1) skips e")
-    assert changes[-1] == "Route 2 (B2) is new: rush."
+    result = town.replan(problem, plan, added=[town.RUSH], cancelled=["d", "e"])
+    assert result.changes[0].startswith("Route 1 (A1) skips e")
+    assert result.changes[-1] == "Route 2 (B2) is new: rush."
+    evrp.write(result, tmp_path / "plan.json")
+    changes = json.loads((tmp_path / "plan.json").read_text())["summary"]["changes"]
+    assert [(each["kind"], each["route"], each["places"]) for each in changes] == [
+        ("skips_cancelled", 1, ["e"]),
+        ("skips_cancelled", 1, ["d"]),
+        ("new_route", 2, ["rush"]),
+    ]

@@ -135,7 +135,7 @@ def simulate(args: Namespace) -> int:
     if args.out is not None:
         io.write(simulation, args.out)
     with results() as console:
-        print_simulation(problem, simulation, console)
+        print_simulation(problem, plan, simulation, console)
     return 0
 
 

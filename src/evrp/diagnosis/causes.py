@@ -10,7 +10,7 @@ from evrp.diagnosis.prospects import LoneTrip, Prospect, Prospects, nearest_hub
 from evrp.diagnosis.reach import out_of_reach
 from evrp.evaluation.outcome import Evaluation, Limit, RouteEvaluation
 from evrp.explain import limits
-from evrp.explain.findings import Diagnosis, Finding, Kind, Remedy
+from evrp.explain.findings import Finding, Kind, Remedy, Sentences
 from evrp.explain.words import distance, listed
 from evrp.model.plan import Plan
 from evrp.model.problem import Problem
@@ -80,7 +80,10 @@ def diagnose(
 
     failed = [each for each in evaluation.limits if not each.holds and each.place not in blocked]
     found += _misses(problem, evaluation, failed, remedies)
-    return Diagnosis.of([*found, *limits.fault_findings(evaluation.faults, required)])
+    if evaluation.faults:
+        names = limits.names_of_routes(problem, evaluation)
+        found += limits.fault_findings(evaluation.faults, names, required)
+    return Sentences.of(found)
 
 
 def _fails(problem: Problem, route: RouteEvaluation) -> bool:

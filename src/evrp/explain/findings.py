@@ -59,7 +59,8 @@ _SMALLER = Remedy.SPLIT_ORDER, Remedy.LARGER_VEHICLE
 class Kind(Enum):
     """What a finding says, and the remedies that always go with it.
 
-    ``{places}`` lists the finding's places, and ``{Orders}`` does so as a sentence's subject.
+    ``{places}`` lists the first few of the finding's places in quotes, ``{Orders}`` does so as a
+    sentence's subject, and ``{ids}`` lists them all.
     """
 
     # Proven by a bound, for any plan. The names are those of `Obstacle`.
@@ -163,6 +164,25 @@ class Kind(Enum):
         "that was due by {due}."
     )
 
+    # What a replan changed.
+    SKIPS_CANCELLED = "{route} skips {ids}, which is cancelled{load}."
+    SKIPS_CLOSED = "{route} skips {ids}, which is out of service."
+    KEEPS_CHARGING = "{route} keeps charging at {ids}, {now} (was: {was})."
+    BREAK_NOW = "{route} takes its break now, at {ids}."
+    TAKES_ON = "{route} takes on {ids}."
+    GIVES_UP = "{route} gives up {ids}."
+    NEW_SEQUENCE = "{route} delivers in a new order: {ids}."
+    NEW_WINDOW = "{route} now aims for window {window} of {ids}."
+    NEW_CHARGES = "{route} now charges {now} (was: {was})."
+    NEW_RELOADS = "{route} now reloads {now} (was: {was})."
+    NEW_BREAKS = "{route} now takes its break {now} (was: {was})."
+    LEAVES_LATER = "{route} sets off {by} later."
+    LEAVES_EARLIER = "{route} sets off {by} earlier."
+    NEW_WAITS = "{route} has a new time to leave {ids}."
+    GOES_AGAIN = "{route} goes out again: {ids}."
+    NEW_ROUTE = "{route} is new{on_type}: {ids}."
+    NOT_NEEDED = "{route} is no longer needed."
+
     # Reasons to trust a verdict less.
     FIRST_DRAFT = "First draft only: the search was cut short long before it had settled."
     TAKEN_AS_CERTAIN = (
@@ -212,8 +232,8 @@ class Finding:
         several = len(self.places) > 1
         names = listed(self.places, _OPTIONAL_NAMED) if self.optional else listed(self.places)
         subject = f"{'Optional order' if self.optional else 'Customer'}{'s' * several} {names}"
-        verb = "are" if several else "is"
-        return self.kind.template.format(places=names, Orders=subject, are=verb, **self.facts)
+        words = {"places": names, "ids": ", ".join(self.places), "Orders": subject}
+        return self.kind.template.format(are="are" if several else "is", **words, **self.facts)
 
     @property
     def advice(self) -> str:
@@ -236,8 +256,8 @@ class Finding:
         return f"{self.statement} {self.advice}" if self.remedies else self.statement
 
 
-class Diagnosis(tuple[str, ...]):
-    """The plain sentences of `Result.diagnosis`, with the `findings` that they came from."""
+class Sentences(tuple[str, ...]):
+    """The plain text of `Result.diagnosis` or `Replan.changes`, with the `findings` behind it."""
 
     findings: tuple[Finding, ...] = ()
 
@@ -253,3 +273,8 @@ class Diagnosis(tuple[str, ...]):
 def note(text: str) -> Finding:
     """Return a finding for a sentence that was made elsewhere."""
     return Finding(Kind.NOTE, facts={"text": text})
+
+
+def findings_in(sentences: Iterable[str]) -> list[Finding]:
+    """Return the findings behind `Sentences`, and a note for each of any other texts."""
+    return list(sentences.findings if isinstance(sentences, Sentences) else map(note, sentences))

@@ -8,7 +8,7 @@ from evrp.evaluation.faults import not_served, route_of
 from evrp.evaluation.outcome import Evaluation, Limit, RouteEvaluation, Spread, StopEvaluation
 from evrp.evaluation.scenarios import too_few_scenarios
 from evrp.explain.findings import Finding, Kind, Remedy, note
-from evrp.explain.words import chance, clock, duration, route_name
+from evrp.explain.words import chance, clock, duration, route_names
 from evrp.model import rules
 from evrp.model.day_log import RouteLog
 from evrp.model.problem import Problem
@@ -56,12 +56,24 @@ def remedies_for(limit: Limit) -> tuple[Remedy, ...]:
     return (*LIMITS[limit.kind].remedies, *[Remedy.LOWER_TARGET] * (limit.probability > 0))
 
 
-def fault_findings(faults: Sequence[str], left_out: Sequence[str] = ()) -> Iterator[Finding]:
-    """Yield the first few faults, less those that only say that an order is `left_out`."""
+def names_of_routes(problem: Problem, evaluation: Evaluation) -> list[str]:
+    """Return what each route of an evaluated plan is called."""
+    return route_names(vehicle_of(problem, route) for route in evaluation.routes)
+
+
+def fault_findings(
+    faults: Sequence[str], routes: Sequence[str], left_out: Sequence[str] = ()
+) -> Iterator[Finding]:
+    """Yield the first few faults, less those that only say that an order is `left_out`.
+
+    An evaluation's faults only number their routes, and `routes` has the name of each.
+    """
     explained = set(map(not_served, left_out))
     faults = [fault for fault in faults if fault not in explained]
     for fault in faults[:_FAULTS_LISTED]:
-        yield Finding(Kind.FAULT, facts={"fault": fault}, route=route_of(fault))
+        if number := route_of(fault):
+            fault = routes[number - 1] + fault.removeprefix(f"Route {number}")
+        yield Finding(Kind.FAULT, facts={"fault": fault}, route=number)
     if (more := len(faults) - _FAULTS_LISTED) > 0:
         yield note(f"The evaluation lists {more:,} more.")
 
@@ -79,12 +91,12 @@ def missed_limits(
 ) -> Iterator[tuple[Finding, Limit | None]]:
     """Yield the worst few of each kind, each with its limit, and then name the rest."""
     below = worst_first([each for each in limits if each.probability < each.target])
+    names = names_of_routes(problem, evaluation) if below else []
     for kind, words in LIMITS.items():
         missed = [each for each in below if each.kind == kind]
         for limit in missed[:_DETAILED]:
-            route = evaluation.routes[limit.route]
-            name = route_name(limit.route + 1, vehicle_of(problem, route))
-            yield missed_limit(limit, name, shortfall(problem, route, limit)), limit
+            miss = shortfall(problem, evaluation.routes[limit.route], limit)
+            yield missed_limit(limit, names[limit.route], miss), limit
         if rest := list(dict.fromkeys(limit.place for limit in missed[_DETAILED:])):
             yield Finding(Kind.MORE_MISSED, rest, {"limit": words.name}), None
     if unproven := [each for each in limits if each.probability >= each.target]:

@@ -7,8 +7,8 @@ from functools import cached_property
 from evrp.evaluation.outcome import Evaluation, Limit
 from evrp.evaluation.result import Replan, Result
 from evrp.explain import words
-from evrp.explain.findings import Finding, Kind, Remedy, note
-from evrp.explain.limits import fault_findings, missed_limits
+from evrp.explain.findings import Finding, Kind, Remedy, findings_in
+from evrp.explain.limits import fault_findings, missed_limits, names_of_routes
 from evrp.model.day_log import DayLog
 from evrp.model.places import Customer
 from evrp.model.problem import Problem
@@ -122,10 +122,11 @@ class Verdict:
         """Why the plan is not feasible, or why it leaves orders out."""
         evaluation, diagnosis = self.evaluation, self.result.diagnosis
         if diagnosis:
-            return list(getattr(diagnosis, "findings", None) or map(note, diagnosis))
+            return findings_in(diagnosis)
         failed = [limit for limit in evaluation.limits if not limit.holds]
         missed = missed_limits(self.problem, evaluation, failed)
-        return [*fault_findings(evaluation.faults), *(finding for finding, _ in missed)]
+        faults = fault_findings(evaluation.faults, names_of_routes(self.problem, evaluation))
+        return [*faults, *(finding for finding, _ in missed)]
 
     @property
     def findings_title(self) -> str:

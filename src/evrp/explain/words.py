@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from evrp.model.clock import clock_text
 from evrp.model.loads import MASS, VOLUME
@@ -39,9 +39,10 @@ def plate(vehicle: VehicleType) -> str:
     return vehicle.id if vehicle.count == 1 and vehicle.id != VehicleType.id else ""
 
 
-def route_name(number: int, vehicle: VehicleType) -> str:
-    """Return ``Route 3``, followed by its van's plate if it has one."""
-    return f"Route {number} ({name})" if (name := plate(vehicle)) else f"Route {number}"
+def route_names(vehicles: Iterable[VehicleType]) -> list[str]:
+    """Return ``Route 1`` and so on for the routes of these vehicles, with any van's plate."""
+    plates = enumerate(map(plate, vehicles), 1)
+    return [f"Route {number} ({name})" if name else f"Route {number}" for number, name in plates]
 
 
 def listed(names: Sequence[str], most: int = 5) -> str:

@@ -22,27 +22,26 @@ def shortfalls(day: RemainingDay, chosen: Candidate, *, cut_short: bool) -> list
     kinds, found = {limit.kind for limit in failed}, []
     if kinds & {"soc", "window", "duration"}:
         found.append(Finding(Kind.BATTERY_AT_RISK if "soc" in kinds else Kind.RUNNING_LATE))
-    left_out = set(chosen.plan.unassigned)
+    routes, left_out = day.route_names(chosen.plan), set(chosen.plan.unassigned)
     if names := [c.id for c in day.problem.customers if c.id in left_out and c.prize is None]:
         found.append(Finding(Kind.CUT_SHORT if cut_short else Kind.NO_VEHICLE_NOW, names))
-        found += _idle_vehicles(day)
+        found += _idle_vehicles(day, routes)
     for limit in failed[:_MOST_MISSES]:
         r = limit.route
         miss = limits.shortfall(chosen.driven.problem, chosen.evaluation.routes[r], limit)
         if limit.kind in ("window", "duration"):
             miss += f"; expect {duration(chosen.lateness_s(r)[limit.stop])} late"
-        found.append(limits.missed_limit(limit, day.route_name(r + 1, chosen.plan.routes[r]), miss))
-    return [*found, *limits.fault_findings(chosen.evaluation.faults, names)]
+        found.append(limits.missed_limit(limit, routes[r], miss))
+    return [*found, *limits.fault_findings(chosen.evaluation.faults, routes, names)]
 
 
-def _idle_vehicles(day: RemainingDay) -> Iterator[Finding]:
+def _idle_vehicles(day: RemainingDay, routes: list[str]) -> Iterator[Finding]:
     """Say which rule keeps a vehicle at its depot, where a dispatcher might lift it."""
     for number, departed in day.fleet.departed.items():
         progress = departed.progress
         if progress.phase != "back" or number in day.fleet.own:
             continue
-        name = day.route_name(number, day.kept.routes[number - 1])
-        facts = {"route": name, "trips": progress.vehicle.max_trips}
+        facts = {"route": routes[number - 1], "trips": progress.vehicle.max_trips}
         if departed.trips_left == 1:
             yield Finding(Kind.NO_TRIPS_LEFT, facts=facts, route=number)
         elif not progress.is_listed:

@@ -25,7 +25,8 @@ def fleet_plan(day: RemainingDay, driven: DrivenPlan) -> Plan:
             stops = (replace(each.current, leave_after_s=departure_s if waits else None), *stops)
         if progress and progress.phase != "home":
             departure_s = progress.departure_s
-        routes.append(Route(stops, departure_s=departure_s, vehicle=day.type_id(each.route)))
+        vehicle = day.morning_type(each.route)
+        routes.append(Route(stops, departure_s=departure_s, vehicle=vehicle.id))
     return Plan(routes, unassigned=driven.plan.unassigned, log=day.log)
 
 
@@ -33,7 +34,7 @@ def fleet_evaluation(day: RemainingDay, driven: DrivenPlan, evaluation: Evaluati
     """Return the evaluation of a plan, stop for stop with its `fleet_plan`."""
     routes = []
     for each, judged, progress in zip_longest(driven.routes, evaluation.routes, day.routes):
-        judged = replace(judged, vehicle=day.type_id(each.route))
+        judged = replace(judged, vehicle=day.morning_type(each.route).id)
         if each.vehicle.underway:
             judged = _starting_from(progress.report.at or progress.last_id, judged)
         if each.current:

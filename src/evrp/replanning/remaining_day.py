@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from evrp.explain.words import route_name
+from evrp.explain.words import route_names
 from evrp.model.day_log import DayLog
 from evrp.model.errors import InputError
 from evrp.model.places import Customer, Depot, Place
@@ -47,8 +47,8 @@ class RemainingDay:
         orders = [order for order in self.today.customers if order.id not in self._gone]
         learns = _knows_the_past(plan, self.state)
         self.fleet = Fleet(self.today, self.routes, self.state, orders, learns=learns)
-        self._type_ids = {vehicle.id: vehicle.id for vehicle in self.today.vehicles}
-        self._type_ids |= {v.id: self.routes[n - 1].vehicle.id for n, v in self.fleet.own.items()}
+        self._morning_types = {vehicle.id: vehicle for vehicle in self.today.vehicles}
+        self._morning_types |= {v.id: self.routes[n - 1].vehicle for n, v in self.fleet.own.items()}
         self.problem = self._problem()
         self._vehicles = {vehicle.id: vehicle for vehicle in self.problem.vehicles}
         self.kept = self.plan_of([self._kept_route(each) for each in self.routes])
@@ -67,14 +67,13 @@ class RemainingDay:
         so_far = {name: getattr(self.state, name) for name in lists}
         return DayLog(time_s=self.state.time_s, routes=self.fleet.logs(), **so_far)
 
-    def type_id(self, route: Route) -> str:
-        """Return the id that today's problem has for the type of a route's vehicle."""
-        return self._type_ids[self.vehicle(route).id]
+    def morning_type(self, route: Route) -> VehicleType:
+        """Return the type that today's problem has for a route's vehicle."""
+        return self._morning_types[self.vehicle(route).id]
 
-    def route_name(self, number: int, route: Route) -> str:
-        """Return what a dispatcher calls a route: its number, with its van's plate if any."""
-        type_id = self.type_id(route)
-        return route_name(number, next(each for each in self.today.vehicles if each.id == type_id))
+    def route_names(self, plan: Plan) -> list[str]:
+        """Return what a dispatcher calls each route of a plan for the rest of the day."""
+        return route_names(map(self.morning_type, plan.routes))
 
     def vehicle(self, route: Route) -> VehicleType:
         """Return the type that drives a route of the rest of the day."""

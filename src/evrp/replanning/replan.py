@@ -9,7 +9,7 @@ from evrp.evaluation.certificate import CONFIDENCE, least_scenarios, scenarios_n
 from evrp.evaluation.result import Replan, Result
 from evrp.evaluation.scenarios import derived_seed, fresh, too_few_scenarios
 from evrp.evaluation.threads import thread_count
-from evrp.explain.findings import Diagnosis, note
+from evrp.explain.findings import Sentences, note
 from evrp.kernel._sample import Sample
 from evrp.model.checks import instance, number, whole
 from evrp.model.day_log import DayLog
@@ -114,8 +114,8 @@ def replan(
         plan=fleet_plan(day, chosen.driven),
         evaluation=replace(fleet_evaluation(day, chosen.driven, chosen.evaluation), problem=today),
         kept_evaluation=fleet_evaluation(day, kept.driven, kept.evaluation),
-        changes=changes(day, kept.driven, chosen.driven),
-        diagnosis=Diagnosis.of([note(too_few)] if too_few else findings),
+        changes=Sentences.of(changes(day, kept.driven, chosen.driven)),
+        diagnosis=Sentences.of([note(too_few)] if too_few else findings),
         cut_short=cut_short,
         history=found.history,
         stop_reason=found.stop_reason,

@@ -12,6 +12,7 @@ from evrp.explain.premises import cautions, premises, reading
 from evrp.explain.verdict import Verdict
 from evrp.model.assumptions import without
 from evrp.model.places import Depot, Station
+from evrp.model.plan import Plan, vehicle_position
 from evrp.model.problem import Problem
 from evrp.report import tasks
 from evrp.report.itinerary import Itinerary, Visit, itineraries
@@ -97,7 +98,9 @@ def print_result(problem: Problem, result: Result, console: Console) -> None:
         _print_headline(verdict, console)
 
 
-def print_simulation(problem: Problem, simulation: Simulation, console: Console) -> None:
+def print_simulation(
+    problem: Problem, plan: Plan, simulation: Simulation, console: Console
+) -> None:
     """Print the plan's faults, each measure with its interval, and the orders most often late."""
     every_s = simulation.replan_every_s
     policy = f"replanning every {words.duration(every_s)}" if every_s else "following the plan"
@@ -105,7 +108,9 @@ def print_simulation(problem: Problem, simulation: Simulation, console: Console)
     days = words.counted(simulation.days, "day")
     say(console, f"Simulated {days}, {policy}{slowed}", style="bold")
     _print_cautions(problem, console)
-    _print_list("The plan has faults on any day", list(fault_findings(simulation.faults)), console)
+    routes = words.route_names(problem.vehicles[vehicle_position(problem, x)] for x in plan.routes)
+    faults = list(fault_findings(simulation.faults, routes))
+    _print_list("The plan has faults on any day", faults, console)
     console.line()
     names = [name for name in _MEASURES if every_s or name != "plan_changes"]
     measures = [_measure_row(simulation, name) for name in names]

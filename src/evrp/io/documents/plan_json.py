@@ -116,7 +116,8 @@ def result_to_json(result: Result) -> dict[str, Any]:
 
 
 def _summary(result: Result) -> dict[str, Any]:
-    from evrp.explain.premises import cautions, premises  # Reading a file needs neither.
+    from evrp.explain.findings import findings_in  # Reading a file needs none of these.
+    from evrp.explain.premises import cautions, premises
     from evrp.explain.verdict import Verdict
 
     summary = {
@@ -136,6 +137,8 @@ def _summary(result: Result) -> dict[str, Any]:
         summary["assumptions"] = [*problem.assumptions, *premises(problem), *map(str, warnings)]
         summary["warnings"] = [each.to_json() for each in (verdict.first_draft, *warnings) if each]
         summary["findings"] = [each.to_json() for each in verdict.findings]
+    if isinstance(result, Replan):
+        summary["changes"] = [each.to_json() for each in findings_in(result.changes)]
     if result.sample_evaluation is not None:
         summary["search_sample"] = _verdict(result.sample_evaluation)
     return summary
