@@ -1,6 +1,7 @@
 """The one screen that a terminal gets, and a van's plate as its name."""
 
 import json
+import re
 import sys
 from dataclasses import replace
 from io import StringIO
@@ -8,11 +9,13 @@ from io import StringIO
 import pytest
 import report_cases as cases
 import town
+from msgspec import structs
 from rich.console import Console
 
 import evrp
 from evrp import report
 from evrp.cli import main
+from evrp.explain.limits import shortfall
 from evrp.report.text import print_summary
 
 ASSUMED = ["stops.csv: id, lat, lon", "vans: 10% in reserve", "day: work from 08:00"]
@@ -131,3 +134,21 @@ def test_a_replan_names_the_van_whose_route_changes(tmp_path):
         ("skips_cancelled", 1, ["d"]),
         ("new_route", 2, ["rush"]),
     ]
+
+
+def test_many_changes_are_counted_to_fit_the_screen():
+    problem, replan = cases.replanned()
+    replan = replace(replan, changes=tuple(f"Route 1 takes on order {k}." for k in range(30)))
+    lines = screen(problem, replan)
+    assert len(lines) < 24
+    assert "- Route 1 takes on order 0." in lines
+    assert any(re.fullmatch(r"- and 2\d more", line) for line in lines)
+    assert "- Route 1 takes on order 29." in screen(problem, replan, height=80)
+
+
+def test_a_limit_that_hardly_ever_holds_is_called_missed():
+    problem, result = cases.late()
+    limit = next(each for each in result.evaluation.limits if not each.holds)
+    route = result.evaluation.routes[limit.route]
+    said = shortfall(problem, route, structs.replace(limit, probability=0.0002))
+    assert said.startswith("is late at 'clinic'")

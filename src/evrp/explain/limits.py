@@ -131,7 +131,7 @@ def shortfall(problem: Problem, route: RouteEvaluation, limit: Limit) -> str:
     """Say how a route misses a limit, as a sentence that lacks its subject and its full stop."""
     words = LIMITS[limit.kind]
     miss = words.missed.format(limit.place)
-    if limit.probability > 0:
+    if chance(limit.probability) != chance(0):
         share = f"on only {chance(limit.probability)} of days, against"
         if limit.probability >= limit.target:
             share = f"on {chance(limit.probability)} of days, too close to prove"

@@ -191,16 +191,15 @@ class Verdict:
             facts += [f"{name}: {', '.join(ids)}"] * bool(ids)
         return f"The rest of the day, from {words.clock(log.time_s)}; {'; '.join(facts)}."
 
-    @property
-    def changes(self) -> list[str]:
-        """What a replan changed, and what keeping the old plan would have come to."""
+    def changes(self, most: int | None = None) -> list[str]:
+        """Say what a replan changed, and what keeping the old plan would have come to."""
         if not isinstance(result := self.result, Replan):
             return []
         if not result.changes:
             return ["None: the old plan stands."]
         kept = result.kept_evaluation
         return [
-            *result.changes,
+            *words.shortened(result.changes, most or len(result.changes)),
             f"Keeping the old plan would cost {kept.cost:,.2f} from now on, "
             f"and {'is' if kept.feasible else 'is not'} feasible.",
         ]

@@ -69,7 +69,7 @@ def _speeds(speeds: Speeds) -> str:
     kmh = dict.fromkeys(
         f"{3.6 * mps:.0f}" for mps in (traffic.mean_mps.min(), traffic.mean_mps.max())
     )
-    by = " and ".join(["hour"] * by_hour + ["length of leg"] * by_length)
+    by = " and ".join(["hour"] * by_hour + ["length of leg"] * by_length) if len(kmh) > 1 else ""
     return (
         f"{' to '.join(kmh)} km/h{by and ' by '}{by}, varying by {spread_of(traffic):.0%}, with a "
         f"skew of {traffic.skew:g}. {traffic.correlation:.0%} of that variance is common to a day."

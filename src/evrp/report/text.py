@@ -20,7 +20,9 @@ from evrp.report.terminal import Row, say, tabulate
 from evrp.simulation.results import Simulation
 
 _RISKS_SHOWN, _MISSES_SHOWN = 5, 20
-_FINDINGS_ON_A_SCREEN, _ORDERS_ON_A_SCREEN, _STOPS_ON_A_SCREEN = 3, 8, 15
+_ORDERS_ON_A_SCREEN, _STOPS_ON_A_SCREEN = 8, 15
+_LIST_LENGTHS = None, 3, 1
+"""How many findings and changes a summary lists: all, and then fewer until it fits the screen."""
 _ALWAYS_SHOWN = ("vans", "today")
 """The topics of the assumptions that a summary gives even on a full screen."""
 _ROUTES = Row(("Route", "Orders", "Leaves", "Ends", "km", "Charges", "Low SOC", "All holds"), "Van")
@@ -43,9 +45,9 @@ _MEASURES = {
 def print_summary(problem: Problem, result: Result, console: Console) -> None:
     """Print one screen: the verdict, what to do about it, and a line for each route."""
     verdict, routes = Verdict(problem, result), itineraries(problem, result)
-    for tight in False, True:
+    for most in _LIST_LENGTHS:
         with console.capture() as trial:
-            _print_summary(verdict, routes, console, tight)
+            _print_summary(verdict, routes, console, most)
         if fits := trial.get().count("\n") < console.height:
             break
     console.file.write(trial.get())
@@ -54,24 +56,23 @@ def print_summary(problem: Problem, result: Result, console: Console) -> None:
 
 
 def _print_summary(
-    verdict: Verdict, routes: Sequence[Itinerary], console: Console, tight: bool
+    verdict: Verdict, routes: Sequence[Itinerary], console: Console, most: int | None
 ) -> None:
-    """On a `tight` screen, give only the findings with advice, and just name most assumptions."""
+    """With a limit on the lists, prefer findings with advice, and only name most assumptions."""
     _print_opening(verdict, console)
-    shown = findings = verdict.findings
-    if tight:
-        shown = ([each for each in findings if each.remedies] or findings)[:_FINDINGS_ON_A_SCREEN]
-    more = [f"and {len(findings) - len(shown):,} more"] * (len(shown) < len(findings))
-    _print_list(verdict.findings_title, [*shown, *more], console)
+    findings = verdict.findings
+    if most:
+        findings = sorted(findings, key=lambda each: not each.remedies)
+    _print_list(verdict.findings_title, words.shortened(findings, most or len(findings)), console)
     left_out = words.shortened([each.id for each in verdict.left_out], _ORDERS_ON_A_SCREEN)
     say(console, ", ".join(left_out), lead="Left out: ")
-    _print_list("Changes", verdict.changes, console)
+    _print_list("Changes", verdict.changes(most), console)
     console.line()
     if routes:
         sampled = verdict.evaluation.scenarios > 0
         tabulate(console, _ROUTES, [_route_row(route, sampled) for route in routes])
     assumed = [each for each in reading(verdict.problem) if each.topic not in (None, "warning")]
-    named = [each for each in assumed if tight and each.topic not in _ALWAYS_SHOWN]
+    named = [each for each in assumed if most and each.topic not in _ALWAYS_SHOWN]
     for line in assumed:
         say(console, "" if line in named else line, style="dim", lead="- ")
     topics = ", ".join(dict.fromkeys(str(each.topic) for each in named))
@@ -86,7 +87,7 @@ def print_result(problem: Problem, result: Result, console: Console) -> None:
     if verdict.left_out:
         console.line()
         say(console, ", ".join(each.id for each in verdict.left_out), lead="Left out: ")
-    _print_list("Changes", verdict.changes, console)
+    _print_list("Changes", verdict.changes(), console)
     _print_premises(problem, console)
     for line in without(reading(problem), "warning"):  # Those were given on reading the input.
         say(console, line, style="dim", lead="  - ")
