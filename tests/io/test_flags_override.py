@@ -1,6 +1,7 @@
 """One schema gives the flags, keys and keywords, and any flag overrides any problem."""
 
 import math
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import numpy as np
 import pytest
 
 import evrp
+from evrp.explain.premises import reading
 from evrp.io import spec
 
 pytestmark = pytest.mark.filterwarnings("ignore::evrp.InputWarning")
@@ -249,3 +251,23 @@ def test_assumptions_that_a_flag_makes_untrue_are_dropped():
 )  # fmt: skip
 def test_a_flag_that_changes_nothing_gets_a_warning(flags, words):
     assert words in str(evrp.read("day.json", **flags).assumptions)
+
+
+def test_a_new_fleet_must_have_the_types_that_orders_name_and_the_advice_gives_them():
+    problem = evrp.read("day.json")
+    places = [replace(x, vehicles=["cooled"]) if x.id == "a" else x for x in problem.places]
+    evrp.write(replace(problem, places=places, vehicles=[evrp.VehicleType("cooled")]), "cold.json")
+    with pytest.raises(evrp.InputError, match=r"cold\.json: order 'a' .*'cooled'.* column model"):
+        evrp.read("cold.json", fleet="vans.csv")
+    Path("models.csv").write_text("Plate,model,Payload\nA 1,dry,500\nB 2,cooled,700\n")
+    assert evrp.read("cold.json", fleet="models.csv").place("a").vehicles == ("B 2",)
+
+
+def test_the_verdict_on_an_old_file_claims_no_default_spreads_and_names_the_new_version():
+    text = TOML.replace("energy_spread_pct = 20\n", "")
+    (line,) = (each for each in reading(toml(text)) if each.topic == "uncertainty")
+    assert line.text.startswith("speeds vary by 15%")
+    advised = re.search(r"version = \d", line)[0]
+    newer = toml(f"{advised}\n{text}")
+    assert (newer.energy_spread_pct, newer.service_spread_pct) == (14, 100)
+    assert "defaults where you gave none" in str(reading(newer))

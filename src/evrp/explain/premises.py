@@ -39,6 +39,8 @@ def cautions(problem: Problem) -> list[Finding]:
 def reading(problem: Problem) -> list[Assumption]:
     """Return how the input was read, less the figures that the premises and cautions give."""
     lines = without(problem.assumptions, "distances")
+    if any(_taken_as_certain(problem)):  # Then some gaps got no default, so say which did.
+        return lines
     return [_USUAL_SPREADS if line.topic == "uncertainty" else line for line in lines]
 
 

@@ -1,6 +1,6 @@
 """New places, vans and travel for a finished problem, such as a JSON or a benchmark file."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -16,6 +16,7 @@ from evrp.io.documents.settings import fitted_for
 from evrp.io.notices import Reading
 from evrp.io.tables.fleet import Van
 from evrp.io.tables.stops.places import PlaceReader, Stops, point_of
+from evrp.io.tables.values import keyword
 from evrp.model.errors import InputError
 from evrp.model.places import Place, Station
 from evrp.model.problem import Problem
@@ -44,7 +45,9 @@ def with_changes(
     if "fleet" in flags or spec.of_vehicles(flags):
         explain_defaults(vans, reading)
     if "fleet" in flags:
-        pins.pin_orders(stops, fleet, pins.groups_of(vans, stops), is_listed=True)
+        groups = pins.groups_of(vans, stops)
+        _check_accepted_types(problem, groups)
+        pins.pin_orders(stops, fleet, groups, is_listed=True)
     fields = goals.plain_fields({}, fitted) | {"vehicles": fleet, "places": stops.places}
     have_moved = list(map(_position, stops.places)) != list(map(_position, problem.places))
     if have_moved or "speeds" in fitted or not _TRAVEL.isdisjoint(flags):
@@ -62,6 +65,17 @@ def _in_old_hours(vans: list[Van], problem: Problem) -> list[Van]:
     end_s = max(van.shift_end_s for van in problem.vehicles)
     usual = VehicleType(shift_start_s=start_s, shift_end_s=end_s)
     return [van if van.base else replace(van, base=usual) for van in vans]
+
+
+def _check_accepted_types(problem: Problem, known: Container[str]) -> None:
+    """Refuse a new fleet that lacks a type which orders ask for. `known` has its names."""
+    for order in problem.customers:
+        for name in order.vehicles or ():
+            if keyword(name) not in known:
+                raise InputError(
+                    f"order {order.id!r:.40} names the vehicle type {name!r:.40}, which the new "
+                    "fleet lacks. In a fleet list, give that name to its vans in a column model."
+                )
 
 
 def _position(place: Place) -> object:

@@ -31,6 +31,7 @@ _OUTDATES: dict[str, Topic] = {
     **dict.fromkeys(("shift_start", "shift_end"), "day"),
     **dict.fromkeys(("map", "osrm", "distances_m", "detour"), "distances"),
     **dict.fromkeys(("speeds", "durations_s"), "roads"),
+    **dict.fromkeys(("energy_spread_pct", "service_spread_pct"), "uncertainty"),
     "plugs": "plugs",
     "stations": "chargers",
     "settings": "settings",

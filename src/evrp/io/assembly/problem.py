@@ -78,6 +78,8 @@ def assemble(
         add_plugs_at_customers(stops, reading)
     if varies:
         goals.add_usual_spreads(fields, stops.places, has_battery, reading)
+    elif speeds.profile.uncertain and fields.keys().isdisjoint(goals.FITTED_FIELDS):
+        reading.note("uncertainty", "no usual spreads for energy and service without version = 3")
     options = travel.with_open_source(options, progress)
     roads, traffic = travel.roads_and_traffic(options, speeds, stops, reading)
     travel.warn_of_idle_detour(flags, roads, reading)
