@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 from evrp.evaluation.result import Result
 from evrp.io.documents.parsing import to_json
 from evrp.io.documents.plan_json import plan_to_json, result_to_json
 from evrp.io.documents.problem_json import problem_to_json
-from evrp.io.documents.state_json import simulation_to_json, state_to_json
+from evrp.io.documents.simulation_json import simulation_to_json
+from evrp.io.documents.state_json import state_to_json
 from evrp.model.errors import InputError
 from evrp.model.plan import Plan
 from evrp.model.problem import Problem
@@ -19,6 +21,13 @@ from evrp.simulation.results import Simulation
 if TYPE_CHECKING:
     from evrp.fitting.fit import Fit
 
+_TO_JSON: dict[type, Callable[[Any], dict[str, Any]]] = {
+    Problem: problem_to_json,
+    Plan: plan_to_json,
+    Result: result_to_json,
+    State: state_to_json,
+    Simulation: simulation_to_json,
+}
 _NOT_WRITTEN = (".xlsx", ".xls", ".ods", ".tsv", ".pdf", ".png", ".svg", ".kml")
 """Endings that promise what evrp does not write. JSON under such a name would mislead."""
 
@@ -35,12 +44,13 @@ def write(value: Problem | Plan | Result | State | Simulation | Fit, path: FileP
     InputError
         If the value cannot take the form that the name asks for, or the file cannot be written.
     """
-    if not isinstance(value, (Problem, Plan, Result, State, Simulation)):
+    as_data = next((each for kind, each in _TO_JSON.items() if isinstance(value, kind)), None)
+    if as_data is None:
         _write_settings(value, path)
         return
     suffix = as_path(path).suffix.lower()
     if suffix in ("", ".json") or suffix not in (*_result_suffixes(), *_NOT_WRITTEN):
-        write_atomically(path, _as_json(value))
+        write_atomically(path, to_json(as_data(value)))
     elif not isinstance(value, Result):
         raise InputError(f"{path}: a {type(value).__name__} is written as JSON. Name it .json.")
     elif suffix in _NOT_WRITTEN:
@@ -76,17 +86,3 @@ def _result_suffixes() -> tuple[str, ...]:
     from evrp.report.saving import SUFFIXES
 
     return (".json", *SUFFIXES, ".sol")
-
-
-def _as_json(value: Problem | Plan | Result | State | Simulation) -> str:
-    match value:
-        case Problem():
-            return to_json(problem_to_json(value))
-        case Plan():
-            return to_json(plan_to_json(value))
-        case Result():
-            return to_json(result_to_json(value))
-        case State():
-            return state_to_json(value)
-        case Simulation():
-            return simulation_to_json(value)

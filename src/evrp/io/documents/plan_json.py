@@ -1,71 +1,45 @@
 """The ``evrp-plan`` format. Beside the plan it may carry figures, which reading ignores."""
 
+from dataclasses import replace
 from typing import Any
 
 import msgspec
 
 from evrp.evaluation.outcome import Evaluation, RouteEvaluation, StopEvaluation
 from evrp.evaluation.result import Replan, Result
-from evrp.io.documents.day_log_json import log_from_json, log_to_json
+from evrp.io.documents.old_replans import log_from_changes
 from evrp.io.documents.parsing import check_header, convert, located
-from evrp.model.plan import Plan, Route, Stop
+from evrp.io.documents.values import spelled_out, without_defaults
+from evrp.model.plan import Plan, Route
 
 FORMAT, VERSION = "evrp-plan", 2
 
-
-class _Stop(msgspec.Struct):
-    id: str | int
-    charge_to_pct: float | None = None
-    charge_add_pct: float | None = None
-    leave_after_s: float | None = None
-    break_s: float | None = None
-    window: int | None = None
-    evaluation: Any = None
-
-
-class _Route(msgspec.Struct):
-    stops: list[_Stop | str | int]
-    departure_s: float | None = None
-    vehicle: str | None = None
-    evaluation: Any = None
-
-
-class _Plan(msgspec.Struct):
-    routes: list[_Route]
-    unassigned: list[str | int] = []
-    log: Any = None
-    summary: Any = None
-    diagnosis: Any = None
-    changes: Any = None
-    history: Any = None
+_FIGURES = {
+    "": ("summary", "diagnosis", "changes", "history"),
+    "routes": ("evaluation",),
+    "stops": ("evaluation",),
+}
+"""The keys that a result adds to its plan: at the top, in each route and in each stop."""
 
 
 def plan_from_json(data: object, name: object) -> Plan:
-    """Return the plan that JSON data describes."""
-    given = convert(check_header(data, name, FORMAT, VERSION), _Plan, name)
+    """Return the plan that JSON data describes. Its keys are the fields of `Plan`."""
+    body = check_header(data, name, FORMAT, VERSION)
     with located(name):
-        routes = [_route(route, f"routes[{r}]") for r, route in enumerate(given.routes)]
-        unassigned = [str(each) for each in given.unassigned]
-        return Plan(routes, unassigned=unassigned, log=log_from_json(given.log, given.changes))
+        plan = convert(spelled_out(_bare(body)), Plan, name)
+        return plan if plan.log else replace(plan, log=log_from_changes(body.get("changes")))
 
 
-def _route(route: _Route, where: str) -> Route:
-    stops = [_stop(stop, f"{where}.stops[{k}]") for k, stop in enumerate(route.stops)]
-    with located(where):
-        return Route(stops, departure_s=route.departure_s, vehicle=route.vehicle)
-
-
-def _stop(stop: _Stop | str | int, where: str) -> Stop:
-    stop = stop if isinstance(stop, _Stop) else _Stop(stop)
-    with located(where):
-        return Stop(
-            str(stop.id),
-            charge_to_pct=stop.charge_to_pct,
-            charge_add_pct=stop.charge_add_pct,
-            leave_after_s=stop.leave_after_s,
-            break_s=stop.break_s,
-            window=stop.window,
-        )
+def _bare(value: Any, key: str = "") -> Any:
+    """Return a plan's data without its figures, and with an object for a stop that is an id."""
+    if key not in _FIGURES:
+        return value
+    if isinstance(value, dict):
+        return {name: _bare(x, name) for name, x in value.items() if name not in _FIGURES[key]}
+    if isinstance(value, list):
+        is_id = (str, int, float) if key == "stops" else ()
+        return [{"id": x} if isinstance(x, is_id) else _bare(x, key) for x in value]
+    return value
 
 
 def plan_to_json(plan: Plan) -> dict[str, Any]:
@@ -87,7 +61,7 @@ def _version(plan: Plan) -> int:
 
 
 def _log(plan: Plan) -> dict[str, Any]:
-    return {} if plan.log is None else {"log": log_to_json(plan.log)}
+    return {} if plan.log is None else {"log": without_defaults(plan.log)}
 
 
 def _route_to_json(route: Route) -> dict[str, Any]:

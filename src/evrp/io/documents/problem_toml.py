@@ -51,15 +51,16 @@ class _Curve(Struct):
     battery_kwh: float | None = None
 
 
-class _Costs(Struct):
-    per_km: float = 0.0
-    per_kwh: float = 0.0
-    per_travel_h: float = 0.0
-    per_charging_h: float = 0.0
-    per_duration_h: float = 0.0
-    per_bill: float = 1.0
-    over_scenarios: Literal["mean", "worst"] = "mean"
-    fewest_vehicles: bool = False
+_RATES = {
+    "per_km": ("per_m", 1e3),
+    "per_kwh": ("per_kwh", 1),
+    "per_travel_h": ("per_travel_s", HOUR_S),
+    "per_charging_h": ("per_charging_s", HOUR_S),
+    "per_duration_h": ("per_duration_s", HOUR_S),
+    "per_bill": ("per_bill", 1),
+}
+"""For each rate under ``[costs]``, its field of `Costs` and what to divide it by."""
+_COST_KINDS = {"over_scenarios": Literal["mean", "worst"], "fewest_vehicles": bool}
 
 
 def _under(heading: str) -> dict[str, spec.Option]:
@@ -80,7 +81,7 @@ _KEYS: dict[str, Iterable[str]] = {
     "under [[vehicles]]": _HEADINGS["vehicles"],
     "under [roads]": _HEADINGS["roads"],
     "under [traffic]": _HEADINGS["traffic"],
-    "under [costs]": _Costs.__struct_fields__,
+    "under [costs]": [*_RATES, *_COST_KINDS],
     "under [reliability]": [each.name for each in fields(Reliability)],
 }
 
@@ -105,7 +106,7 @@ def parse_problem(text: str, path: Path) -> Document:
         roads=roads,
         traffic=traffic,
         curves=dict[str, _Curve],
-        costs=_Costs,
+        costs=_struct({}, **dict.fromkeys(_RATES, float), **_COST_KINDS),
         reliability=Reliability | float,
     )
     with located(path):
@@ -129,7 +130,7 @@ def _options(top: dict[str, Any], folder: Path) -> dict[str, Any]:
         (_HEADINGS[heading], _given(top.pop(heading, None))) for heading in ("roads", "traffic")
     ]
     if "costs" in top:
-        options["costs"] = _costs(top.pop("costs"))
+        options["costs"] = _costs(_given(top.pop("costs")))
     options["curves"] = {name: _curve(entry, name) for name, entry in top.pop("curves", {}).items()}
     for known, table in (*tables, (_AT_TOP | _FLAGS_AT_TOP, top)):
         for key, value in table.items():
@@ -200,19 +201,11 @@ def _curve(entry: _Curve, name: str) -> ChargingCurve:
         return ChargingCurve(soc_pct=entry.soc_pct, time_s=time_s, battery_kwh=entry.battery_kwh)
 
 
-def _costs(entry: _Costs) -> Costs:
-    rate = {
-        key: number(f"costs: {key}", value)
-        for key, value in asdict(entry).items()
-        if key.startswith("per_")
+def _costs(keys: dict[str, Any]) -> Costs:
+    """Return the costs. Every rate that is left out is 0, but the bill for charging counts."""
+    rates = {
+        field: number(f"costs: {key}", keys.pop(key)) / divisor
+        for key, (field, divisor) in _RATES.items()
+        if key in keys
     }
-    return Costs(
-        per_m=rate["per_km"] / 1e3,
-        per_kwh=rate["per_kwh"],
-        per_travel_s=rate["per_travel_h"] / HOUR_S,
-        per_charging_s=rate["per_charging_h"] / HOUR_S,
-        per_duration_s=rate["per_duration_h"] / HOUR_S,
-        per_bill=rate["per_bill"],
-        over_scenarios=entry.over_scenarios,
-        fewest_vehicles=entry.fewest_vehicles,
-    )
+    return Costs(**{"per_bill": 1.0, **rates, **keys})

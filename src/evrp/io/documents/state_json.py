@@ -1,37 +1,19 @@
-"""The state of the day and the outcome of a simulation, as JSON."""
+"""The ``evrp-state`` format."""
 
-import math
 import warnings
 from typing import Any
 
-from evrp.io.documents.day_log_json import without_defaults
-from evrp.io.documents.parsing import check_header, convert, located, read_json, to_json
+from evrp.io.documents.parsing import check_header, convert, located, read_json
+from evrp.io.documents.values import spelled_out, without_defaults
 from evrp.io.spec import SERVICE_S
 from evrp.model.checks import number
-from evrp.model.clock import to_clock
 from evrp.model.errors import InputError, InputWarning
 from evrp.model.limits import MAX_TIME_S
 from evrp.paths import FilePath
 from evrp.replanning.state import State
-from evrp.simulation.results import Simulation
 
-_STATE_FORMAT, _STATE_VERSION = "evrp-state", 2
-_SIMULATION_FORMAT, _SIMULATION_VERSION = "evrp-simulation", 1
+FORMAT, VERSION = "evrp-state", 2
 
-_ID_KEYS = {
-    *("id", "at", "heading_to", "coming_from", "charger"),
-    *("done", "cancelled", "closed_stations", "reopened_stations"),
-}
-_TIME_KEYS = {
-    "time_s",
-    "ready_s",
-    "departed_s",
-    "opens_s",
-    "closes_s",
-    "release_s",
-    "other_windows",
-}
-_NAMED_KEYS = {"notes", "loads", "pickups"}
 _NOTE_KEYS = ("name", "address", "phone")
 _TABLE_KEYS = {
     "demand": "demand_kg",
@@ -67,7 +49,7 @@ def read_state(path: FilePath, *, encoding: str | None = None) -> State:
         If the file is not a state, is of a newer version, or holds an unknown key.
     """
     data = read_json(path, encoding=encoding)
-    body = check_header(data, path, _STATE_FORMAT, _STATE_VERSION)
+    body = check_header(data, path, FORMAT, VERSION)
     service_s = 0.0 if data.get("version") == 1 else SERVICE_S
     untimed = []
     with located(path):
@@ -77,7 +59,7 @@ def read_state(path: FilePath, *, encoding: str | None = None) -> State:
                     order = _as_customer(order)
                 untimed += [] if "service_s" in order else [k]
                 body["added"][k] = {"service_s": service_s} | order
-        state = convert(_spelled_out(body, "", ""), State, path)
+        state = convert(spelled_out(body), State, path)
     if untimed:
         _warn_of_service(path, [state.added[k].id for k in untimed], service_s)
     return state
@@ -116,47 +98,11 @@ def _warn_of_service(path: FilePath, names: list[str], service_s: float) -> None
     )
 
 
-def _spelled_out(value: Any, key: str, where: str) -> Any:
-    """Return JSON data with its ids as text and its times of day as seconds."""
-    if key in _NAMED_KEYS:
-        return value
-    if isinstance(value, dict):
-        return {name: _spelled_out(item, name, f"{where}.{name}") for name, item in value.items()}
-    if isinstance(value, list):
-        return [_spelled_out(item, key, f"{where}[{k}]") for k, item in enumerate(value)]
-    if key in _TIME_KEYS and isinstance(value, str):
-        with located(where.lstrip(".")):
-            return to_clock(value)
-    if key == "other_windows" and value is None and where.endswith("]"):
-        return math.inf
-    return str(value) if key in _ID_KEYS and type(value) is int else value
-
-
-def state_to_json(state: State) -> str:
-    """Return a state as JSON, without the values that are at their defaults."""
+def state_to_json(state: State) -> dict[str, Any]:
+    """Return a state as JSON data, without the values that are at their defaults."""
     body = without_defaults(state)
     for order in body.get("added", ()):
         order.setdefault("service_s", 0.0)
     tables = {"state": [body], "vehicles": body.get("vehicles", ()), "added": body.get("added", ())}
     is_old = all(each.keys() <= _VERSION_1_KEYS[name] for name in tables for each in tables[name])
-    return to_json({"format": _STATE_FORMAT, "version": 1 if is_old else _STATE_VERSION, **body})
-
-
-def simulation_to_json(simulation: Simulation) -> str:
-    """Return a simulation as JSON: the means under ``summary``, then their 95% intervals."""
-    estimates = simulation.estimates
-    return to_json(
-        {
-            "format": _SIMULATION_FORMAT,
-            "version": _SIMULATION_VERSION,
-            "days": simulation.days,
-            "seed": simulation.seed,
-            "slowdown": simulation.slowdown,
-            "replan_every_s": simulation.replan_every_s,
-            "runtime_s": simulation.runtime_s,
-            "faults": list(simulation.faults),
-            "summary": {name: each.mean for name, each in estimates.items()},
-            "intervals": {name: [each.low, each.high] for name, each in estimates.items()},
-            "late_share_by_order": dict(simulation.late_share_by_order),
-        }
-    )
+    return {"format": FORMAT, "version": 1 if is_old else VERSION, **body}
