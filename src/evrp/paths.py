@@ -36,6 +36,16 @@ def check_writable(path: FilePath) -> None:
                 Path(trial, target.name).touch()
 
 
+def make_folder(path: FilePath) -> Path:
+    """Return a folder, having made it and its parents if need be."""
+    folder = as_path(path)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot make this folder: {error.strerror}.") from None
+    return folder
+
+
 def write_atomically(path: FilePath, data: str | bytes) -> None:
     """Write a file whole or not at all. Text is written as UTF-8, and links are followed."""
     file = as_path(path)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from evrp import io
-from evrp.cli.inputs import given, plan_for, problem_of, reading
+from evrp.cli.inputs import given, problem_of, read_inputs, reading
 from evrp.cli.outputs import check_reports, deliver
 from evrp.cli.progress import showing
 from evrp.cli.streams import note, results
@@ -55,11 +55,9 @@ def solve(args: Namespace) -> int:
         if args.method != "ga":
             raise InputError("--selection belongs to the plain GA. Add --method ga.")
         options["ga"] = Settings(selection=args.selection)
-    with reading(args):
-        problem = problem_of(args)
-        if args.warm_start is not None:
-            options["warm_start"] = plan_for(problem, args.warm_start, args, sketch=True)
-        check_reports(args, problem)
+    problem, plan = read_inputs(args, sketch=True)
+    if args.warm_start is not None:
+        options["warm_start"] = plan
     with showing("searching") as activity:
         result = solving.solve(problem, callback=activity.improved, **options, **_time_left(args))
     return deliver(args, problem, result)
@@ -78,10 +76,7 @@ def evaluate(args: Namespace) -> int:
     from evrp.diagnosis.causes import diagnose
     from evrp.evaluation.evaluate import evaluate
 
-    with reading(args):
-        problem = problem_of(args)
-        plan = plan_for(problem, args.plan, args)
-        check_reports(args, problem)
+    problem, plan = read_inputs(args)
     started = time.perf_counter()
     with showing("evaluating"):
         evaluation = evaluate(problem, plan, **given(args, "scenarios", "seed", "threads"))
@@ -95,10 +90,7 @@ def schedule(args: Namespace) -> int:
     """Keep a plan's routes, and add charging and times."""
     from evrp import solving
 
-    with reading(args):
-        problem = problem_of(args)
-        routes = plan_for(problem, args.plan, args, sketch=True)
-        check_reports(args, problem)
+    problem, routes = read_inputs(args, sketch=True)
     with showing("scheduling"):
         result = solving.schedule(problem, routes, **given(args, "seed"))
     return deliver(args, problem, result)
@@ -112,7 +104,6 @@ def replan(args: Namespace) -> int:
         problem = problem_of(args)
         plan = io.read_plan(args.plan, encoding=args.encoding, problem=problem)
         state = io.read_state(args.state, encoding=args.encoding)
-        check_reports(args, problem)
     options = given(args, "iterations", "seed", "threads")
     with showing("replanning"):
         result = replan_day(problem, plan, state, **options, **_time_left(args))
@@ -124,9 +115,7 @@ def simulate(args: Namespace) -> int:
     from evrp.report.text import print_simulation
     from evrp.simulation.simulate import simulate as simulate_days
 
-    with reading(args):
-        problem = problem_of(args)
-        plan = plan_for(problem, args.plan, args)
+    problem, plan = read_inputs(args)
     options = given(args, "days", "slowdown", "seed", "threads")
     if args.replan_every is not None:
         options["replan_every_s"] = 60 * args.replan_every
@@ -157,8 +146,7 @@ def generate(args: Namespace) -> int:
 
 def convert(args: Namespace) -> int:
     """Write a problem of any format as one JSON file."""
-    with reading(args):
-        problem = problem_of(args)
+    problem, _ = read_inputs(args)
     return _write_problem(problem, args.out)
 
 

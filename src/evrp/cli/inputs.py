@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from evrp.cli.flags import READ_OPTIONS
-from evrp.cli.outputs import check_paths
+from evrp.cli.outputs import check_paths, check_reports
 from evrp.cli.progress import showing
 from evrp.cli.streams import show_warning
 from evrp.io import read, read_plan
@@ -40,18 +40,27 @@ def reading(args: Namespace) -> Iterator[None]:
         show_warning(message)
 
 
+def read_inputs(args: Namespace, *, sketch: bool = False) -> tuple[Problem, Plan]:
+    """Read and check PROBLEM with its flags, and the plan if there is one, or else an empty one.
+
+    A `sketch` of a plan needs only its ids.
+    """
+    plan = Plan([])
+    with reading(args):
+        problem = problem_of(args)
+        if (path := vars(args).get("plan", vars(args).get("warm_start"))) is not None:
+            plan = read_plan(path, encoding=args.encoding, problem=problem)
+            with located(path):
+                check_fits(problem, plan, sketch=sketch)
+    return problem, plan
+
+
 def problem_of(args: Namespace) -> Problem:
-    """Read PROBLEM, with the flags that change it."""
+    """Read PROBLEM with the flags that change it, and check that it can have its reports."""
     with showing("reading") as activity:
         problem = read(args.problem, progress=activity.advanced, **given(args, *READ_OPTIONS))
     for text in about(problem.assumptions, "warning"):  # A converted problem keeps its warnings.
         warnings.warn(text, InputWarning, stacklevel=1)
+    if "report" in args:
+        check_reports(args, problem)
     return problem
-
-
-def plan_for(problem: Problem, path: str, args: Namespace, *, sketch: bool = False) -> Plan:
-    """Read a plan that must speak of this problem's places and vehicles."""
-    plan = read_plan(path, encoding=args.encoding, problem=problem)
-    with located(path):
-        check_fits(problem, plan, sketch=sketch)
-    return plan

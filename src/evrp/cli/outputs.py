@@ -5,8 +5,8 @@ import signal
 import sys
 import threading
 from argparse import Namespace
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 from evrp import report
@@ -22,7 +22,7 @@ from evrp.report.text import print_result, print_summary
 
 
 def _outputs(args: Namespace) -> dict[str, Path]:
-    named = {"--out": args.out, "--report": getattr(args, "report", None)}
+    named = {f"--{name}": vars(args).get(name) for name in ("out", "report", "plot")}
     return {flag: as_path(name) for flag, name in named.items() if name is not None}
 
 
@@ -30,16 +30,18 @@ def _is_report(path: Path) -> bool:
     return path.suffix.lower() in saving.SUFFIXES
 
 
-def _check_ending(flag: str, path: Path, args: Namespace) -> None:
-    suffix = path.suffix.lower()
-    if flag == "--report" and not _is_report(path):
-        raise InputError(f"{flag} {path}: the name must end in .html.")
-    if "report" not in args and suffix not in ("", ".json"):
-        raise InputError(f"{flag} {path}: this command writes JSON. End the name in .json.")
-    if suffix not in ("", ".json", ".sol") and not _is_report(path):
-        raise InputError(
-            f"{flag} {path}: the name must end in .json, .csv or .geojson, or in .gpx or .sol."
-        )
+def _endings(flag: str, args: Namespace) -> tuple[Sequence[str], str]:
+    """Return the endings that a command's output may have, and what to say of any other."""
+    if flag == "--report":
+        return saving.SUFFIXES, "the name must end in .html."
+    if flag == "--plot":
+        return (".png", ".svg", ".pdf"), "the name must end in .png, .svg or .pdf."
+    if args.command == "fit":
+        return (".toml",), "the name must end in .toml."
+    if "report" not in args:
+        return ("", ".json"), "this command writes JSON. End the name in .json."
+    endings = "", ".json", ".sol", *saving.SUFFIXES
+    return endings, "the name must end in .json, .csv or .geojson, or in .gpx or .sol."
 
 
 def check_paths(args: Namespace, inputs: Sequence[Path]) -> None:
@@ -51,7 +53,9 @@ def check_paths(args: Namespace, inputs: Sequence[Path]) -> None:
             if _same_file(path, other):
                 raise InputError(f"{flag} {path} would overwrite {role}. Choose another name.")
         taken[path] = f"the file of {flag}"
-        _check_ending(flag, path, args)
+        endings, fix = _endings(flag, args)
+        if path.suffix.lower() not in endings:
+            raise InputError(f"{flag} {path}: {fix}")
     if (sheets := getattr(args, "sheets", None)) is not None:
         _check_folder(as_path(sheets), list(taken))
 
@@ -91,16 +95,17 @@ def deliver(args: Namespace, problem: Problem, result: Result) -> int:
             steps.callback(_save_report, report.save, problem, result, args.report)
         steps.callback(_print, problem, result, args.verbose)
         if args.out is not None:
-            steps.callback(_save_plan, Path(args.out), problem, result)
+            steps.callback(_save_plan, result, args.out)
     return 0 if result.evaluation.feasible else 1
 
 
-def _save_plan(path: Path, problem: Problem, result: Result) -> None:
-    with _ctrl_c_ignored():
-        if _is_report(path):
-            report.save(problem, result, path)
-        else:
-            write(result, path)
+def _save_plan(result: Result, path: str) -> None:
+    """Write the plan, and keep a second Ctrl-C from costing what the first one asked for."""
+    with ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+            stack.callback(signal.signal, signal.SIGINT, handler)
+        write(result, path)
 
 
 def _print(problem: Problem, result: Result, verbose: bool) -> None:
@@ -118,14 +123,3 @@ def _save_report(
     except Exception as error:
         cause = str(error).rstrip(".") or type(error).__name__
         raise EvrpError(f"the report failed, which does not affect the plan: {cause}.") from error
-
-
-@contextmanager
-def _ctrl_c_ignored() -> Iterator[None]:
-    """Keep a second Ctrl-C from costing the plan that the first one asked for."""
-    with ExitStack() as stack:
-        if threading.current_thread() is threading.main_thread():
-            stack.callback(
-                signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.SIG_IGN)
-            )
-        yield

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from evrp.explain.words import counted as counted
 from evrp.model.assumptions import TOPICS, Assumption, Topic
 from evrp.model.errors import InputError, InputWarning
 
@@ -90,8 +91,3 @@ def some(names: Sequence[object], shown: int = 3) -> str:
     """Return the first few names for a message, and how many more there are."""
     first = ", ".join(f"{name!r:.40}" for name in names[:shown])
     return first if len(names) <= shown else f"{first} and {len(names) - shown:,} more"
-
-
-def counted(count: int, noun: str) -> str:
-    """Return a count with its noun, such as "1 order" or "3 orders"."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"

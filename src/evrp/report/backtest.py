@@ -1,13 +1,10 @@
-"""A fit and its backtest, as text and as a plot."""
-
-from __future__ import annotations
+"""A fit and its backtest, as text."""
 
 from collections.abc import Iterator, Sequence
-from io import BytesIO
 from itertools import groupby
-from typing import TYPE_CHECKING
 
 import numpy as np
+from rich.console import Console
 
 from evrp.explain import words
 from evrp.fitting.backtest import CONFIDENCE, FOLDS, Check
@@ -15,18 +12,9 @@ from evrp.fitting.energy import Energy
 from evrp.fitting.fit import Fit
 from evrp.fitting.log import Records
 from evrp.fitting.speeds import Speeds, spread_of
-from evrp.report.plots import style
 from evrp.report.terminal import Row, say, tabulate
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from rich.console import Console
-
-PLOT_SUFFIXES = ".png", ".svg", ".pdf"
-
 _NOUNS = {"Speeds": "legs", "Energy": "vehicle days", "Service": "stops", "Stations": "arrivals"}
-_COLOURS = "#2563eb", "#0d9488", "#9333ea"
-_PANEL_INCHES = 3.6
 
 
 def print_fit(fit: Fit, assumptions: Sequence[str], console: Console) -> None:
@@ -103,17 +91,18 @@ def print_backtest(checks: Sequence[Check], console: Console) -> None:
         name = f"{quantity}, {extent}"
         for check in same:
             interval = f"{100 * check.low:.1f} to {check.high:.1%}"
-            cells = name, _share(check.promised), f"{check.observed:.1%}", interval
+            cells = (
+                name,
+                f"{words.amount(100 * check.promised)}%",
+                f"{check.observed:.1%}",
+                interval,
+            )
             rows.append(Row(cells, _remark(check), "red" if check.falls_short else ""))
             name = ""
     width = max(len(row.cells[0]) for row in rows)
     rows = [row._replace(cells=(row.cells[0].ljust(width), *row.cells[1:])) for row in rows]
     tabulate(console, Row(("", "promised", "observed", f"{CONFIDENCE:.0%} interval")), rows)
     say(console, _verdict(checks), style="bold")
-
-
-def _share(share: float) -> str:
-    return f"{words.amount(100 * share)}%"
 
 
 def _remark(check: Check) -> str:
@@ -125,49 +114,3 @@ def _verdict(checks: Sequence[Check]) -> str:
     if short:
         return f"Promises fell short for {' and '.join(short)}: plan with a higher --reliability."
     return "No promise fell clearly short."
-
-
-def plot_backtest(checks: Sequence[Check], suffix: str) -> bytes:
-    """Return a picture with a panel for each quantity, in the format of one of `PLOT_SUFFIXES`."""
-    from matplotlib.figure import Figure
-
-    quantities = list(dict.fromkeys(check.quantity for check in checks))
-    size = _PANEL_INCHES * len(quantities) + 0.4, _PANEL_INCHES + 0.3
-    figure = Figure(figsize=size, dpi=150, layout="constrained")
-    panels = figure.subplots(1, len(quantities), squeeze=False)[0]
-    for ax, quantity in zip(panels, quantities, strict=True):
-        _panel(ax, [check for check in checks if check.quantity == quantity])
-    panels[0].set_ylabel(f"observed on held-back days, {CONFIDENCE:.0%} interval", size=9)
-    picture = BytesIO()
-    figure.savefig(picture, format=suffix.removeprefix("."))
-    return picture.getvalue()
-
-
-def _panel(ax: Axes, checks: Sequence[Check]) -> None:
-    """Draw observed against promised. Below the diagonal, a promise was not kept."""
-    lowest = min(min(check.low, check.promised) for check in checks)
-    first = min(check.promised for check in checks)
-    left = first - max((1 - first) / 4, 0.01)
-    ends = [lowest - 0.1, 1]
-    ax.fill_between(ends, ends, -1, color=style.ALERT, alpha=0.05, lw=0)
-    ax.plot(ends, ends, color=style.MUTED, lw=0.8)
-    ax.text(0.98, 0.02, "less often than promised", transform=ax.transAxes, ha="right", size=8)
-    extents = list(dict.fromkeys(check.extent for check in checks))
-    apart = (1 - left) / 30 if len(checks) > len(extents) else 0
-    for k, (extent, colour) in enumerate(zip(extents, _COLOURS, strict=False)):
-        own = [check for check in checks if check.extent == extent]
-        x = [check.promised + apart * (k - (len(extents) - 1) / 2) for check in own]
-        ax.vlines(x, [check.low for check in own], [check.high for check in own], color=colour)
-        points = [(at, check.observed) for at, check in zip(x, own, strict=True)]
-        style.dots(ax, points, color=colour, ms=4.5, label=extent)
-        style.alerts(ax, [at for at, check in zip(points, own, strict=True) if check.falls_short])
-    style.frame(ax)
-    ax.set(xlim=(left, 1), ylim=(min(left, lowest - 0.01), 1.002))
-    ax.set_xticks(sorted({round(check.promised, 3) for check in checks}))
-    for axis in ax.xaxis, ax.yaxis:
-        axis.set_major_formatter(lambda share, _: _share(share))
-    ax.grid(True, axis="y")
-    ax.set_title(checks[0].quantity.capitalize(), loc="left", size=10.5, color=style.INK)
-    ax.set_xlabel("promised", size=9)
-    named = [line for line in ax.lines if line.get_label() in extents]
-    ax.legend(handles=named, loc="upper left", frameon=False, fontsize=8.5)

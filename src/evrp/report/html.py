@@ -20,6 +20,10 @@ from evrp.report.maps.geography import Geography, has_coordinates
 from evrp.report.plots.style import colour
 
 _RISKS_SHOWN = 8
+_WORDS_AS_FILTERS = (
+    *("plain", "one_line", "lines", "label", "capitalised", "clock", "window"),
+    *("duration", "distance", "amount", "cargo", "chance", "risk"),
+)
 
 
 def to_html(problem: Problem, result: Result, *, route: int | None = None) -> str:
@@ -135,17 +139,5 @@ def _environment() -> Any:
         counted=words.counted,
     )
     environment.filters["gpx_address"] = _gpx_address
-    for write in (
-        *(
-            words.plain,
-            words.one_line,
-            words.lines,
-            words.label,
-            words.capitalised,
-            words.clock,
-            words.window,
-        ),
-        *(words.duration, words.distance, words.amount, words.cargo, words.chance, words.risk),
-    ):
-        environment.filters[write.__name__] = write
+    environment.filters |= {name: getattr(words, name) for name in _WORDS_AS_FILTERS}
     return environment

@@ -1,12 +1,12 @@
 """Writing a report in the format that its file name asks for, and a folder of drivers' sheets."""
 
 import warnings
-from typing import Protocol
+from collections.abc import Callable
 
 from evrp.evaluation.result import Result
 from evrp.model.errors import InputError, InputWarning
 from evrp.model.problem import Problem
-from evrp.paths import FilePath, as_path, write_atomically
+from evrp.paths import FilePath, as_path, make_folder, write_atomically
 from evrp.report.html import check_installed, sheet_files, to_html
 from evrp.report.maps.exports import to_geojson, to_gpx
 from evrp.report.maps.geography import check_on_globe
@@ -16,12 +16,6 @@ SUFFIXES = (".html", ".htm", ".csv", ".geojson", ".gpx")
 
 _BYTE_ORDER_MARK = "\ufeff"
 """Without it, Excel reads a CSV file in the local code page and garbles names."""
-
-
-class Renderer(Protocol):
-    """What makes the text of one kind of file."""
-
-    def __call__(self, problem: Problem, result: Result, *, route: int | None = None) -> str: ...
 
 
 def save(problem: Problem, result: Result, path: FilePath, *, route: int | None = None) -> None:
@@ -35,7 +29,7 @@ def save(problem: Problem, result: Result, path: FilePath, *, route: int | None 
     write_atomically(path, renderer(problem, path)(problem, result, route=route))
 
 
-def renderer(problem: Problem, path: FilePath) -> Renderer:
+def renderer(problem: Problem, path: FilePath) -> Callable[..., str]:
     """Return what makes the file's text, or raise now if this problem can have no such file."""
     match as_path(path).suffix.lower():
         case ".html" | ".htm":
@@ -57,11 +51,8 @@ def save_sheets(problem: Problem, result: Result, folder: FilePath) -> None:
 
     Sheets that are left over from an earlier plan are not deleted, but get a warning.
     """
-    target, files = as_path(folder), sheet_files(problem, result)
-    try:
-        target.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{target}: cannot make this folder: {error.strerror}.") from None
+    files = sheet_files(problem, result)
+    target = make_folder(folder)
     for name, text in files.items():
         write_atomically(target / name, text)
     if stale := sorted(old.name for old in target.glob("route-*.*") if old.name not in files):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from evrp.io.pyvrp_adapter.units import Units, further_loads, ids_for
+from evrp.io.tables.stops.windows import in_order
 from evrp.model.places import Customer
 
 
@@ -47,7 +48,10 @@ def customers(data: Any, orders: list[Order], units: Units, taken: list[str]) ->
 
 def _customer(name: str, data: Any, order: Order, units: Units) -> Customer:
     client = data.client(order.clients[0])
-    (opens_s, closes_s), *other_windows = _windows(data, order, units)
+    (opens_s, closes_s), *other_windows = in_order(
+        (each.tw_early * units.time_s, units.deadline(each.tw_late))
+        for each in map(data.client, order.clients)
+    )
     return Customer(
         name,
         location=client.location,
@@ -62,17 +66,6 @@ def _customer(name: str, data: Any, order: Order, units: Units) -> Customer:
         release_s=client.release_time * units.time_s,
         prize=None if order.required else client.prize,
     )
-
-
-def _windows(data: Any, order: Order, units: Units) -> list[tuple[float, float]]:
-    """Return an order's windows from first to last, those that overlap made one."""
-    windows: list[tuple[float, float]] = []
-    for client in sorted(map(data.client, order.clients), key=lambda client: client.tw_early):
-        opens_s, closes_s = client.tw_early * units.time_s, units.deadline(client.tw_late)
-        if windows and opens_s <= windows[-1][1]:
-            opens_s, closes_s = windows[-1][0], max(closes_s, windows.pop()[1])
-        windows.append((opens_s, closes_s))
-    return windows
 
 
 def window_at(customer: Customer, opens_s: float) -> int | None:
