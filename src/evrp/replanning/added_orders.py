@@ -9,6 +9,7 @@ from evrp.model.places import Customer, Place
 from evrp.model.problem import Problem
 from evrp.replanning.network import Network, road_source
 from evrp.replanning.positions import coordinates_wanted, lines_by_location
+from evrp.replanning.validation import about
 
 _COORDINATES = ("x_m", "y_m", "lat", "lon")
 
@@ -17,15 +18,13 @@ def with_orders(problem: Problem, orders: Sequence[Customer]) -> Problem:
     """Return the problem with more orders."""
     if not orders:
         return problem
-    try:
+    with about("state: added"):
         _check_ids(problem, orders)
         placed = [_at_location(problem, order) for order in orders if order.location is not None]
         new = [order for order in orders if order.location is None]
         if new:
             return _with_addresses(problem, placed, new)
         return replace(problem, places=[*problem.places, *placed])
-    except InputError as error:
-        raise InputError(f"state: added: {error}") from None
 
 
 def _check_ids(problem: Problem, orders: Sequence[Customer]) -> None:
@@ -52,7 +51,7 @@ def _at_location(problem: Problem, order: Customer) -> Customer:
 
 
 def _with_addresses(problem: Problem, placed: list[Customer], new: list[Customer]) -> Problem:
-    """Give each `new` order a row. What the roads do not say of it is as at the nearest place."""
+    """Give each `new` order a row of the matrices, starting as a copy of the nearest place's."""
     size = len(problem.distance_m)
     nearest, access_m = zip(*(_nearest(problem, order) for order in new), strict=True)
     network = Network(problem, [*range(size), *nearest])

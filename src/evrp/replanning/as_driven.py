@@ -30,7 +30,7 @@ class DrivenRoute(NamedTuple):
 
 @dataclass(frozen=True)
 class DrivenPlan:
-    """The routes of a numbered plan, and the problem that has their vehicles."""
+    """Routes in the old plan's order, and the problem that has their vehicles."""
 
     problem: Problem
     plan: Plan
@@ -54,7 +54,7 @@ class DrivenPlan:
 
 
 def as_driven(day: RemainingDay, plan: Plan) -> DrivenPlan:
-    """Return a numbered plan as it would be driven."""
+    """Return a plan as it would be driven. Its routes must be in the old plan's order."""
     routes = tuple(_driven(day, r + 1, route) for r, route in enumerate(plan.routes))
     types = {each.vehicle.id: each.vehicle for each in routes}
     vehicles = tuple(types.get(vehicle.id, vehicle) for vehicle in day.problem.vehicles)

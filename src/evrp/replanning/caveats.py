@@ -53,7 +53,7 @@ def _idle_vehicles(day: RemainingDay, routes: list[str]) -> Iterator[Finding]:
 
 
 def with_assumptions(day: RemainingDay, plan: Plan) -> Problem:
-    """Return today's problem, with what a numbered plan rests on among its assumptions."""
+    """Return today's problem, with what a new plan rests on among its assumptions."""
     lines = without(day.today.assumptions, "today")
     if found := [*_of_energy(day), *_of_returned_vehicles(day, plan)]:
         lines.append(Assumption("today", "; ".join(found)))

@@ -6,12 +6,12 @@ from itertools import zip_longest
 
 from evrp.explain import words
 from evrp.explain.findings import Finding, Kind
-from evrp.model.places import Customer, Depot
+from evrp.model.places import Depot
 from evrp.model.plan import Route, Stop, charges
 from evrp.model.problem import Problem
 from evrp.model.rules import charger_at
 from evrp.replanning.as_driven import DrivenPlan, DrivenRoute
-from evrp.replanning.progress import RouteProgress
+from evrp.replanning.progress import RouteProgress, orders_among
 from evrp.replanning.remaining_day import RemainingDay
 
 
@@ -48,8 +48,8 @@ def _forced(day: RemainingDay, progress: RouteProgress) -> Iterator[Finding]:
     """Yield the changes that the state makes by itself."""
     if progress.phase == "back" and not progress.ahead:
         return
-    for place in (day.today.place(stop.id) for stop in progress.route.stops):
-        if isinstance(place, Customer) and place.id in day.state.cancelled:
+    for place in orders_among(day.today, progress.route.stops):
+        if place.id in day.state.cancelled:
             loaded = place.id in progress.cancelled and place.demand_kg
             load = f"; its {place.demand_kg:g} kg stay on board" if loaded else ""
             yield Finding(Kind.SKIPS_CANCELLED, [place.id], {"load": load})
@@ -68,10 +68,7 @@ def _of_charge_in_progress(old: DrivenRoute, new: DrivenRoute) -> Iterator[Findi
 
 
 def _of_orders(problem: Problem, old: Route, new: Route) -> Iterator[Finding]:
-    was, now = (
-        [stop.id for stop in route.stops if isinstance(problem.place(stop.id), Customer)]
-        for route in (old, new)
-    )
+    was, now = ([each.id for each in orders_among(problem, route.stops)] for route in (old, new))
     if gained := [name for name in now if name not in was]:
         yield Finding(Kind.TAKES_ON, gained)
     if lost := [name for name in was if name not in now]:

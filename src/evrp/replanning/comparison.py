@@ -10,6 +10,7 @@ from evrp.kernel._sample import Sample
 from evrp.model.plan import Plan, Route
 from evrp.model.rules import trips_of
 from evrp.replanning.as_driven import as_driven
+from evrp.replanning.progress import orders_among
 from evrp.replanning.quality import Candidate
 from evrp.replanning.remaining_day import RemainingDay
 
@@ -28,15 +29,15 @@ class Comparison:
         self._day, self._confidence, self._threads = day, confidence, threads
         self._flat = Flat(day.problem)
         self._judged: dict[Plan, Candidate] = {}
-        if day.problem.uncertain:
-            import_module("scipy.special")  # or the first evaluation would be timed with the import
+        if day.problem.uncertain:  # Load it now, so that its import is not timed below.
+            import_module("scipy.special")
         started = time.perf_counter()
         self.kept = self._judge(day.kept)
         self.evaluation_s = time.perf_counter() - started
 
     def choose(self, plan: Plan, min_gain: float) -> Candidate:
         """Return the old plan, this one, or a blend that changes only the routes that gain."""
-        best, new = self.kept, self._judge(_numbered(self._day, plan))
+        best, new = self.kept, self._judge(_in_old_order(self._day, plan))
         for rival in self._judge(self._blend(new, min_gain)), new:
             quality = rival.quality()
             if quality.beats(best.quality(), min_gain) and quality.beats(
@@ -50,12 +51,15 @@ class Comparison:
 
         A vehicle that is out and keeps its orders is judged alone. The others are judged together.
         """
-        old = self.kept
+        old, problem = self.kept, self._day.problem
+        was, now = (
+            [{order.id for order in orders_among(problem, route.stops)} for route in plan.routes]
+            for plan in (old.plan, new.plan)
+        )
         separate = [
             r
             for r, progress in enumerate(self._day.routes)
-            if progress.phase == "out"
-            and self._orders(old.plan.routes[r]) == self._orders(new.plan.routes[r])
+            if progress.phase == "out" and was[r] == now[r]
         ]
         together = new.quality_without(separate).beats(old.quality_without(separate), min_gain)
         routes = list((new if together else old).plan.routes)
@@ -63,9 +67,6 @@ class Comparison:
             gains = new.quality_of_route(r).beats(old.quality_of_route(r), min_gain)
             routes[r] = (new if gains else old).plan.routes[r]
         return self._day.plan_of(routes)
-
-    def _orders(self, route: Route) -> set[str]:
-        return {stop.id for stop in route.stops} & {each.id for each in self._day.problem.customers}
 
     def _judge(self, plan: Plan) -> Candidate:
         if plan not in self._judged:
@@ -78,7 +79,7 @@ class Comparison:
         return self._judged[plan]
 
 
-def _numbered(day: RemainingDay, plan: Plan) -> Plan:
+def _in_old_order(day: RemainingDay, plan: Plan) -> Plan:
     """Give each route the number of its vehicle's old route, or else of the most similar one."""
     routes = [Route((), vehicle=route.vehicle) for route in day.kept.routes]
     owners = {vehicle.id: number - 1 for number, vehicle in day.fleet.own.items()}

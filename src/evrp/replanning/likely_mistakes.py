@@ -14,7 +14,7 @@ from evrp.model.plan import Plan
 from evrp.model.problem import Problem
 from evrp.model.rules import distance_between, trips_of, windows_of
 from evrp.replanning.positions import coordinates_wanted, lines_m, position_of
-from evrp.replanning.progress import RouteProgress
+from evrp.replanning.progress import RouteProgress, orders_among
 from evrp.replanning.remaining_day import RemainingDay
 from evrp.replanning.state import State
 
@@ -26,7 +26,7 @@ _LEAST_LIKELY_SLOWDOWN = 0.5
 
 def warn_of_mistakes(day: RemainingDay, plan: Plan, given: State) -> None:
     """Warn of each likely mistake in the state, as it was `given`."""
-    mistakes = [*_of_day(day, plan), *_of_memory(plan.log or DayLog(), given)]
+    mistakes = [*_of_day(day, plan), *_of_log(plan.log or DayLog(), given)]
     for progress in day.routes:
         mistakes += _of_route(day, progress)
         mistakes += (f"route {progress.number}: {text}" for text in _of_report(day, progress))
@@ -56,7 +56,7 @@ def _of_day(day: RemainingDay, plan: Plan) -> Iterator[str]:
         )
 
 
-def _of_memory(log: DayLog, given: State) -> Iterator[str]:
+def _of_log(log: DayLog, given: State) -> Iterator[str]:
     if given.time_s < log.time_s:
         yield (
             f"time_s is {clock_text(given.time_s)}, before the plan's last replan at "
@@ -89,7 +89,7 @@ def _of_route(day: RemainingDay, progress: RouteProgress) -> Iterator[str]:
     given = next((each for each in day.state.vehicles if each.route == number), None)
     if given and not (given.at or given.heading_to) and progress.report.heading_to:
         first, *later = trips_of(day.today, progress.ahead)
-        if later and not any(isinstance(day.today.place(stop.id), Customer) for stop in first):
+        if later and not orders_among(day.today, first):
             yield (
                 f"route {number}: a position does not tell whether it has reloaded, so it is "
                 "taken not to have. Add heading_to."

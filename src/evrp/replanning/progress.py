@@ -1,6 +1,6 @@
 """How far each route of a plan has come, given a state."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
 from typing import Literal
@@ -69,6 +69,12 @@ class RouteProgress:
     def reached(self) -> Stops:
         """The stops passed, and the one in progress."""
         return (*self.passed, self.current) if self.current else self.passed
+
+
+def orders_among(problem: Problem, stops: Iterable[Stop]) -> list[Customer]:
+    """Return the orders that these stops serve, in turn."""
+    places = (problem.place(stop.id) for stop in stops)
+    return [place for place in places if isinstance(place, Customer)]
 
 
 def route_progress(problem: Problem, plan: Plan, state: State) -> list[RouteProgress]:
@@ -160,13 +166,16 @@ class _Tracker:
         return self._out(progress)
 
     def _has_left(self, progress: RouteProgress) -> bool:
-        """Whether a vehicle has set out. A due route with no orders is one on its way home."""
+        """Whether a vehicle has set out.
+
+        A route with no orders and a departure in the past is that of a vehicle driving home.
+        """
         route = progress.route
         was_due = route.departure_s is not None and route.departure_s <= self.state.time_s
         return (
             progress.log.status != "at_depot"
             or _any(route.stops, self.done)
-            or (was_due and not any(self._is(stop.id, Customer) for stop in route.stops))
+            or (was_due and not orders_among(self.problem, route.stops))
         )
 
     def _back(self, progress: RouteProgress) -> RouteProgress:

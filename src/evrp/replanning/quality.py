@@ -13,7 +13,8 @@ from evrp.replanning.as_driven import DrivenPlan
 
 _NORMAL = NormalDist()
 _NOISE = 0.01  # smaller differences in probability decide nothing
-_LEAST_LATE_S = 900.0  # less lateness counts as this much, so a few seconds change no plan
+_LEAST_LATE_S = 900.0
+"""A gain in lateness is measured against at least this much, so a few seconds change no plan."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,7 +69,7 @@ class Quality:
 
 @dataclass(frozen=True)
 class Candidate:
-    """A numbered plan for the rest of the day, with the evaluation of it as it would be driven."""
+    """A plan for the rest of the day, in the old plan's order, judged as it would be driven."""
 
     plan: Plan
     driven: DrivenPlan

@@ -16,7 +16,7 @@ from evrp.reference import location_of
 from evrp.replanning.added_orders import with_orders
 from evrp.replanning.fleet import Fleet
 from evrp.replanning.network import slowed
-from evrp.replanning.progress import RouteProgress, route_progress
+from evrp.replanning.progress import RouteProgress, orders_among, route_progress
 from evrp.replanning.starts import network_with_starts
 from evrp.replanning.state import State
 from evrp.replanning.validation import check_day
@@ -125,7 +125,7 @@ class RemainingDay:
     def _kept_route(self, progress: RouteProgress) -> Route:
         vehicle = self.fleet.own.get(progress.number) or self._vehicles[progress.vehicle.id]
         stops = self._kept_stops(progress, vehicle)
-        if not (progress.phase == "out" or any(self._is_order(stop) for stop in stops)):
+        if not (progress.phase == "out" or orders_among(self.problem, stops)):
             stops = []
         if vehicle.underway:
             wait_s = progress.current and progress.current.leave_after_s
@@ -140,8 +140,8 @@ class RemainingDay:
         """Return a route's stops, less what is gone and the trips that this leaves empty."""
         left = [self._kept_stop(stop) for stop in progress.ahead if stop.id not in self._gone]
         first, *later = trips_of(self.problem, left)
-        later = [trip for trip in later if any(map(self._is_order, trip))]
-        if later and not vehicle.underway and not any(map(self._is_order, first)):
+        later = [trip for trip in later if orders_among(self.problem, trip)]
+        if later and not vehicle.underway and not orders_among(self.problem, first):
             first = later.pop(0)[1:]
         stops = [*first, *(stop for trip in later for stop in trip)]
         had_break = vehicle.underway.break_taken if vehicle.underway else not vehicle.break_s
@@ -154,9 +154,6 @@ class RemainingDay:
         if charges(stop) and charger_at(self.problem, self.problem.place(stop.id)) is None:
             return replace(stop, charge_to_pct=None, charge_add_pct=None)
         return stop
-
-    def _is_order(self, stop: Stop) -> bool:
-        return isinstance(self.problem.place(stop.id), Customer)
 
 
 def _knows_the_past(plan: Plan, state: State) -> bool:

@@ -1,9 +1,8 @@
 """How a vehicle that has left takes up its day: its clock, charge, load and break."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from evrp import reference
 from evrp.model.day_log import EnergyReading, RouteLog, Status
@@ -13,7 +12,7 @@ from evrp.model.plan import Stop
 from evrp.model.problem import Problem
 from evrp.model.rules import charger_at, trips_of
 from evrp.model.vehicles import Underway, VehicleType
-from evrp.replanning.progress import RouteProgress
+from evrp.replanning.progress import RouteProgress, orders_among
 from evrp.replanning.replay import Replay
 
 
@@ -26,6 +25,7 @@ class Departed:
         self.progress, self.replay = progress, replay
         self._problem, self._now_s = problem, now_s
         self._report, self._vehicle = progress.report, progress.vehicle
+        self._orders = partial(orders_among, problem)
 
     @cached_property
     def trips_left(self) -> int:
@@ -110,10 +110,6 @@ class Departed:
             readings=self.readings if learns else (),
         )
 
-    def _orders(self, stops: Iterable[Stop]) -> list[Customer]:
-        places = (self._problem.place(stop.id) for stop in stops)
-        return [place for place in places if isinstance(place, Customer)]
-
     @cached_property
     def _is_reloading(self) -> bool:
         current = self.progress.current
@@ -147,8 +143,8 @@ class Departed:
         loads += (pickups_of(order, dimensions) for order in collected)
         return [sum(amounts) for amounts in zip(*loads, strict=True)]
 
-    def _counts(self, stop: Stop) -> bool:
-        """Whether a stop has a break that is long enough to count."""
+    def _has_full_break(self, stop: Stop) -> bool:
+        """Whether a stop has a break that is as long as the rules ask."""
         return 0 < self._vehicle.break_s <= (stop.break_s or 0.0)
 
     @cached_property
@@ -156,13 +152,15 @@ class Departed:
         """How many stops it had made at its last break before the stop in progress, by the plan."""
         log, passed = self.progress.log, self.progress.passed
         since = range(len(log.passed), len(passed))
-        return max((k + 1 for k in since if self._counts(passed[k])), default=log.break_after)
+        return max(
+            (k + 1 for k in since if self._has_full_break(passed[k])), default=log.break_after
+        )
 
     @cached_property
     def _break_is_over(self) -> bool:
         """Whether the stop in progress has a break, and the report's `ready_s` allows for it."""
         stop, report = self.progress.current, self._report
-        if stop is None or not self._counts(stop) or report.break_taken is False:
+        if stop is None or not self._has_full_break(stop) or report.break_taken is False:
             return False
         if report.driven_s is not None:
             return report.driven_s == 0
@@ -174,6 +172,7 @@ class Departed:
 
     @cached_property
     def _break_after(self) -> int | None:
+        """How many stops it had reached at its last break, by its report or else by the plan."""
         report, earlier = self._report, self._earlier_break
         if report.break_taken is False:
             return None
@@ -199,7 +198,7 @@ class Departed:
             start_s = underway.time_s
         elif isinstance(self._problem.place(stop.id), Station):
             start_s = self._now_s
-            has_begun = self._report.break_taken is None and self._counts(stop)
+            has_begun = self._report.break_taken is None and self._has_full_break(stop)
             if has_begun and start_s >= self._vehicle.break_earliest_s:
                 underway = replace(underway, break_taken=True)  # on arrival, so in good time
         rested = with_break(self._vehicle, underway, stop.break_s, start_s)

@@ -1,6 +1,6 @@
 """What a driver has to do at each stop, in the order in which to do it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from evrp.explain import words
@@ -96,7 +96,9 @@ def _loading(route: Itinerary, after: int) -> Iterator[Task]:
     orders = [customer for customer in customers if not is_pure_pickup(customer)]
     if not orders:
         return
-    details = [words.cargo(_total(map(dropped, orders)))]
+    cargoes = list(map(dropped, orders))
+    names = dict.fromkeys(name for cargo in cargoes for name in cargo)
+    details = [words.cargo({name: sum(each.get(name, 0.0) for each in cargoes) for name in names})]
     if route.reloads:
         details.append(f"as far as stop {trip[-1].number}")
     if release_s := max(order.release_s for order in orders):
@@ -141,11 +143,3 @@ def _break(route: Itinerary, visit: Visit) -> Iterator[Task]:
     if first and (window := words.window((vehicle.break_earliest_s, vehicle.break_latest_s))):
         detail += f"; must start {window}"
     yield Task("break", text, detail)
-
-
-def _total(cargoes: Iterable[dict[str, float]]) -> dict[str, float]:
-    total: dict[str, float] = {}
-    for cargo in cargoes:
-        for dimension, amount in cargo.items():
-            total[dimension] = total.get(dimension, 0.0) + amount
-    return total
