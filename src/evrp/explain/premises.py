@@ -1,4 +1,7 @@
-"""What a certificate takes for granted. Its bounds are about sampling, not about the world."""
+"""What a certificate takes for granted.
+
+Its bounds allow for the chance of the sample, and not for a model that is wrong.
+"""
 
 from collections.abc import Iterable, Iterator
 
@@ -61,7 +64,7 @@ def _taken_as_certain(problem: Problem) -> Iterator[Finding]:
 
 
 def _estimated_distances(problem: Problem) -> Iterator[Finding]:
-    """On a plane with no detour, the straight line is the road, and so no estimate."""
+    """Warn of straight lines, unless they are the roads: on a plane, and with no detour."""
     roads, on_globe = problem.roads, problem.places[0].lat is not None
     if roads.distance_m is None and (roads.detour != 1 or on_globe):
         facts = {"detour": f" times {roads.detour:g}" * (roads.detour != 1)}

@@ -1,4 +1,4 @@
-"""Tables by band of length and hour of the day, in which thinly logged cells lean on the rest."""
+"""Tables by band of length and hour of the day, where a cell with few legs stays near the mean."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from evrp.model.traffic import DAY_S
 _HOURS = 24
 _ROUNDS = 3
 _LEAST_PRIOR = 2.0
-"""However much groups differ, a lone leg does not set its hour by itself."""
+"""The general mean counts as at least this many legs, so one leg never sets an hour's speed."""
 
 
 class Cells:
@@ -65,7 +65,7 @@ def _means(group: Ints, values: Floats, prior: float, of_cell: Ints) -> Floats:
 
 
 def _prior(group: Ints, values: Floats) -> float:
-    """Return the variance within groups over that between them, which is how far to lean."""
+    """Return the weight of the general mean: the variance within groups over that between them."""
     counts = np.bincount(group)
     means, groups = np.bincount(group, values) / counts.clip(min=1), np.count_nonzero(counts)
     within = ((values - means[group]) ** 2).sum() / max(len(values) - groups, 1)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from evrp.io import spec
-from evrp.io.assembly.overrides import LAST, overridden
+from evrp.io.assembly.overrides import FINAL_OPTIONS, overridden
 from evrp.io.documents.parsing import located, parse_json
 from evrp.io.documents.plan_json import plan_from_json
 from evrp.io.documents.problem_json import problem_from_json
@@ -133,8 +133,8 @@ def _assembled(
 ) -> Problem:
     from evrp.io.assembly.problem import assemble
 
-    last = {name: value for name, value in (own | flags).items() if name in LAST}
-    return overridden(assemble(own, flags, reading, **more), last, Reading())
+    final = {name: value for name, value in (own | flags).items() if name in FINAL_OPTIONS}
+    return overridden(assemble(own, flags, reading, **more), final, Reading())
 
 
 def _read_json(data: bytes, path: Path, encoding: str | None) -> Problem:

@@ -9,9 +9,9 @@ import numpy as np
 from evrp.io import spec
 from evrp.io.assembly import goals, pins, travel
 from evrp.io.assembly.energy import with_rates
+from evrp.io.assembly.idle_flags import warn_of_idle_flags
 from evrp.io.assembly.places import gather_places, prepare_for_tables
 from evrp.io.assembly.vans import described_vans, explain_defaults, placed, vehicle_type
-from evrp.io.assembly.working_day import warn_of_closed_depots
 from evrp.io.documents.settings import fitted_for
 from evrp.io.notices import Reading
 from evrp.io.tables.fleet import Van
@@ -53,9 +53,8 @@ def with_changes(
     if have_moved or "speeds" in fitted or not _TRAVEL.isdisjoint(flags):
         opened = travel.with_open_source(flags, progress)
         fields |= _new_travel(problem, stops, have_moved, opened, fitted, reading)
-        travel.warn_of_idle_detour(flags, fields["roads"], reading)
     problem = replace(problem, **fields)
-    warn_of_closed_depots(problem, flags, reading)
+    warn_of_idle_flags(problem, flags, reading)
     return problem
 
 
@@ -105,8 +104,8 @@ def _new_travel(
     if "map" in flags and any(place.lat is None for place in stops.places):
         raise InputError("a map or a router needs the lat and lon of every place.")
     old = problem.roads
-    only_maps = not have_moved and "speeds" not in fitted and _TRAVEL & flags.keys() == {"map"}
-    if only_maps and old.distance_m is not None:
+    is_map_alone = not have_moved and "speeds" not in fitted and _TRAVEL & flags.keys() == {"map"}
+    if is_map_alone and old.distance_m is not None:  # Then the map only gives the routes' shapes.
         return {"roads": replace(old, source=flags["map"])}
     if have_moved:
         _check_roads_for_new_places(problem, flags)
@@ -115,31 +114,24 @@ def _new_travel(
     else:
         places, place_at = stops.places, dict(zip(problem.locations, problem.places, strict=True))
         rows = Stops([place_at.get(row, places[0]) for row in range(max(place_at) + 1)])
-    own = (
-        {"speeds": problem.traffic}
-        if only_maps
-        else _as_options(problem, have_moved or "osrm" in flags)
-    )
-    options = own | dict(flags)
-    if (
-        "speeds" in fitted
-        and "speeds" not in flags
-        and travel.goes_with(fitted["speeds"], options.get("durations_s"))
-    ):
+    own = _as_options(problem, without_matrices=have_moved or "osrm" in flags)
+    options = ({"speeds": problem.traffic} if is_map_alone else own) | dict(flags)
+    takes_fitted = "speeds" in fitted and "speeds" not in flags
+    if takes_fitted and travel.goes_with(fitted["speeds"], options.get("durations_s")):
         del options["speeds"]
     shape = {"correlation": problem.traffic.correlation, "skew": problem.traffic.skew}
     speeds = travel.speeds_of(options, shape | dict(fitted), reading, has_defaults=False)
-    are_own = flags.keys().isdisjoint(("distances_m", "durations_s", "map", "osrm"))
-    new, traffic = travel.roads_and_traffic(options, speeds, rows, reading, literal=are_own)
+    keeps_roads = flags.keys().isdisjoint(("distances_m", "durations_s", "map", "osrm"))
+    new, traffic = travel.roads_and_traffic(options, speeds, rows, reading, literal=keeps_roads)
     closed = [each for each in (old.forbidden, new.forbidden) if each is not None]
     forbidden = np.logical_or.reduce(closed) if closed else None
     roads = replace(
-        new, forbidden=forbidden, climb_m=old.climb_m, level_m=old.level_m if are_own else None
+        new, forbidden=forbidden, climb_m=old.climb_m, level_m=old.level_m if keeps_roads else None
     )
     return {"roads": roads, "traffic": traffic, "places": places}
 
 
-def _as_options(problem: Problem, without_matrices: bool) -> dict[str, Any]:
+def _as_options(problem: Problem, *, without_matrices: bool) -> dict[str, Any]:
     """Return a problem's travel as the options that would give it."""
     roads, traffic = problem.roads, problem.traffic
     options: dict[str, Any] = {"detour": roads.detour, "speeds": traffic}

@@ -36,7 +36,7 @@ def with_rates(
     groups: Sequence[Rates] = fitted.get("rates", ())
     own = {at: found for at in electric if (found := _own_rate(vans[at], groups))}
     stated = {at: _stated_rate(vans[at]) for at in electric}
-    # The whole fleet's rate overrides a file's only if that does not tell its vans apart either.
+    # The fitted rate of the whole fleet replaces a file's rates only if those are all the same.
     overrides = "settings" in flags and len(set(stated.values())) == 1
     overrides &= not ("fleet" in flags and vans[0].base)
     rates = {at: rate for at, (rate, _) in own.items()}

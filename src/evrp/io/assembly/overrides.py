@@ -18,7 +18,7 @@ from evrp.model.places import Station
 from evrp.model.problem import Problem
 from evrp.roads.progress import Progress
 
-LAST = "plugs", "rounding"
+FINAL_OPTIONS = "plugs", "rounding"
 """The options that apply to the finished problem, whatever it was read from."""
 
 _ROUNDINGS: dict[str, Callable[[NDArray[np.float64]], NDArray[np.float64]]] = {
@@ -46,7 +46,7 @@ def overridden(
     if not flags:
         return problem
     changes = goals.plain_fields(flags, {})
-    if flags.keys() - {*LAST, *changes, "vehicles", "reliability", "costs", "balance"}:
+    if flags.keys() - {*FINAL_OPTIONS, *changes, "vehicles", "reliability", "costs", "balance"}:
         from evrp.io.assembly.changes import with_changes  # This loads all the table readers.
 
         problem = with_changes(problem, flags, reading, progress)

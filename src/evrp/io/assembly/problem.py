@@ -7,6 +7,7 @@ from typing import Any
 from evrp.io import spec
 from evrp.io.assembly import goals, pins, travel
 from evrp.io.assembly.energy import with_rates
+from evrp.io.assembly.idle_flags import warn_of_idle_flags
 from evrp.io.assembly.likely_mistakes import likely_mistakes
 from evrp.io.assembly.loads import check_loads
 from evrp.io.assembly.places import add_plugs_at_customers, gather_places, prepare_for_tables
@@ -19,7 +20,7 @@ from evrp.io.assembly.vans import (
     vehicle_type,
 )
 from evrp.io.assembly.vehicle_count import with_count
-from evrp.io.assembly.working_day import Stated, warn_of_closed_depots, with_working_day
+from evrp.io.assembly.working_day import Stated, with_working_day
 from evrp.io.documents.settings import fitted_for
 from evrp.io.notices import Reading
 from evrp.io.tables.columns import to_mapping
@@ -82,20 +83,19 @@ def assemble(
         reading.note("uncertainty", "no usual spreads for energy and service without version = 3")
     options = travel.with_open_source(options, progress)
     roads, traffic = travel.roads_and_traffic(options, speeds, stops, reading)
-    travel.warn_of_idle_detour(flags, roads, reading)
     problem = Problem(
         places=stops.places,
         vehicles=fleet,
         roads=roads,
         traffic=traffic,
         costs=goals.costs_of(options, fleet, reading),
-        **_certainty(options, own, traffic.uncertain, reading) | fields,
+        **_safety_fields(options, own, traffic.uncertain, reading) | fields,
     )
     for mistake in likely_mistakes(problem, stops.rows):
         reading.warn(mistake)
     if not problem.customers:
         reading.warn("no row has the type 'customer', so there is nothing to deliver.")
-    warn_of_closed_depots(problem, flags, reading)
+    warn_of_idle_flags(problem, flags, reading)
     by_depot = {van.id for van in fleet if home_depot(problem, van).id in stops.with_start}
     stated = stated._replace(vans_with_start=stated.vans_with_start | by_depot)
     with_hours = with_daily_shifts if reading.several_days else with_working_day
@@ -133,7 +133,7 @@ def _fleet(
     explain_defaults([van for van in vans if van.is_listed or van.is_unnamed], reading)
     groups = pins.groups_of(vans, stops)
     any_van = len(vans) == 1 and not vans[0].is_listed
-    # The one unnamed van is called "van", which an order's cell hardly means as its name.
+    # The default name, "van", is a common word: a column that says it does not name a vehicle.
     names = groups.keys() - {van.name for van in vans if van.is_unnamed}
     check_loads(stops, fleet, vans[-1], reading)
     for table in stops.order_tables:
@@ -156,7 +156,7 @@ def _fleet(
     return [part for split in parts.values() for part in split], stated
 
 
-def _certainty(
+def _safety_fields(
     options: Mapping[str, Any], own: Mapping[str, Any], is_uncertain: bool, reading: Reading
 ) -> dict[str, Any]:
     """Return the reliability, and the usual safety budget."""

@@ -75,7 +75,10 @@ def speeds_of(options: Options, fitted: Options, reading: Reading, *, has_defaul
 
 
 def goes_with(speeds: Traffic, durations: object) -> bool:
-    """Tell whether speeds can shape these durations: only one profile can, and only one matrix."""
+    """Tell whether these speeds can give the durations, if there are any, their rush hours.
+
+    That takes a single profile of speeds, and a single matrix for the whole day.
+    """
     by_period = isinstance(durations, Mapping) or getattr(durations, "ndim", 2) == 3
     return durations is None or (len(speeds.mean_mps) == 1 and not by_period)
 
@@ -139,12 +142,6 @@ def roads_and_traffic(
         roads, traffic = _timed(roads, traffic, stops.places, periods, literal)
         _explain_durations(traffic, len(periods), reading)
     return (replace(roads, source=options["map"]) if "map" in options else roads), traffic
-
-
-def warn_of_idle_detour(flags: Options, roads: Roads, reading: Reading) -> None:
-    """Warn of a flag for the detour that has no effect, since the distances are known."""
-    if "detour" in flags and roads.detour != flags["detour"]:
-        reading.warn("--detour changes nothing, since the distances are given.")
 
 
 def _read_matrices(

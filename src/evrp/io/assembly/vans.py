@@ -114,7 +114,8 @@ def placed(vans: Sequence[Van], stops: Stops, reading: Reading) -> list[Van]:
     own_depots = {van.keys.get("depot") for van in vans} - {None}
     found = []
     for van in vans:
-        # A matrix for a TOML problem has a row for each type's own end, even if two are alike.
+        # Each [[vehicles]] gets an end depot of its own, even at the same coordinates as another's,
+        # because the matrices of a TOML problem have a row for each.
         keys, is_entry = dict(van.keys), bool(van.where) and not van.is_listed
         with located(van.where):
             if van.is_listed and "depot" in keys:
@@ -158,7 +159,10 @@ def _depot_named(
 
 
 def _based(van: Van, depots: list[str], reading: Reading) -> list[Van]:
-    """Base a van at the only depot that is not its end. Unnamed vans are based at each."""
+    """Give a van that names no depot the only one that is not its end.
+
+    If there are several, and the user has described no vans, each depot gets vans of its own.
+    """
     if "depot" in van.keys or (van.base and van.base.depot):
         return [van]
     homes = [depot for depot in depots if depot != van.keys.get("end")] or depots

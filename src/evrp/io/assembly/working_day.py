@@ -1,7 +1,7 @@
 """The hours of the day to plan: shifts where none are given, and times on the right day."""
 
 import math
-from collections.abc import Mapping, Set
+from collections.abc import Set
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -29,7 +29,7 @@ class _Span:
     end_s: float
 
     def works_tomorrow_at(self, time_s: float) -> bool:
-        """Tell whether a time of day comes only after midnight in this span."""
+        """Tell whether this time of day is before the start, and is reached after midnight."""
         if not 0 < time_s < self.start_s:
             return False
         if self.end_s == math.inf:
@@ -38,9 +38,10 @@ class _Span:
 
 
 class Stated(NamedTuple):
-    """What the user has said of the hours, by id. A start at midnight looks like none otherwise.
+    """The ids of the vans and places for which the user gave a start.
 
-    `needing_end` are the vans with a start of their own whose shift is to get the usual end.
+    In the model, a start at midnight and no start at all are both 0, so only these tell them apart.
+    `needing_end` are those of the vans that get the usual end of the shift if they have none.
     """
 
     vans_with_start: Set[str]
@@ -78,22 +79,6 @@ def hours_of(problem: Problem, vehicle: VehicleType) -> Window:
     return max(depot.opens_s, vehicle.shift_start_s), min(depot.closes_s, vehicle.shift_end_s)
 
 
-def warn_of_closed_depots(problem: Problem, flags: Mapping[str, Any], reading: Reading) -> None:
-    """Warn of a flag for the shift that has no effect, since the depot is closed at that time."""
-    for van in problem.vehicles:
-        depot = home_depot(problem, van)
-        if "shift_start" in flags and van.shift_start_s < depot.opens_s:
-            reading.warn(
-                f"--shift-start is before the depot opens at {clock_text(depot.opens_s)}, and vans "
-                "wait for that."
-            )
-        if "shift_end" in flags and van.shift_end_s > depot.closes_s:
-            reading.warn(
-                f"--shift-end is after the depot closes at {clock_text(depot.closes_s)}, and vans "
-                "are back by then."
-            )
-
-
 def _warn_of_clock_change(problem: Problem, reading: Reading) -> None:
     for van in problem.vehicles:
         hours = van.shift_start_s, van.shift_end_s
@@ -105,7 +90,10 @@ def _warn_of_clock_change(problem: Problem, reading: Reading) -> None:
 
 
 def _needs_start(problem: Problem, vehicle: VehicleType) -> bool:
-    """Tell whether a vehicle has no start. One that must be back by noon may leave at midnight."""
+    """Tell whether a vehicle is to get the usual start.
+
+    If it must be back by noon, that start would leave it too little time, so it keeps midnight.
+    """
     start_s, end_s = hours_of(problem, vehicle)
     return start_s == 0 and end_s > DAY_S / 2
 
@@ -182,7 +170,7 @@ def _span_by_shifts(problem: Problem) -> _Span:
 
 
 def _span_by_windows(problem: Problem) -> _Span:
-    """Take the work to go on through the night if a window crosses midnight."""
+    """Guess the hours where no shift says: through the night if a window crosses midnight."""
     at_night = any(place.opens_s < DAY_S < place.closes_s < math.inf for place in problem.customers)
     return _Span(_DAWN_S if at_night else 0.0, math.inf)
 
