@@ -42,9 +42,14 @@ def matching_spread_pct(sums: Mapping[int, Floats]) -> float:
 
 
 def _mismatch(highs: Mapping[int, Floats], spread_pct: float) -> float:
-    drawn = {terms: np.quantile(_drawn_sums(terms, spread_pct), _HIGH_SHARES) for terms in highs}
     # The mean of n factors strays by 1 / sqrt(n) as much as one does.
-    return float(sum(n * (np.log(drawn[n] / highs[n]) ** 2).sum() for n in highs))
+    return float(sum(n * (np.log(_high_side(n, spread_pct) / highs[n]) ** 2).sum() for n in highs))
+
+
+@cache
+def _high_side(terms: int, spread_pct: float) -> Floats:
+    """Return the high quantiles of a sum. Every fit asks for spreads from the same few hundred."""
+    return np.asarray(np.quantile(_drawn_sums(terms, spread_pct), _HIGH_SHARES))
 
 
 def _drawn_sums(terms: int, spread_pct: float) -> Floats:
