@@ -110,17 +110,23 @@ def _shortest(hops: Floats, at_best: float) -> Floats:
     def onward(best: Floats) -> Floats:
         return np.asarray(np.minimum(best, (best[:, None] + hops).min(axis=0)))
 
-    return _settled(onward, _only_first(len(hops)), at_best)
+    # Without a loop that gains energy, no shortest path has more hops than there are hubs.
+    return _settled(onward, _only_first(len(hops)), at_best, min(len(hops) + 1, _LONGEST_CHAIN))
 
 
 def _only_first(count: int) -> Floats:
     return np.where(np.arange(count) == 0, 0.0, np.inf)
 
 
-def _settled(step: Callable[[Floats], Floats], values: Floats, at_best: float) -> Floats:
+def _settled(
+    step: Callable[[Floats], Floats],
+    values: Floats,
+    at_best: float,
+    most_steps: int = _LONGEST_CHAIN,
+) -> Floats:
     """Repeat a step until nothing changes. If that takes too long, assume the best."""
-    for _ in range(_LONGEST_CHAIN):
+    for _ in range(most_steps):
         values, before = step(values), values
-        if np.allclose(values, before, rtol=0, atol=_ROUNDING):
+        if ((before - _ROUNDING <= values) & (values <= before + _ROUNDING)).all():
             return values
     return np.full(len(values), at_best)
