@@ -4,7 +4,7 @@ import re
 import sys
 from argparse import Action, ArgumentParser, HelpFormatter, Namespace
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
 from typing import Any, NoReturn
 
 from evrp.cli import flags
@@ -68,6 +68,7 @@ class _Version(Action):
         parser.exit()
 
 
+@cache
 def _parser() -> ArgumentParser:
     parser = _Parser(
         prog="evrp",

@@ -7,8 +7,9 @@ inside ``located``, so that every message names the file and the place.
 import json
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
+from functools import cache
 from itertools import accumulate
 from typing import Any, TypeVar
 
@@ -28,6 +29,7 @@ _DEEP_TOML_KEY = re.compile(
 )
 _SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
 _TOO_DEEP = f"the data is nested too deeply; the limit is {MAX_NESTING} levels."
+_schema_of: Callable[[Any], schema.Type] = cache(schema.type_info)
 
 
 @contextmanager
@@ -123,7 +125,7 @@ def convert(data: object, kind: type[T], name: object) -> T:
     """Return `data` as a struct or dataclass. Null means absent; unknown keys are refused."""
     with located(name):
         try:
-            return msgspec.convert(_tidy(data, schema.type_info(kind), ""), kind)
+            return msgspec.convert(_tidy(data, _schema_of(kind), ""), kind)
         except msgspec.ValidationError as error:
             message, _, path = str(error).partition(" - at `$")
             with located(path.strip(".`")):

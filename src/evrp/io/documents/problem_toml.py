@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
+from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
@@ -93,15 +94,12 @@ def _struct(options: dict[str, spec.Option], **kinds: Any) -> Any:
     return defstruct("Table", [(key, kind | None, None) for key, kind in kinds.items()])
 
 
-def parse_problem(text: str, path: Path) -> Document:
-    """Check a problem's keys and their types. Its paths are relative to its own folder."""
-    data = parse_toml(text, path)
-    body = check_header(data, path, FORMAT, VERSION)
-    has_defaults = data.get("version", 1) >= VERSION
-    flags = _FLAGS_AT_TOP if has_defaults else {}
+@cache
+def _layout(takes_flags: bool) -> Any:
+    """Return the struct of a whole file, with or without every flag as a top-level key."""
     vehicle, roads, traffic = map(_struct, _HEADINGS.values())
-    layout = _struct(
-        _AT_TOP | flags,
+    return _struct(
+        _AT_TOP | _FLAGS_AT_TOP if takes_flags else _AT_TOP,
         vehicles=list[vehicle] | int,  # type: ignore[valid-type]
         roads=roads,
         traffic=traffic,
@@ -109,9 +107,16 @@ def parse_problem(text: str, path: Path) -> Document:
         costs=_struct({}, **dict.fromkeys(_RATES, float), **_COST_KINDS),
         reliability=Reliability | float,
     )
+
+
+def parse_problem(text: str, path: Path) -> Document:
+    """Check a problem's keys and their types. Its paths are relative to its own folder."""
+    data = parse_toml(text, path)
+    body = check_header(data, path, FORMAT, VERSION)
+    has_defaults = data.get("version", 1) >= VERSION
     with located(path):
-        _check_placement(body, flags)
-        top = _given(convert(body, layout, path))
+        _check_placement(body, _FLAGS_AT_TOP if has_defaults else ())
+        top = _given(convert(body, _layout(has_defaults), path))
         if "stops" not in top or not (has_defaults or top.get("vehicles") or "fleet" in top):
             raise InputError(f"missing key `{'vehicles' if 'stops' in top else 'stops'}`.")
         entries = top.pop("vehicles") if isinstance(top.get("vehicles"), list) else []
