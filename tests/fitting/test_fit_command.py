@@ -1,12 +1,17 @@
 """``evrp fit``, and the problems that use what it writes."""
 
+import io
+
 import pytest
 from made_logs import fitted, fleet_days, read, saved
+from rich.console import Console
 
 import evrp
 from evrp.cli import main
+from evrp.fitting.backtest import Check
 from evrp.fitting.fit import fit_log
 from evrp.io.documents.settings import read_settings
+from evrp.report.backtest import print_backtest
 
 ROWS = fleet_days(7, days=24, vans=2, legs=6)
 STOPS = "id,type,x,y\nhub,depot,0,0\na,customer,4000,0\nb,customer,0,7000\n"
@@ -103,3 +108,14 @@ def test_recorded_energy_and_charging_are_read_as_they_are(shared):
     assert recorded("fast_charger_visits.csv").queue.busy_probability == pytest.approx(
         0.03, abs=0.01
     )
+
+
+@pytest.mark.parametrize(("by_van", "advice"), [(0.8, "--fleet list"), (0.6, "--reliability")])
+def test_vans_that_differ_are_advised_their_own_rates_if_those_held(by_van, advice):
+    checks = [
+        Check("energy use", extent, 0.8, held, held - 0.1, held + 0.1, 25)
+        for extent, held in (("a day", 0.6), ("a day, by van", by_van))
+    ]
+    text = io.StringIO()
+    print_backtest(checks, Console(file=text, width=100))
+    assert text.getvalue().endswith(f"{advice}.\n")

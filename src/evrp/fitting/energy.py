@@ -10,6 +10,9 @@ from evrp.fitting.log import MIN_RECORDS, MIN_SHIFTS, UNKNOWN, Bools, Floats, In
 from evrp.fitting.promises import Trial, at_each_level
 from evrp.model.energy import COLD_PCT_PER_C, temperature_factor
 
+ENERGY, BY_VAN = "energy use", "a day, by van"
+"""How a backtest names its checks of energy use, and those with each van's own rate."""
+
 _SLOPES_PCT_PER_C = np.linspace(0, 10, 201)
 _LEAST_VARIATION_C = 3.0
 _PLENTY = 3 * MIN_RECORDS
@@ -66,7 +69,7 @@ class Energy:
             known = shifts[np.isin(shifts.van, list(rates.per_km))]
             factors = _mild_per_km(known, None) / [rates.per_km[van] for van in known.van]
             rank = lognormal.ranks(factors, 1, rates.spread_pct)
-            yield from at_each_level("energy use", "a day, by van", known.day, rank)
+            yield from at_each_level(ENERGY, BY_VAN, known.day, rank)
 
 
 def fit_energy(shifts: Shifts) -> Energy:
@@ -82,7 +85,7 @@ def fit_energy(shifts: Shifts) -> Energy:
 
 def _trials(use: Use, extent: str, shifts: Shifts) -> Iterator[Trial]:
     rank = lognormal.ranks(use.factors(shifts), 1, use.spread_pct)
-    return at_each_level("energy use", extent, shifts.day, rank)
+    return at_each_level(ENERGY, extent, shifts.day, rank)
 
 
 def _measured(shifts: Shifts) -> Shifts:

@@ -8,7 +8,7 @@ from rich.console import Console
 
 from evrp.explain import words
 from evrp.fitting.backtest import CONFIDENCE, FOLDS, Check
-from evrp.fitting.energy import Energy
+from evrp.fitting.energy import BY_VAN, ENERGY, Energy
 from evrp.fitting.fit import Fit
 from evrp.fitting.log import Records
 from evrp.fitting.speeds import Speeds, spread_of
@@ -111,6 +111,12 @@ def _remark(check: Check) -> str:
 
 def _verdict(checks: Sequence[Check]) -> str:
     short = dict.fromkeys(check.quantity for check in checks if check.falls_short)
+    by_van = [check for check in checks if check.extent == BY_VAN]
+    sentences = []
+    if ENERGY in short and by_van and not any(check.falls_short for check in by_van):
+        del short[ENERGY]
+        sentences.append("Energy use held only with each van's own rate: plan with a --fleet list.")
     if short:
-        return f"Promises fell short for {' and '.join(short)}: plan with a higher --reliability."
-    return "No promise fell clearly short."
+        quantities = " and ".join(short)
+        sentences.append(f"Promises fell short for {quantities}: plan with a higher --reliability.")
+    return " ".join(sentences) or "No promise fell clearly short."
