@@ -123,13 +123,13 @@ class Columns(dict[str, Column]):
             }
         return self._matches[header]
 
-    def named_by(self, header: str, name: str) -> tuple[Column, Match] | None:
+    def named_by(self, header: str, name: str) -> tuple[str, Match] | None:
         """Return the column that a mapping names. Its unit is the name's, or else the header's."""
         found = self.matches(name)
         if not found:
             return None
-        column = self[min(found, key=lambda each: found[each].rank)]
-        return column, Match(MAPPED, found[column.name].unit or unit_in(header, column.units))
+        best = min(found, key=lambda each: found[each].rank)
+        return best, Match(MAPPED, found[best].unit or unit_in(header, self[best].units))
 
 
 @lru_cache(maxsize=4096)

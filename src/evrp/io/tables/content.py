@@ -1,13 +1,12 @@
 """What the cells of a column look like, whatever its header says."""
 
 import re
-from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from difflib import get_close_matches
-from itertools import islice
 
 from evrp.io.tables.columns import Column
+from evrp.io.tables.file_column import FileColumn, Test, mostly
 from evrp.io.tables.opening_hours import opening_hours
 from evrp.io.tables.positions import to_position
 from evrp.io.tables.ranges import to_ranges
@@ -15,7 +14,6 @@ from evrp.io.tables.times import Stamp, date_in, is_any_time, is_date, stamp_in_
 from evrp.io.tables.values import (
     SECONDS,
     Cell,
-    is_nothing,
     is_number,
     keyword,
     roughly,
@@ -23,7 +21,7 @@ from evrp.io.tables.values import (
     to_text,
     unit_of,
 )
-from evrp.io.tables.vocabulary import Word, mentions, says, topics
+from evrp.io.tables.vocabulary import Word, mentions, says
 from evrp.model.clock import HOUR_S
 from evrp.model.errors import InputError
 
@@ -32,51 +30,36 @@ KINDS = Word(("depot", "customer", "station", "pickup"))
 LONGEST_SERVICE_S = 4 * HOUR_S
 """Under a header that could mean either, a longer time is a time of day and not a duration."""
 
-_SAMPLE = 200
+_CLOCK_IN_TEXT = re.compile(r"\b\d\d?(?::\d\d| ?[ap]m\b| ?uhr\b|h(?:\d\d)?\b)", re.IGNORECASE)
 _EARLIEST_HOUR = 5
 _SERIAL_NUMBER = 100_000
 """From here on, whole numbers under a vague header are references and not amounts."""
 
 
-def sample(column: Iterable[Cell]) -> list[Cell]:
-    """Return the first cells of a column that say something."""
-    return list(islice((cell for cell in column if not is_nothing(cell)), _SAMPLE))
+def rows_by_status(
+    column: FileColumn, *, is_question: bool, codes: Mapping[str, str] | None = None
+) -> tuple[set[int], set[int]]:
+    """Return the rows whose status says that they are out of service, and the unclear ones.
 
+    Yes and no count if the header `is_question`. `codes` gives "working" or "broken" for others.
+    """
 
-def mostly(cells: Sequence[Cell], test: Callable[[Cell], object]) -> bool:
-    """Tell whether at least half of the cells pass a test. One that raises has failed."""
+    def status(cell: Cell) -> str | None:
+        if is_question and (is_flag(cell) or to_text(cell) in ("0", "1")):
+            return "working" if to_flag(cell) else "broken"
+        words = mentions(to_text(cell))
+        if "broken" in words or {"not", "working"} <= words:
+            return "broken"
+        return "working" if "working" in words else (codes or {}).get(keyword(cell))
 
-    passed = failed = 0
-    for cell, count in Counter(cells).items():
-        try:
-            passes = bool(test(cell))
-        except InputError:
-            passes = False
-        passed, failed = passed + count * passes, failed + count * (not passes)
-        if 2 * passed >= len(cells) or 2 * failed > len(cells):
-            break
-    return bool(cells) and 2 * passed >= len(cells)
-
-
-def are_amounts(cells: Sequence[Cell]) -> bool:
-    """Tell whether most cells are numbers, with or without a unit."""
-    return mostly(cells, lambda cell: unit_of(cell) is not None)
-
-
-def service_state(cell: Cell, *, is_question: bool) -> str | None:
-    """Return whether a status says "working" or "broken". Yes and no do if its header asks."""
-    if is_question and (is_flag(cell) or to_text(cell) in ("0", "1")):
-        return "working" if to_flag(cell) else "broken"
-    words = mentions(to_text(cell))
-    if "broken" in words or {"not", "working"} <= words:
-        return "broken"
-    return "working" if "working" in words else None
+    broken = column.rows_where(lambda cell: status(cell) == "broken")
+    return broken, column.rows_where(lambda cell: status(cell) is None)
 
 
 def clock_of(cell: Cell) -> Stamp | None:
     """Return the time of day in a cell: no date alone, and no number but a Unix time."""
     if unit_of(cell) == "":
-        return stamp_in_number(roughly(cell) or 0)
+        return stamp_in_number(roughly(cell))
     with suppress(InputError):
         return None if is_date(str(cell)) else to_stamp(str(cell))
     return None
@@ -85,6 +68,11 @@ def clock_of(cell: Cell) -> Stamp | None:
 def is_range(cell: Cell) -> bool:
     """Tell whether a cell holds a window with at least one end."""
     return unit_of(cell) != "" and bool(to_ranges(str(cell)))
+
+
+def mentions_a_time(cell: Cell) -> bool:
+    """Tell whether a time such as 9:30 or 2 pm stands anywhere in a cell."""
+    return bool(_CLOCK_IN_TEXT.search(to_text(cell)))
 
 
 def _states_hours(cell: Cell) -> bool:
@@ -108,35 +96,34 @@ def near_kind(cell: Cell) -> str | None:
     return close[0] if close else None
 
 
-def holds(column: Column, header: str, unit: str, cells: Sequence[Cell]) -> bool:
-    """Tell whether a `sample` of a column looks like what a known column holds."""
+def holds(known: Column, column: FileColumn, unit: str) -> bool:
+    """Tell whether a column looks like what a known one holds, in the unit that its header has."""
+    cells = column.sample
     timed = [cell for cell in cells if not is_any_time(cell)]
-    match column.holds:
+    match known.holds:
         case "kinds":
             letters = {keyword(cell) for cell in cells}
             return letters == {"d", "p"} or any(kind_of(c) or near_kind(c) for c in set(cells))
         case "time":
             return mostly(timed, clock_of) or _are_plain_times(timed, unit)
-        case "range" if "hours" in topics(header):
-            return any(mostly([cell], _states_hours) for cell in set(cells))
+        case "range" if column.is_about("hours"):
+            return any(map(_states_hours, set(cells)))
         case "range":
             return mostly(timed, is_range) or (bool(cells) and not timed)
         case "moment":
-            is_clock = mostly(cells, clock_of) and not mostly(cells, is_duration)
-            return is_clock or (
-                not unit and _are_plain_times(cells, "") and "time" in topics(header)
-            )
+            is_clock = column.mostly(clock_of) and not column.mostly(is_duration)
+            is_plain = not unit and column.is_about("time") and _are_plain_times(cells, "")
+            return is_clock or is_plain
         case "quantity":
-            return mostly(cells, lambda cell: unit_of(cell) in ("", *column.units))
+            return column.is_in(("", *known.units))
         case "amount":
-            is_serial = not unit and mostly(cells, lambda c: (roughly(c) or 0) >= _SERIAL_NUMBER)
-            is_amount = mostly(cells, lambda cell: unit_of(cell) in ("", *column.units))
-            return is_amount and not (is_serial and "weight" not in topics(header))
-    return mostly(cells, _CELL_TESTS[column.holds])
+            is_serial = not unit and column.mostly(lambda cell: roughly(cell) >= _SERIAL_NUMBER)
+            return column.is_in(("", *known.units)) and (column.is_about("weight") or not is_serial)
+    return column.mostly(_CELL_TESTS[known.holds])
 
 
 def _are_plain_times(cells: Sequence[Cell], unit: str) -> bool:
-    numbers = [roughly(cell) or 0 for cell in cells if unit_of(cell) == ""]
+    numbers = [roughly(cell) for cell in cells if unit_of(cell) == ""]
     if not numbers or 2 * len(numbers) < len(cells):
         return False
     return bool(unit) or max(numbers) >= _EARLIEST_HOUR or any(number % 1 for number in numbers)
@@ -164,7 +151,7 @@ def to_flag(cell: Cell) -> bool:
     return "yes" in says(cell) or to_text(cell) == "1"
 
 
-_CELL_TESTS: dict[str, Callable[[Cell], object]] = {
+_CELL_TESTS: dict[str, Test] = {
     "text": lambda cell: True,
     "words": lambda cell: any(map(str.isalpha, to_text(cell))) and not is_flag(cell),
     "label": lambda cell: not (is_flag(cell) or clock_of(cell)),

@@ -1,6 +1,6 @@
 """A list of vans: each row gives the keys of one ``[[vehicles]]``."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,11 +9,21 @@ from evrp.io import spec
 from evrp.io.notices import Reading, counted, refuse
 from evrp.io.tables import content
 from evrp.io.tables.columns import GUESS, OWN_NAME, Column, Match, columns_of
+from evrp.io.tables.file_column import FileColumn
 from evrp.io.tables.header import Candidate, is_decoration
 from evrp.io.tables.ranges import to_ranges
 from evrp.io.tables.table import Table
-from evrp.io.tables.unused import LIST_VANS, possible_rules, warn_of
-from evrp.io.tables.values import Cell, is_number, keyword, roughly, to_names, to_text, unit_of
+from evrp.io.tables.unused import LIST_VANS, Guess, could_be_rule, likeness_of, report
+from evrp.io.tables.values import (
+    Cell,
+    is_number,
+    keyword,
+    roughly,
+    time_text,
+    to_names,
+    to_text,
+    unit_of,
+)
 from evrp.io.tables.vocabulary import mentions, says, topics, units_named, words_of
 from evrp.model.errors import InputError
 from evrp.model.limits import MAX_AMOUNT, MAX_VEHICLE_TYPES
@@ -81,31 +91,34 @@ class _FleetTable(Table):
     collects = True
     sibling = "stops"
 
-    def _take_as_told(self, column: Column, match: Match, at: int) -> None:
-        super()._take_as_told(self.columns["plate"] if column.name == "id" else column, match, at)
+    def _take_as_told(self, name: str, match: Match, column: FileColumn) -> None:
+        super()._take_as_told("plate" if name == "id" else name, match, column)
 
-    def fits(self, name: str, at: int, unit: str = "") -> bool:
+    def fits(self, name: str, column: FileColumn, unit: str = "") -> bool:
         """Let the figures settle a header such as "Max weight" or "Charge maximale"."""
-        highest = max((roughly(cell) or 0 for cell in self.sample(at)), default=0)
+        highest = max(map(roughly, column.sample), default=0)
         if self.columns[name].unit == "pct" and highest > 100 and not unit:
             return False
-        return super().fits(name, at, unit) and (
-            not self._is_vague_payload(name, at) or _PAYLOADS_KG[0] <= highest <= _PAYLOADS_KG[1]
-        )
+        if (
+            self._is_vague_payload(name, column)
+            and not _PAYLOADS_KG[0] <= highest <= _PAYLOADS_KG[1]
+        ):
+            return False
+        return super().fits(name, column, unit)
 
-    def _is_vague_payload(self, name: str, at: int) -> bool:
-        header = self.header[at]
-        is_guess = name == "payload_kg" and self.columns.matches(header)[name].rank >= GUESS
-        return is_guess and "capacity" not in topics(header)
+    def _is_vague_payload(self, name: str, column: FileColumn) -> bool:
+        is_guess = name == "payload_kg" and self.columns.matches(column.header)[name].rank >= GUESS
+        return is_guess and not column.is_about("capacity")
 
     def _choose_columns(self, candidates: dict[str, list[Candidate]]) -> None:
         """Take a limit by its header alone if need be, so that its faulty cells are reported."""
         super()._choose_columns(candidates)
-        for at in self.unused():
-            for name, match in self.columns.matches(self.header[at]).items():
-                is_free = name not in self and at in self.unused() and self.sample(at)
-                if name in _LIMITS and is_free and not self._is_vague_payload(name, at):
-                    self.take(name, match, at)
+        for column in self.unused():
+            for name, match in self.columns.matches(column.header).items():
+                is_missing = name in _LIMITS and name not in self
+                if is_missing and column.sample and not self._is_vague_payload(name, column):
+                    self.take(name, match, column)
+                    break
 
     def _data_rows(self) -> list[int]:
         """Return the rows that are not notes, comments or totals."""
@@ -148,18 +161,12 @@ def read_fleet(source: object, reading: Reading) -> list[Van]:
 
 def _available_rows(table: Table) -> list[int]:
     """Return the rows of the vans that can go out, and warn of the others."""
-    states = table.each(
-        "status", lambda cell: content.service_state(cell, is_question=True) or "unclear"
-    )
-    out, unclear = (
-        [row for row, each in enumerate(states) if each == s] for s in ("broken", "unclear")
-    )
+    out, unclear = content.rows_by_status(table["status"], is_question=True)
     if len(out) == len(table):
-        header = table.heading("status")
-        raise InputError(f"{table.name}: column {header!r:.40} says that no van is available.")
-    table.warn_of_rows(out, "van", "left out {} not in service: {}.")
-    table.warn_of_rows(unclear, "van", "kept {} whose status is unclear: {}.")
-    return [row for row, state in enumerate(states) if state != "broken"]
+        raise table.error(f"column {table['status']} says that no van is available.")
+    table.warn_of_rows(out, "van", "left out {} not in service")
+    table.warn_of_rows(unclear, "van", "kept {} whose status is unclear")
+    return [row for row in range(len(table)) if row not in out]
 
 
 def _keys(table: Table, burns_fuel: Sequence[bool]) -> list[dict[str, Any]]:
@@ -184,7 +191,7 @@ def _values(table: Table, option: spec.Option) -> Sequence[Any]:
     """Read the column of one key, in the unit that the key's name has."""
     name, column = option.name, table.columns[option.name]
     if option.kind is spec.Time:
-        return [clock and _clock(clock[1]) for clock in table.clocks(name)]
+        return [clock and time_text(clock[1]) for clock in table.clocks(name)]
     if name == "capacities":
         return table.each(name, lambda cell: spec.to_capacities(to_names(cell)))
     if option.kind not in (int, float):
@@ -193,17 +200,12 @@ def _values(table: Table, option: spec.Option) -> Sequence[Any]:
     numbers = table.numbers(name, 0, 100 if column.unit == "pct" else MAX_AMOUNT)
     is_plain_charge = name.endswith("soc_pct") and "%" not in "".join(map(to_text, table.raw(name)))
     if is_plain_charge and 0 < max(filter(None, numbers), default=0) <= 1:
-        table.reading.assume("columns", f"{table.heading(name)!r:.40} is a share, so 1 is 100%")
+        table.reading.assume("columns", f"{table[name]} is a share, so 1 is 100%")
         scale = 0.01
     for row, number in enumerate(numbers):
         if option.kind is int and number is not None and number % 1:
             table.fault(row, name, f"give a whole number, not {number:g}.")
     return [None if number is None else option.kind(number / scale) for number in numbers]
-
-
-def _clock(time_s: float) -> str:
-    minutes, seconds = divmod(round(time_s), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
 
 
 def _to_shift(cell: Cell) -> dict[str, str]:
@@ -213,82 +215,75 @@ def _to_shift(cell: Cell) -> dict[str, str]:
             "a van has one shift. Keep one, or give each a row with a name of its own."
         )
     ends = zip(("shift_start", "shift_end"), ranges[0] if ranges else (), strict=False)
-    return {key: _clock(stamp.time_s) for key, stamp in ends if stamp}
+    return {key: time_text(stamp.time_s) for key, stamp in ends if stamp}
 
 
 def _containers(table: Table) -> dict[str, list[float | None]]:
     """Take the columns that count pallets and the like as capacities, by the word for them."""
     found = {}
-    for at in table.unused():
-        names = [word for word in words_of(table.header[at]) if "container" in topics(word)]
-        if names and names[0] not in table.columns and content.mostly(table.sample(at), is_number):
-            table.columns[names[0]] = Column(names[0])
-            table.take(names[0], Match(OWN_NAME), at)
-            found[names[0]] = table.numbers(names[0])
+    for column in table.unused():
+        name = next((word for word in words_of(column.header) if "container" in topics(word)), None)
+        if name and name not in table.columns and column.has_numbers:
+            table.columns[name] = Column(name)
+            table.take(name, Match(OWN_NAME), column)
+            found[name] = table.numbers(name)
     return found
 
 
 def _check_consumption(table: Table, highest: float) -> None:
     """Refuse a consumption that names no unit, and is too high to be in kWh a km."""
+    column = table["kwh_per_km"]
     units = next((units for least, units in _LIKELY_UNITS.items() if highest > least), None)
-    if not units or table.matches["kwh_per_km"].unit or table.heading("kwh_per_km") == "kwh_per_km":
+    if not units or table.matches["kwh_per_km"].unit or column.header == "kwh_per_km":
         return
-    at = table.index["kwh_per_km"]
-    if any(map(is_number, table.sample(at))):
-        options = " or ".join(table.option(at, unit) for unit in units)
-        table.faults.in_header(
-            f"column {table.title(at)!r:.40} names no unit, and is too high for kWh a km. "
-            f"Say {options}."
-        )
+    if any(map(is_number, column.sample)):
+        options = " or ".join(map(column.option, units))
+        message = f"column {column} names no unit, and is too high for kWh a km. Say {options}."
+        table.faults.in_header(message)
 
 
 def _names(table: Table) -> list[str]:
     """Return each row's name: its plate, id or model. Vans that share a model are numbered."""
-    plates, ids, models = (table.each(name, to_text) for name in ("plate", "id", "model"))
-    wanted = [
-        plate or own or model or "van"
-        for plate, own, model in zip(plates, ids, models, strict=True)
-    ]
-    repeats, seen = Counter(map(keyword, wanted)), Counter[str]()
-    names = []
-    for row, name in enumerate(wanted):
-        seen[keyword(name)] += 1
-        if plates[row] and seen[keyword(name)] > 1:
-            first = table.row_numbers[list(map(keyword, wanted)).index(keyword(name))]
-            table.fault(
-                row, "plate", f"{name!r:.40} is also in row {first}. Give each van one row."
-            )
-        names.append(f"{name} {seen[keyword(name)]}" if repeats[keyword(name)] > 1 else name)
+    given = [table.each(name, to_text) for name in ("plate", "id", "model")]
+    names = [next(filter(None, row), "van") for row in zip(*given, strict=True)]
+    namesakes = defaultdict(list)
+    for row, name in enumerate(names):
+        namesakes[keyword(name)].append(row)
+    for rows in namesakes.values():
+        for count, row in enumerate(rows if rows[1:] else (), 1):
+            if count > 1 and given[0][row]:
+                first = table.row_numbers[rows[0]]
+                message = f"{names[row]!r:.40} is also in row {first}. Give each van one row."
+                table.fault(row, "plate", message)
+            names[row] += f" {count}"
     return names
 
 
 def _warn_of_unused(table: Table) -> None:
-    rules, times = (
-        dict(possible_rules(table)),
-        [n for n in ("shift_start", "shift_end") if n not in table],
-    )
-    for at in table.unused():
-        header, cells = table.header[at], table.sample(at)
-        if topics(header) & {"odometer", "phone", "number", "id"}:
-            continue
-        units = {unit_of(cell) for cell in cells} | (
-            units_named(header) if len(header) > 2 else set()
-        )
-        units |= {"kg"} if "weight" in topics(header) and "payload_kg" not in table else set()
-        units |= {"kw"} if {"soc", "most"} <= topics(header) else set()
-        fitting = [n for n in _MAIN_FIGURES if n not in table and units & {*table.columns[n].units}]
-        likeness, advice = "a limit of the vans", ""
-        if fitting and content.are_amounts(cells):
-            advice = f"If it is their {fitting[0]}, say {table.option(at, fitting[0])}."
-        elif at not in rules:
-            continue
-        elif content.mostly(cells, content.is_range):
-            advice = f"If it is their shift, say {table.option(at, 'shift')}."
-        elif rules[at]:
-            likeness = str(rules[at])
-            advice = LIST_VANS if rules[at] == "a yes-or-no rule" else ""
-        elif times and content.mostly(cells, lambda c: (t := content.clock_of(c)) and not t.date):
-            advice = f"If it is their {times[0]}, say {table.option(at, times.pop(0))}."
-        elif units.isdisjoint(_UNITS_OF_LIMITS):
-            continue
-        warn_of(table, at, likeness, advice)
+    times = [name for name in ("shift_start", "shift_end") if name not in table]
+    for column in table.unused():
+        is_label = column.is_about("odometer", "phone", "number", "id")
+        if not is_label and (guess := _guess(table, column, times)):
+            report(table, [column], guess)
+
+
+def _guess(table: Table, column: FileColumn, times: list[str]) -> Guess | None:
+    """Return which limit a column could be. One that holds times uses up the first of `times`."""
+    units = {unit_of(cell) for cell in column.sample}
+    units |= units_named(column.header) if len(column.header) > 2 else set()
+    units |= {"kg"} if column.is_about("weight") and "payload_kg" not in table else set()
+    units |= {"kw"} if column.is_about("soc") and column.is_about("most") else set()
+    fitting = [n for n in _MAIN_FIGURES if n not in table and units & {*table.columns[n].units}]
+    if fitting and column.has_amounts:
+        name = fitting[0]
+    elif not could_be_rule(column):
+        return None
+    elif column.mostly(content.is_range):
+        name = "shift"
+    elif likeness := likeness_of(column):
+        return Guess(likeness, LIST_VANS if likeness == "a yes-or-no rule" else "")
+    elif times and column.mostly(lambda cell: (time := content.clock_of(cell)) and not time.date):
+        name = times.pop(0)
+    else:
+        return Guess("a limit of the vans") if units & _UNITS_OF_LIMITS else None
+    return Guess("a limit of the vans", f"If it is their {name}, say {column.option(name)}.")

@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from evrp.io.notices import Reading, counted
+from evrp.io.tables.file_column import FileColumn
 from evrp.io.tables.source import Sheet, sheets_of
 from evrp.io.tables.values import Cell, is_number, roughly, to_text
 from evrp.model.errors import InputError
@@ -73,9 +74,10 @@ class Grid:
     numbers: list[int] = field(default_factory=list)
 
     @cached_property
-    def columns(self) -> list[Sequence[Cell]]:
-        """The cells under each header."""
-        return list(zip(*self.rows, strict=True)) or [()] * len(self.header)
+    def columns(self) -> list[FileColumn]:
+        """Each header with the cells under it."""
+        cells = list(zip(*self.rows, strict=True)) or [()] * len(self.header)
+        return [FileColumn(at, header, cells[at]) for at, header in enumerate(self.header)]
 
 
 def read_grid(
@@ -152,7 +154,7 @@ def _best_row(sheet: Sheet, is_known: Callable[[Cell], object]) -> tuple[int, in
     best = (0, 0)
     with suppress(InputError):  # The wrong delimiter can break the quoting.
         for number, row in sheet.rows(TITLE_ROWS):
-            if len(row) <= best[0] or sum(bool((roughly(cell) or 0) % 1) for cell in row) >= 2:
+            if len(row) <= best[0] or sum(bool(roughly(cell) % 1) for cell in row) >= 2:
                 continue  # It is too short to be better, or holds coordinates.
             texts = {cell for cell in row if cell != "" and not is_number(cell)}
             if len(texts) > 1 and (count := sum(bool(is_known(text)) for text in texts)) > best[0]:

@@ -1,5 +1,6 @@
 """Telling which column of a table is which, by its header and its content together."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -9,7 +10,6 @@ from evrp.io.notices import Reading, refuse, some
 from evrp.io.tables import content, values
 from evrp.io.tables.columns import (
     GUESS,
-    MAPPED,
     NOTE,
     SYNONYM,
     Column,
@@ -18,6 +18,7 @@ from evrp.io.tables.columns import (
     columns_of,
     position_of,
 )
+from evrp.io.tables.file_column import FileColumn
 from evrp.io.tables.grid import read_grid
 from evrp.io.tables.source import MAX_ROWS
 from evrp.io.tables.values import SECONDS, Cell, keyword
@@ -30,7 +31,7 @@ class Candidate(NamedTuple):
 
     is_empty: bool
     match: Match
-    at: int
+    column: FileColumn
 
 
 class MatchedTable:
@@ -41,7 +42,7 @@ class MatchedTable:
     index, matches
         For each known column that the table has, where it stands and how its header matched.
     remarks
-        Where the columns stand that are settled to be only text.
+        The columns that are settled to be only text.
     collects
         Whether it keeps its `faults` for the caller, instead of raising as soon as it has any.
     takes_mapping, sibling
@@ -70,21 +71,21 @@ class MatchedTable:
         self.name, self.header, self.faults = self.grid.name, self.grid.header, self.grid.faults
         self.index: dict[str, int] = {}
         self.matches: dict[str, Match] = {}
-        self.remarks: set[int] = set()
+        self.remarks: set[FileColumn] = set()
         if self.takes_mapping:
             self._take_mapped()
         self._choose_columns(self._candidates())
         if self.grid.rows and not self.index:
-            raise InputError(
-                f"{self.name}: no column was recognised among {some(self.header, 12)}. Say what "
+            raise self.error(
+                f"no column was recognised among {some(self.header, 12)}. Say what "
                 f'each holds, as in --column "HEADER=FIELD", with fields such as '
                 f"{', '.join(list(self.columns)[:8])}."
             )
         self._keep(self._data_rows())
         if not self.row_numbers:
-            raise InputError(f"{self.name}: there are no rows below the header.")
+            raise self.error("there are no rows below the header.")
         if len(self) > max_rows:
-            raise InputError(f"{self.name}: the limit is {max_rows:,} rows.")
+            raise self.error(f"the limit is {max_rows:,} rows.")
         self._warn_of_hidden_rows()
         self._raise_unless_collecting()
 
@@ -93,6 +94,12 @@ class MatchedTable:
 
     def __contains__(self, name: str) -> bool:
         return name in self.index
+
+    def __getitem__(self, name: str) -> FileColumn:
+        """Return the column that is read as this known one; a blank one if the table lacks it."""
+        if name in self:
+            return self.grid.columns[self.index[name]]
+        return FileColumn(-1, name, [""] * len(self))
 
     @property
     def row_numbers(self) -> list[int]:
@@ -104,33 +111,32 @@ class MatchedTable:
             kept, numbers = [self.grid.rows[i] for i in rows], [self.grid.numbers[i] for i in rows]
             self.grid = replace(self.grid, rows=kept, numbers=numbers)
 
-    def take(self, name: str, match: Match, at: int) -> None:
-        """Read the column at this place as the known one of this name."""
-        self.index[name], self.matches[name] = at, match
+    def take(self, name: str, match: Match, column: FileColumn) -> None:
+        """Read a column as the known one of this name."""
+        self.index[name], self.matches[name] = column.at, match
 
     def drop(self, name: str) -> None:
         """Give up a known column, so that it is only carried as text."""
         if name in self:
-            del self.matches[name]
-            self.remarks.add(self.index.pop(name))
+            self.remarks.add(self[name])
+            del self.index[name], self.matches[name]
 
-    def is_mapped(self, name: str) -> bool:
-        """Tell whether the user has said which column this is."""
-        return name in self and self.matches[name].rank == MAPPED
+    def rank(self, name: str) -> float:
+        """Return how well a known column's header matched; infinite if the table lacks it."""
+        return self.matches[name].rank if name in self else math.inf
 
     def _take_mapped(self) -> None:
-        self.reading.headers = (
-            dict.fromkeys(filter(None, self.header), False) | self.reading.headers
-        )
+        untouched = dict.fromkeys(filter(None, self.header), False)
+        self.reading.headers = untouched | self.reading.headers
         for header, name in self.reading.mapping.items():
             if (at := position_of(header, self.header)) is None:
                 continue
             if name.lower() == NOTE:
-                self.remarks.add(at)
+                self.remarks.add(self.grid.columns[at])
             elif self._suits_sibling(name):
                 continue
             elif found := self.columns.named_by(header, name):
-                self._take_as_told(*found, at)
+                self._take_as_told(*found, self.grid.columns[at])
             else:
                 hint = nearest(name[:60].lower(), [NOTE, *self.columns])
                 raise InputError(f"column {header!r:.40}: there is no field {name!r:.40}. {hint}")
@@ -142,58 +148,51 @@ class MatchedTable:
         own = self.columns.matches(name)
         return bool(theirs) and (not own or min(theirs.values()).rank < min(own.values()).rank)
 
-    def _take_as_told(self, column: Column, match: Match, at: int) -> None:
-        if column.name in self:
-            one, other = self.heading(column.name), self.title(at)
-            raise InputError(f"columns {one!r} and {other!r} are both {column.name}; keep one.")
-        self.take(column.name, match, at)
+    def _take_as_told(self, name: str, match: Match, column: FileColumn) -> None:
+        if name in self:
+            raise InputError(f"columns {self[name]} and {column} are both {name}; keep one.")
+        self.take(name, match, column)
 
     def _candidates(self) -> dict[str, list[Candidate]]:
         found = defaultdict(list)
-        for at in self.unused():
-            for name, match in self.columns.matches(self.header[at]).items():
+        for column in self.unused():
+            for name, match in self.columns.matches(column.header).items():
                 is_trusted = self.columns[name].trusted and match.rank <= SYNONYM
-                if name not in self and (is_trusted or self.fits(name, at, match.unit)):
-                    found[name].append(Candidate(not self.sample(at), match, at))
+                if name not in self and (is_trusted or self.fits(name, column, match.unit)):
+                    found[name].append(Candidate(not column.sample, match, column))
         return {name: found[name] for name in self.columns if name in found}
 
     def _choose_columns(self, candidates: dict[str, list[Candidate]]) -> None:
         """Give each known column its best candidate, starting with the surest matches."""
         pairs = [(name, each) for name, several in candidates.items() for each in several]
         for name, best in sorted(pairs, key=lambda pair: (pair[1].is_empty, pair[1].match.rank)):
-            if name not in self and best.at not in self.index.values():
+            if name not in self and best.column.at not in self.index.values():
                 self._take_unless_tied(name, best, candidates[name])
 
     def _take_unless_tied(self, name: str, best: Candidate, candidates: list[Candidate]) -> None:
         rivals = [
-            other
+            other.column
             for other in candidates
             if (other.is_empty, other.match.rank) == (best.is_empty, best.match.rank)
-            and other.at not in self.index.values()
-            and self.grid.columns[other.at] != self.grid.columns[best.at]
+            and other.column.at not in self.index.values()
+            and other.column.cells != best.column.cells
         ]
-        column = self.columns[name]
-        is_plain = column.trusted and best.match.rank <= SYNONYM and column.holds != "text"
-        if rivals and (is_plain or not column.first_wins):
+        known = self.columns[name]
+        is_plain = known.trusted and best.match.rank <= SYNONYM and known.holds != "text"
+        if rivals and (is_plain or not known.first_wins):
             if best.match.rank >= GUESS:
                 return
-            first, second = sorted((best.at, rivals[0].at))
-            one, other = self.header[first], self.header[second]
+            one, other = sorted((best.column, rivals[0]))
             self.faults.in_header(
-                f"in the header row, columns {first + 1} ({one!r:.40}) and {second + 1} "
-                f"({other!r:.40}) may both mean {name}. Say which does: "
-                f"{self.option(first, name)} or {self.option(second, name)}."
+                f"in the header row, columns {one.at + 1} ({one}) and {other.at + 1} ({other}) may "
+                f"both mean {name}. Say which does: {one.option(name)} or {other.option(name)}."
             )
-            self.remarks.update(rival.at for rival in rivals)
-        self.take(name, best.match, best.at)
+            self.remarks.update(rivals)
+        self.take(name, best.match, best.column)
 
-    def fits(self, name: str, at: int, unit: str = "") -> bool:
-        """Tell whether the cells at this place look like those of a known column."""
-        return content.holds(self.columns[name], self.header[at], unit, self.sample(at))
-
-    def sample(self, at: int) -> list[Cell]:
-        """Return the first cells of a column that say something."""
-        return content.sample(self.grid.columns[at])
+    def fits(self, name: str, column: FileColumn, unit: str = "") -> bool:
+        """Tell whether a column's cells look like those of a known one."""
+        return content.holds(self.columns[name], column, unit)
 
     def _data_rows(self) -> list[int]:
         """Return the rows that are not notes, comments or totals."""
@@ -203,14 +202,20 @@ class MatchedTable:
     def _warn_of_hidden_rows(self) -> None:
         if hidden := [number for number in self.row_numbers if number in self.grid.hidden]:
             which = f"rows {some(hidden, 8)} are" if hidden[1:] else f"row {hidden[0]} is"
-            self.reading.warn(
-                f"{self.name}: {which} hidden, but read all the same. Delete what is not meant."
-            )
+            self.warn(f"{which} hidden, but read all the same. Delete what is not meant.")
 
-    def unused(self) -> list[int]:
-        """Return where the columns stand that are neither read nor settled to be text."""
-        taken = {*self.index.values(), *self.remarks}
-        return [i for i in range(len(self.header)) if i not in taken]
+    def unused(self) -> list[FileColumn]:
+        """Return the columns that are neither read nor settled to be text."""
+        taken = {*self.index.values(), *(column.at for column in self.remarks)}
+        return [column for column in self.grid.columns if column.at not in taken]
+
+    def warn(self, text: str) -> None:
+        """Warn of something in this table."""
+        self.reading.warn(f"{self.name}: {text}")
+
+    def error(self, text: str) -> InputError:
+        """Return an error in this table, after which nothing more can be read."""
+        return InputError(f"{self.name}: {text}")
 
     def require(self, name: str, holding: str) -> None:
         """Raise unless the table has this column."""
@@ -222,29 +227,14 @@ class MatchedTable:
             )
             self._raise_unless_collecting()
 
-    def option(self, at: int, name: str) -> str:
-        """Return the flag that tells how to read a column, for a message."""
-        return f'--column "{self.title(at):.200}={name}"'
-
-    def title(self, index: int) -> str:
-        """Return a column's header, or its number if it has none."""
-        return self.header[index] or f"column {index + 1}"
-
-    def heading(self, name: str) -> str:
-        """Return the header under which a field stands."""
-        return self.title(self.index[name]) if name in self else name
-
     def where(self, row: int, name: str) -> str:
         """Return the file, row and column of a cell, for a message."""
-        return f"{self.name}: row {self.row_numbers[row]}, column {self.heading(name)!r:.60}"
-
-    def error(self, row: int, name: str, message: str) -> InputError:
-        """Return the error for a cell."""
-        return InputError(f"{self.where(row, name)}: {message}")
+        return f"{self.name}: row {self.row_numbers[row]}, column {self[name].title!r:.60}"
 
     def fault(self, row: int, name: str, message: str) -> None:
         """Record a cell's fault."""
-        self.faults.in_cell(self.row_numbers[row], self.heading(name), message)
+        title = self[name].title if name in self else name
+        self.faults.in_cell(self.row_numbers[row], title, message)
 
     def _raise_unless_collecting(self) -> None:
         if not self.collects:
@@ -252,14 +242,13 @@ class MatchedTable:
 
     def unit(self, name: str) -> str:
         """Return the unit that a column's header names, or else the column's usual one."""
-        in_hours = self.columns[name].units is SECONDS and keyword(self.heading(name)).startswith(
-            "hour"
-        )
-        return self.matches[name].unit or ("h" if in_hours else self.columns[name].unit)
+        known = self.columns[name]
+        in_hours = known.units is SECONDS and keyword(self[name].header).startswith("hour")
+        return self.matches[name].unit or ("h" if in_hours else known.unit)
 
     def raw(self, name: str) -> Sequence[Cell]:
         """Return a column as it is; all blank if the table lacks it."""
-        return self.grid.columns[self.index[name]] if name in self else [""] * len(self)
+        return self[name].cells
 
 
 def is_decoration(row: Sequence[Cell], known: Iterable[int]) -> bool:

@@ -52,11 +52,8 @@ def read_matrix_file(
     if has_top and len(top) < size:
         raise InputError(f"{sheet.name}: row {rows[0][0]}: give a label for every column.")
     columns = top or range(1 + has_side, size + 1 + has_side)
-    return (
-        _values(sheet, [(number, row[has_side:]) for number, row in body], columns, units),
-        side,
-        top,
-    )
+    numbers = [(number, row[has_side:]) for number, row in body]
+    return _values(sheet, numbers, columns, units), side, top
 
 
 def as_labels(values: Iterable[object]) -> list[str]:
@@ -161,7 +158,5 @@ def _plain_numbers(row: list[Cell], marks: set[str]) -> list[float]:
 
 
 def _number(cell: Cell, marks: set[str], units: Mapping[str, float]) -> float:
-    value, unit = (math.nan, "") if _is_no_road(cell) else to_number(cell, marks)
-    if unit and unit not in units:
-        raise InputError(f"{cell!r} has an unknown unit. Write the number alone.")
+    value, unit = (math.nan, "") if _is_no_road(cell) else to_number(cell, marks, units)
     return value * units.get(unit, 1.0)

@@ -61,31 +61,30 @@ def _rows_by_day(
     days: dict[str, dict[float, int]] = {}
     for row, (date, time_s) in enumerate(zip(dates, times_s, strict=True)):
         if time_s > DAY_S:
-            raise table.error(row, "time", "give a time from 00:00 to 24:00.")
+            raise InputError(f"{table.where(row, 'time')}: give a time from 00:00 to 24:00.")
         first = days.setdefault(date, {}).setdefault(time_s % DAY_S, row)
         if first != row and time_s < DAY_S:
-            raise table.error(
-                row,
-                "time",
-                f"{clock_text(time_s)} is also in row {table.row_numbers[first]}. "
-                "Keep one, or add a column 'day' if these are recorded days.",
+            raise InputError(
+                f"{table.where(row, 'time')}: {clock_text(time_s)} is also in row "
+                f"{table.row_numbers[first]}. Keep one, or add a column 'day' if these are "
+                "recorded days."
             )
     return days
 
 
 def _recorded_rows(table: Table, days: dict[str, dict[float, int]]) -> NDArray[np.intp]:
     if "sd_kmh" in table:
-        raise InputError(
-            f"{table.name}: a table of several days holds recorded speeds, which have no sd_kmh. "
+        raise table.error(
+            "a table of several days holds recorded speeds, which have no sd_kmh. "
             "Remove that column, or keep only the day to plan."
         )
     times_s = sorted({time_s for day in days.values() for time_s in day})
     periods = intervals(times_s)
     if len(days) * len(periods) > _MAX_RECORDED:
-        raise InputError(f"{table.name}: the limit is {_MAX_RECORDED:,} days times intervals.")
+        raise table.error(f"the limit is {_MAX_RECORDED:,} days times intervals.")
     for date, day in days.items():
         if len(day) < len(times_s):
             missing = clock_text(min(set(times_s) - set(day)))
             message = f"{date!r:.40} has no row for {missing}. Give every day the same times."
-            raise table.error(min(day.values()), "day", message)
+            raise InputError(f"{table.where(min(day.values()), 'day')}: {message}")
     return np.array([[day[time_s] for time_s in times_s] for day in days.values()])[:, periods]

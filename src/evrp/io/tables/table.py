@@ -3,21 +3,16 @@
 import copy
 import math
 from collections.abc import Callable, Collection, Iterable, Sequence
-from difflib import get_close_matches
 from functools import cached_property
 from pathlib import PurePath
 from typing import Self, TypeVar
 
 from evrp.io.notices import counted, some
-from evrp.io.tables import content, values
-from evrp.io.tables.columns import (
-    OWN_NAME,
-    SYNONYM,
-)
+from evrp.io.tables import values
+from evrp.io.tables.columns import OWN_NAME, SYNONYM
 from evrp.io.tables.header import MatchedTable
 from evrp.io.tables.times import Stamp, in_zone, is_any_time, plain_time_reader, to_stamp
 from evrp.io.tables.values import INVERSE_UNITS, SECONDS, Cell, keyword
-from evrp.io.tables.vocabulary import parse_header
 from evrp.model.clock import to_clock
 from evrp.model.errors import InputError
 from evrp.model.limits import MAX_AMOUNT
@@ -74,9 +69,7 @@ class Table(MatchedTable):
                     return duration_s
                 if set(str(cell)) & set(":h"):
                     return to_clock(str(cell).removesuffix("min").removesuffix("m"))
-            value, typed = values.to_number(cell, marks)
-            if typed and typed not in units:
-                raise InputError(f"{cell!r} has an unknown unit. Write the number alone.")
+            value, typed = values.to_number(cell, marks, units)
             factor = units.get(typed or unit, 1.0)
             if (typed or unit) in INVERSE_UNITS:
                 return 1 / (value * factor) if value * factor > 1 / high else math.nan
@@ -157,36 +150,30 @@ class Table(MatchedTable):
         marks = values.decimal_marks(cell for column in numeric for cell in column)
         return marks or values.usual_marks(self.grid.delimiter, numeric)
 
-    def warn_of_rows(self, rows: Collection[int], noun: str, text: str) -> None:
-        """Warn of these rows, if any. `text` has a {} for their count, and one for their names."""
+    def names_of(self, rows: Collection[int], fields: Sequence[str] = ("id",)) -> str:
+        """List some rows for a message, each by the first of these columns that the table has."""
+        names = self.texts(next((name for name in fields if name in self), fields[0]))
+        return some([names[row] or f"row {self.row_numbers[row]}" for row in sorted(rows)], 5)
+
+    def warn_of_rows(self, rows: Collection[int], noun: str, text: str, advice: str = "") -> None:
+        """Warn of these rows by name, if there are any. `text` has a {} for their count."""
         if rows:
-            names = self.texts(
-                next(
-                    (
-                        name
-                        for name in ("plate", "name" if noun == "station" else "id", "model")
-                        if name in self
-                    ),
-                    "id",
-                )
-            )
-            called = [names[row] or f"row {self.row_numbers[row]}" for row in sorted(rows)]
-            self.reading.warn(
-                f"{self.name}: {text.format(counted(len(rows), noun), some(called, 5))}"
-            )
+            fields = ("name", "id") if noun == "station" else ("plate", "id", "model")
+            count, names = counted(len(rows), noun), self.names_of(rows, fields)
+            self.warn(f"{text.format(count)}: {names}. {advice}".rstrip())
 
     def describe(self, rows: str, read: Iterable[str], rest: str = "") -> None:
         """Tell the user what the rows are, and how these known columns were read."""
-        columns = ", ".join(map(self.read_as, sorted(read, key=self.index.__getitem__)))
+        columns = ", ".join(map(self._read_as, sorted(read, key=self.index.__getitem__)))
         self.reading.note(None, f"{PurePath(self.name).name} ({rows}): {columns}{rest}")
 
-    def read_as(self, name: str) -> str:
+    def _read_as(self, name: str) -> str:
         """Return a header, with the field and unit that it was read as unless that is plain."""
-        header, match = self.heading(name), self.matches[name]
+        header, match = self[name].title, self.matches[name]
         is_plain = match.rank == OWN_NAME or keyword(header) in ("latitude", "longitude")
         if is_plain and (match.unit or "volume" not in name):
             return header
-        has_own_units = content.mostly(self.sample(self.index[name]), values.unit_of)
+        has_own_units = self[name].mostly(values.unit_of)
         unit, name = "" if has_own_units else self.unit(name), name.partition(" ")[0]
         if not unit or name.endswith(unit.replace("/", "_per_")) or name in ("price", "prize"):
             return f"{header!r:.40} as {name}"
@@ -195,13 +182,10 @@ class Table(MatchedTable):
 
     def describe_all(self, rows: str) -> None:
         """Describe the table with its ignored columns, and warn of those that look mistyped."""
-        unused = [self.header[i] for i in self.unused() if self.header[i]]
-        self.describe(rows, self.index, f"; not used: {some(unused, 10)}" if unused else "")
-        missing = {keyword(name): name for name in self.columns if name not in self}
-        for header in unused[:100]:
-            close = get_close_matches(keyword(header)[:60], missing, n=1, cutoff=0.75)
-            if close and not all(parse_header(header)):
-                self.reading.warn(
-                    f"{self.name}: column {header!r:.40} is ignored. "
-                    f"Did you mean {missing[close[0]]!r}?"
-                )
+        unused = [column for column in self.unused() if column.header]
+        headers = some([column.header for column in unused], 10)
+        self.describe(rows, self.index, f"; not used: {headers}" if unused else "")
+        missing = [name for name in self.columns if name not in self]
+        for column in unused[:100]:
+            if meant := column.misspells(missing, 0.75):
+                self.warn(f"column {column} is ignored. Did you mean {meant!r}?")

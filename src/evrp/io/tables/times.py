@@ -74,7 +74,7 @@ def date_in(cell: Cell) -> str:
     text = to_text(cell)
     if compact := _COMPACT.fullmatch(text):
         return "-".join(compact.groups()[:3])
-    if is_number(cell) and _SERIAL_DAYS[0] < (days := roughly(cell) or 0) < _SERIAL_DAYS[1]:
+    if is_number(cell) and _SERIAL_DAYS[0] < (days := roughly(cell)) < _SERIAL_DAYS[1]:
         return from_serial(days).date
     return split_date(text)[0]
 

@@ -92,13 +92,18 @@ def to_cell(value: object) -> Cell:
     if value is None or type(value).__name__ in ("NAType", "NaTType"):
         return ""
     if isinstance(value, dt.timedelta):
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+        return time_text(value.total_seconds())
     if isinstance(value, (Real, Decimal)) and not isinstance(value, Integral):
         return "" if math.isnan(value) else float(value)
     if isinstance(value, int) and abs(value) > 1e300:
         return math.inf
     return _tidy(str(value))
+
+
+def time_text(time_s: float) -> str:
+    """Return seconds as a cell would hold them, such as 26:05:00."""
+    minutes, seconds = divmod(round(time_s), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
 
 
 def to_cells(texts: Sequence[str]) -> list[Cell]:
@@ -183,12 +188,12 @@ def unit_of(cell: Cell) -> str | None:
     return unit if values else None
 
 
-def roughly(cell: Cell) -> float | None:
-    """Return a cell's number without knowing the decimal mark, so that 1,500 is 1.5.
+def roughly(cell: Cell) -> float:
+    """Return a cell's number without knowing the decimal mark, so that 1,500 is 1.5; or else 0.
 
     That is enough to judge what a column holds, but not to read it.
     """
-    return cell if isinstance(cell, float) else min(_readings(cell)[0].values(), default=None)
+    return cell if isinstance(cell, float) else min(_readings(cell)[0].values(), key=abs, default=0)
 
 
 def is_number(cell: Cell) -> bool:
@@ -214,8 +219,8 @@ def usual_marks(delimiter: str, columns: Sequence[Sequence[Cell]]) -> set[str]:
     return set() if any(other in str(cell) for column in columns for cell in column) else {mark}
 
 
-def to_number(cell: Cell, marks: set[str]) -> tuple[float, str]:
-    """Return a cell's number and the unit typed after it, given the decimal marks in use."""
+def to_number(cell: Cell, marks: set[str], units: Collection[str] = ()) -> tuple[float, str]:
+    """Return a cell's number and which of the `units` follows it, given the decimal marks."""
     values, unit = ({".": cell}, "") if isinstance(cell, float) else _readings(cell)
     if not values or not all(map(math.isfinite, values.values())):
         raise InputError(f"{cell!r:.60} is not a number. Write one such as 12 or 12.5.")
@@ -225,6 +230,8 @@ def to_number(cell: Cell, marks: set[str]) -> tuple[float, str]:
             f"{cell!r} may mean {min(possible):g} or {max(possible):.0f}. "
             "Write it without a thousands separator, or with a fourth decimal."
         )
+    if unit and unit not in units:
+        raise InputError(f"{cell!r} has an unknown unit. Write the number alone.")
     return (possible.pop() if len(possible) == 1 else values[min(marks)]) + 0.0, unit
 
 

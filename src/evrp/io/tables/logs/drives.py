@@ -67,21 +67,18 @@ class Drives:
         if "duration" in table and (table.unit("duration") or not has_both_ends):
             duration_s = rows.seconds("duration")
             is_too_slow = (self.distance_m < _WALKING_MPS * duration_s).mean() > 0.5
-            return (
-                rows.as_minutes("duration")
-                if is_too_slow and rows.may_be_minutes("duration")
-                else duration_s
-            )
+            in_minutes = is_too_slow and rows.may_be_minutes("duration")
+            return rows.as_minutes("duration") if in_minutes else duration_s
         if has_both_ends:
             return rows.span_s
-        speed_mps = rows.speed_mps()
+        speed_mps = rows.measured("speed", "speed_kmh or speed_mph")
         return self.distance_m / np.where(speed_mps > 0, speed_mps, np.nan)
 
     @cached_property
     def distance_m(self) -> Floats:
         """How far each leg went."""
-        if (given_m := self.rows.distance_m()) is not None:
-            return given_m
+        if "distance" in self.rows.table:
+            return self.rows.metres("distance")
         return -self._fall(self.rows.metres("odometer_start"), self.rows.metres("odometer_end"))
 
     @cached_property
@@ -110,18 +107,14 @@ class Drives:
         table = self.rows.table
         types, places = table.texts("type"), table.texts("place")
         others = np.flatnonzero(stops & ~self.at_customer)
-        if names := list(
-            dict.fromkeys(filter(None, (places[row] or types[row] for row in others)))
-        ):
+        labels = filter(None, (places[row] or types[row] for row in others))
+        if names := list(dict.fromkeys(labels)):
             table.reading.note("stops", f"{len(others):,} stops are no service: {some(names)}")
         counted = dict.fromkeys(types[row] for row in np.flatnonzero(stops & self.at_customer))
-        if unknown := [
-            text
-            for text in counted
-            if text and not _kind_of(text) and not topics(text) & {"trip", "place", "parking"}
-        ]:
-            table.reading.warn(
-                f"{table.name}: stops of the type {some(unknown)} count as service at a customer. "
+        vague = (text for text in counted if text and not _kind_of(text))
+        if unknown := [text for text in vague if not topics(text) & {"trip", "place", "parking"}]:
+            table.warn(
+                f"stops of the type {some(unknown)} count as service at a customer. "
                 "If they are not, call them depot, station or break."
             )
 
@@ -142,9 +135,8 @@ class Drives:
     def _says_stop(self) -> Bools:
         """In a log that mixes legs and stops, a stop has a type and covers no distance."""
         moves = self.distance_m > 0
-        return np.asarray(
-            np.array(list(map(bool, self.rows.table.texts("type")))) & ~moves & moves.any()
-        )
+        has_type = np.array(list(map(bool, self.rows.table.texts("type"))))
+        return np.asarray(has_type & ~moves & moves.any())
 
     def _fall(self, leaving: Floats, arriving: Floats) -> Floats:
         """Return how far a gauge fell over each leg. It may have been read on arriving only."""

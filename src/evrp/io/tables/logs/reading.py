@@ -7,14 +7,14 @@ import numpy as np
 
 from evrp.fitting.log import MIN_RECORDS, MIN_SHIFTS, UNKNOWN, Log, Records
 from evrp.io.notices import Reading, counted, refuse
-from evrp.io.tables import content
 from evrp.io.tables.columns import columns_of, to_mapping, unused_mappings
+from evrp.io.tables.file_column import FileColumn
 from evrp.io.tables.logs import records
 from evrp.io.tables.logs.drives import Drives
 from evrp.io.tables.logs.rows import Names, Rows
 from evrp.io.tables.table import Table
 from evrp.io.tables.times import to_zone
-from evrp.io.tables.values import is_number, unit_in
+from evrp.io.tables.values import unit_in
 from evrp.model.checks import number
 from evrp.model.errors import InputError
 
@@ -83,29 +83,28 @@ def _log_of(drives: Drives, battery_kwh: float | None) -> Log:
         raise InputError(f"{reasons[0]} {_advice(table) or _NEEDED}")
     table.describe_all(counted(len(table), "row"))
     if not (log.legs and log.shifts) and not log.waits and (advice := _advice(table)):
-        table.reading.warn(f"{table.name}: more could be learnt. {advice}")
+        table.warn(f"more could be learnt. {advice}")
     return log
 
 
 def _advice(table: Table) -> str:
     """Return the options that name the unused columns whose content fits a missing quantity."""
-    found: dict[str, int] = {}
-    for at in table.unused():
+    found: dict[str, FileColumn] = {}
+    for column in table.unused():
         names = (name for name in _GUESSABLE if name not in table and name not in found)
-        if name := next((name for name in names if _may_be(table, name, at)), None):
-            found[name] = at
+        if name := next((name for name in names if _may_be(table, name, column)), None):
+            found[name] = column
     if {"start", "end"} <= {*found, *table.index}:
         found.pop("duration", None)
-    options = " ".join(table.option(at, name) for name, at in found.items())
+    options = " ".join(column.option(name) for name, column in found.items())
     return options and f"If that is what these columns hold, say {options}."
 
 
-def _may_be(table: Table, name: str, at: int) -> bool:
+def _may_be(table: Table, name: str, column: FileColumn) -> bool:
     """Tell whether a column fits a quantity. Plain numbers need its unit in their header."""
-    is_plain = content.mostly(table.sample(at), is_number) and name not in ("start", "end")
-    return table.fits(name, at) and (
-        not is_plain or bool(unit_in(table.header[at], table.columns[name].units))
-    )
+    needs_unit = column.has_numbers and name not in ("start", "end")
+    has_unit = bool(unit_in(column.header, table.columns[name].units))
+    return table.fits(name, column) and (has_unit or not needs_unit)
 
 
 def _fleet_log(drives: Drives, battery_kwh: float | None) -> Log:

@@ -18,7 +18,6 @@ from evrp.fitting.stops import waits_behind
 from evrp.io.notices import counted
 from evrp.io.tables.logs.drives import Drives
 from evrp.io.tables.logs.rows import Rows
-from evrp.model.errors import InputError
 from evrp.model.traffic import DAY_S
 
 _PLAUSIBLE_KMH = 1, 160
@@ -53,11 +52,8 @@ def shifts_of(drives: Drives, used: Floats, *, in_kwh: bool) -> Shifts | None:
     if not driven.any():
         return None
     chosen = np.flatnonzero(_screened(rows, driven, driven, "trips", "dated"))
-    day, length_m, temperature_c = (
-        rows.day[chosen],
-        distance_m[chosen],
-        rows.temperature_c()[chosen],
-    )
+    day, length_m = rows.day[chosen], distance_m[chosen]
+    temperature_c = rows.temperature_c()[chosen]
     shift = numbered(day, rows.vehicle[chosen]) if day.max() != UNKNOWN else np.arange(len(day))
     measured_m = np.bincount(shift, length_m * np.isfinite(temperature_c))
     firsts = chosen[np.unique(shift, return_index=True)[1]]
@@ -71,28 +67,29 @@ def shifts_of(drives: Drives, used: Floats, *, in_kwh: bool) -> Shifts | None:
         rows.labels("model")[firsts],
     )
     per_km = 1e3 * shifts.used / shifts.distance_m
-    typical, (low, high) = float(np.median(per_km)), _PLAUSIBLE_KWH_PER_KM
-    if typical <= 0 or (in_kwh and not low <= typical <= high):
-        raise InputError(
-            f"{rows.table.name}: a typical day uses {typical:.3g} "
+    typical = float(np.median(per_km))
+    if not _is_plausible(typical, in_kwh):
+        raise rows.table.error(
+            f"a typical day uses {typical:.3g} "
             f"{'kWh' if in_kwh else 'points of charge'} a km, which no van does. Check the units."
         )
     expected = np.full(len(shifts), typical)
     for own in (shifts.van == van for van in np.unique(shifts.van)):
-        if (
-            own.sum() >= MIN_SHIFTS
-            and (median := np.median(per_km[own])) > 0
-            and (not in_kwh or low <= median <= high)
-        ):
+        if own.sum() >= MIN_SHIFTS and _is_plausible(median := np.median(per_km[own]), in_kwh):
             expected[own] = median
     usual = (expected / _STRAY_FACTOR <= per_km) & (per_km <= expected * _STRAY_FACTOR)
     if not usual.all():
-        rows.table.reading.warn(
-            f"{rows.table.name}: left out {(~usual).sum():,} of {len(usual):,} vehicle days whose "
+        rows.table.warn(
+            f"left out {(~usual).sum():,} of {len(usual):,} vehicle days whose "
             f"energy use a km is not within {_STRAY_FACTOR} times the usual; the first is in row "
             f"{rows.table.row_numbers[chosen[np.argmin(usual[shift])]]}."
         )
     return shifts[usual]
+
+
+def _is_plausible(per_km: float, in_kwh: bool) -> bool:
+    low, high = _PLAUSIBLE_KWH_PER_KM
+    return low <= per_km <= high if in_kwh else per_km > 0
 
 
 def services_of(drives: Drives) -> Timed | None:
@@ -162,7 +159,7 @@ def waits_at_stations(drives: Drives) -> Waits:
     """Return how long a van would have waited behind the sessions in a station's own log."""
     rows, table = drives.rows, drives.rows.table
     if rows.day.max() == UNKNOWN:
-        raise InputError(f"{table.name}: charging sessions need their dates. Add a column date.")
+        raise table.error("charging sessions need their dates. Add a column date.")
     start_s, duration_s = np.where(
         drives.are_stops, [rows.end_s, -rows.span_s], [rows.start_s, rows.span_s]
     )
@@ -173,7 +170,7 @@ def waits_at_stations(drives: Drives) -> Waits:
     count = counted(int(kept.sum()), "session")
     table.reading.assume("chargers", f"waits are a van's behind {count}, from 8:00 to 18:00")
     if kept.sum() < ENOUGH_RECORDS:
-        table.reading.warn(f"{table.name}: too little data: the waits rest on {count}.")
+        table.warn(f"too little data: the waits rest on {count}.")
     if "plug" not in table:
         table.reading.assume("chargers", "there are as many plugs as were ever in use at once")
     first, *others = (
@@ -188,13 +185,13 @@ def _screened(rows: Rows, among: Bools, kept: Bools, noun: str, rule: str) -> Bo
     table, kept = rows.table, among & kept & rows.is_dated
     left_out = among & ~kept
     if left_out.sum() > kept.sum():
-        raise InputError(
-            f"{table.name}: {kept.sum():,} of {among.sum():,} {noun} are {rule}. "
+        raise table.error(
+            f"{kept.sum():,} of {among.sum():,} {noun} are {rule}. "
             "A fit takes at least half of them. Check the units."
         )
     if left_out.any():
-        table.reading.warn(
-            f"{table.name}: left out {left_out.sum():,} of {among.sum():,} {noun} that are not "
+        table.warn(
+            f"left out {left_out.sum():,} of {among.sum():,} {noun} that are not "
             f"{rule}; the first is in row {table.row_numbers[np.argmax(left_out)]}."
         )
     return kept

@@ -12,9 +12,7 @@ from evrp.fitting.log import UNKNOWN, Bools, Floats, Ints
 from evrp.io.tables.table import Table
 from evrp.io.tables.times import date_in, day_number, day_numbers, is_date, split_date
 from evrp.io.tables.values import METRES, is_nothing, is_number, unit_of
-from evrp.io.tables.vocabulary import topics
 from evrp.model.checks import choice
-from evrp.model.errors import InputError
 from evrp.model.limits import MAX_AMOUNT, MAX_TIME_S
 from evrp.model.traffic import DAY_S
 
@@ -52,9 +50,8 @@ class Names:
         return np.array([numbers[dates[text]] if text else UNKNOWN for text in texts], np.intp)
 
     def _number(self, name: str) -> int:
-        if (number := self._numbers.setdefault(name.casefold(), len(self.texts))) == len(
-            self.texts
-        ):
+        number = self._numbers.setdefault(name.casefold(), len(self.texts))
+        if number == len(self.texts):
             self.texts.append(name)
         return number
 
@@ -66,7 +63,8 @@ class Rows:
         self.table, self._names, self._distance_unit = table, names, distance_unit
         dates = () if "start" in table else filter(None, table.texts("date"))
         if any(split_date(date)[0] and not is_date(date) for date in dates):
-            table.take("start", table.matches.pop("date"), table.index.pop("date"))
+            table.take("start", table.matches["date"], table["date"])
+            del table.index["date"], table.matches["date"]
         self.has_start = "start" in table
         self._clocks = self._local("start"), self._local("end")
 
@@ -118,11 +116,15 @@ class Rows:
         """From setting off to arriving. It is negative where a row is a stop."""
         return np.array([_between(*pair) for pair in zip(*self._clocks, strict=True)])
 
+    def measured(self, name: str, headers: str, high: float = MAX_AMOUNT) -> Floats:
+        """Read a column whose header or cells name its unit. If none does, advise `headers`."""
+        return (
+            self.numbers(name, high) if self.has_unit(name) else self._without_unit(name, headers)
+        )
+
     def seconds(self, name: str) -> Floats:
-        """Read a column of lengths of time, if its header or its cells say in which unit."""
-        if not self.has_unit(name):
-            return self._without_unit(name, f"{name}_min or {name}_s")
-        return self.numbers(name, MAX_TIME_S)
+        """Read a column of lengths of time."""
+        return self.measured(name, f"{name}_min or {name}_s", MAX_TIME_S)
 
     def may_be_minutes(self, name: str) -> bool:
         """Tell whether a column's times have two parts, and so may be minutes and seconds."""
@@ -131,53 +133,32 @@ class Rows:
 
     def as_minutes(self, name: str) -> Floats:
         """Read such a column as minutes and seconds, and say so."""
-        header = self.table.heading(name)
-        self.table.reading.assume("columns", f"{header!r:.40} is in minutes and seconds")
+        self.table.reading.assume("columns", f"{self.table[name]} is in minutes and seconds")
         return self.seconds(name) / 60
 
     def metres(self, name: str) -> Floats:
         """Read a column of lengths, whose unit the header or the user must name."""
         lengths, unit = self.numbers(name, _MAX_LENGTH_M), self._distance_unit
         factor = None if unit is None else METRES[choice("distance_unit", unit, METRES)]
-        if name not in self.table:
-            return lengths
-        if named := self.table.unit(name):
-            if factor not in (None, METRES[named]) and name == "distance":
-                raise InputError(
-                    f"{self.table.name}: the header says {named}, but distance_unit {unit}."
-                )
-            return lengths
+        named = name == "distance" and name in self.table and self.table.unit(name)
+        if named and factor not in (None, METRES[named]):
+            raise self.table.error(f"the header says {named}, but distance_unit {unit}.")
         if self.has_unit(name):
             return lengths
         if factor is None:
-            raise InputError(
-                f"{self.table.name}: the distances have no unit. Set distance_unit "
+            raise self.table.error(
+                f"the distances have no unit. Set distance_unit "
                 f"(--distance-unit) to 'm', 'km' or 'mi', or call the column {name}_m, "
                 f"{name}_km or {name}_mi."
             )
         return lengths * factor
 
-    def distance_m(self) -> Floats | None:
-        """Return the length of each leg, if a column gives it outright."""
-        return self.metres("distance") if "distance" in self.table else None
-
-    def speed_mps(self) -> Floats:
-        """Return each leg's mean speed."""
-        if not self.has_unit("speed"):
-            return self._without_unit("speed", "speed_kmh or speed_mph")
-        return self.numbers("speed")
-
     def kwh(self, distance_m: Floats) -> Floats:
         """Return each leg's energy, given outright or by the kilometre."""
-        for name in "energy", "rate":
-            if name in self.table and self.has_unit(name):
-                return self.numbers(name) * (1 if name == "energy" else distance_m / 1e3)
-        unnamed = [name for name in ("energy", "rate") if name in self.table]
-        return (
-            self._without_unit(unnamed[0], "kwh or kwh_per_100km")
-            if unnamed
-            else self.numbers("energy")
-        )
+        given = [name for name in ("energy", "rate") if name in self.table] or ["energy"]
+        name = next(filter(self.has_unit, given), given[0])
+        per_leg = 1 if name == "energy" else distance_m / 1e3
+        return self.measured(name, "kwh or kwh_per_100km") * per_leg
 
     def soc_pct(self) -> tuple[Floats, Floats]:
         """Return the state of charge on setting off and on arriving."""
@@ -206,13 +187,13 @@ class Rows:
     def _local(self, name: str) -> Sequence[Clock | None]:
         table = self.table
         stamps = table.stamps(name)
-        if "zone" in topics(table.heading(name)):
+        if table[name].is_about("zone"):
             stamps = [stamp and stamp._replace(offset_s=stamp.offset_s or 0.0) for stamp in stamps]
         if table.reading.zone is not None:
             return table.clocks(name, stamps)
         if {stamp.offset_s for stamp in stamps if stamp} == {0}:
-            table.reading.warn(
-                f"{table.name}: the times are in UTC, and so are the hours of the fitted speeds. "
+            table.warn(
+                "the times are in UTC, and so are the hours of the fitted speeds. "
                 "If the fleet's clocks differ, convert them or add --timezone."
             )
         return [stamp and stamp[:2] for stamp in stamps]
@@ -221,15 +202,12 @@ class Rows:
         """Tell whether the header names a unit, or else each cell that is filled."""
         if name not in self.table or self.table.unit(name):
             return True
-        cells = (cell for cell in set(self.table.raw(name)) if not is_nothing(cell))
-        return not any(map(is_number, cells))
+        return not self.table[name].rows_where(is_number)
 
     def _without_unit(self, name: str, headers: str) -> Floats:
-        table = self.table
-        table.reading.warn(
-            f"{table.name}: column {table.heading(name)!r:.40} is ignored, as it has no unit. "
-            f"Call it {headers}, as with {table.option(table.index[name], headers.split()[0])}."
-        )
+        column = self.table[name]
+        advice = f"Call it {headers}, as with {column.option(headers.split()[0])}."
+        self.table.warn(f"column {column} is ignored, as it has no unit. {advice}")
         return np.full(len(self), np.nan)
 
 

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -12,11 +12,11 @@ from evrp.io.notices import counted, some
 from evrp.io.spec import PLUGS, POWER_KW
 from evrp.io.tables import content
 from evrp.io.tables.columns import SYNONYM
+from evrp.io.tables.stops.coordinates import own_points
 from evrp.io.tables.stops.matching import StopsTable
 from evrp.io.tables.stops.orders import service_times
-from evrp.io.tables.stops.rows import readable_positions
 from evrp.io.tables.stops.windows import station_hours
-from evrp.io.tables.values import Cell, is_nothing, keyword, to_text, unit_of
+from evrp.io.tables.values import Cell, is_nothing, keyword, to_names, to_text, unit_of
 from evrp.io.tables.vocabulary import fold, mentions, says, topics
 from evrp.model.assumptions import Topic
 from evrp.model.charging import ChargingCurve
@@ -51,49 +51,34 @@ _curve_of = cache(ChargingCurve.from_power)
 
 def unusable_rows(table: StopsTable, others: Sequence[Place]) -> set[int]:
     """Return the rows of a table of stations that no van can use, and say why."""
-    broken, unsure = _out_of_service(table)
-    routine = {}
-    if "fuel" in table:
-        fuels = enumerate(table.texts("fuel"))
-        routine["for other fuels"] = {
-            row for row, fuel in fuels if keyword(fuel or "elec") != "elec"
-        }
+    routine = {"for other fuels": table["fuel"].rows_where(lambda cell: keyword(cell) != "elec")}
     if table.is_register:
-        access = enumerate(table.raw("access"))
         routine["over 100 km from the stops"] = _far_rows(table, others)
-        routine["private"] = {row for row, cell in access if _is_private(cell)}
-    routine["with restricted access"] = {
-        row for row, cell in enumerate(table.raw("restricted")) if "yes" in says(cell)
-    }
-    closed, unclear = _by_opening_hours(table)
+        routine["private"] = table["access"].rows_where(_is_private)
+    routine["with restricted access"] = table["restricted"].rows_where(lambda c: "yes" in says(c))
     dropped: set[int] = set()
     for reason, rows in routine.items():
         if rows := rows - dropped:
             table.reading.assume("chargers", f"left out {len(rows):,} {reason}")
             dropped |= rows
-    days = table.reading.date or "all of Monday to Friday"
-    for rows, text in (
-        (broken, "left out {} not in service: {}."),
-        (closed, f"left out {{}} not open on {days}: {{}}."),
-        (unclear, "left out {} whose hours cannot be read: {}. Write hours such as 7:00-22:00."),
+    (broken, unsure), (closed, unclear) = _by_status(table), _by_opening_hours(table)
+    for rows, reason, advice in (
+        (broken, "not in service", ""),
+        (closed, f"not open on {table.reading.date or 'all of Monday to Friday'}", ""),
+        (unclear, "whose hours cannot be read", "Write hours such as 7:00-22:00."),
     ):
-        table.warn_of_rows(rows - dropped, "station", text)
+        table.warn_of_rows(rows - dropped, "station", f"left out {{}} {reason}", advice)
         dropped |= rows
-    text = "kept {} whose status is unclear: {}. Check that they work."
-    table.warn_of_rows(unsure - dropped, "station", text)
+    text = "kept {} whose status is unclear"
+    table.warn_of_rows(unsure - dropped, "station", text, "Check that they work.")
     return dropped
 
 
 def _by_opening_hours(table: StopsTable) -> tuple[set[int], set[int]]:
     """Return the rows that are closed all day, and those that state times which cannot be read."""
     closed, unclear = set(), set()
-    rows = zip(
-        table.each("window", to_text),
-        table.raw("window_start"),
-        table.raw("window_end"),
-        strict=True,
-    )
-    for row, (text, start, end) in enumerate(rows):
+    columns = table.each("window", to_text), table.raw("window_start"), table.raw("window_end")
+    for row, (text, start, end) in enumerate(zip(*columns, strict=True)):
         try:
             if text and start == end == "" and station_hours(table, text) == []:
                 closed.add(row)
@@ -102,20 +87,13 @@ def _by_opening_hours(table: StopsTable) -> tuple[set[int], set[int]]:
     return closed, unclear
 
 
-def _out_of_service(table: StopsTable) -> tuple[set[int], set[int]]:
-    """Return the rows whose status says so, and those whose status is not understood."""
-    asks = "working" in topics(table.heading("status"))
-
-    def state(cell: Cell) -> str:
-        known = content.service_state(cell, is_question=asks)
-        return known or _STATUS_CODES.get(keyword(cell), "unsure")
-
-    states = table.each("status", state)
-    if not {"working", "broken"} & {*states} and keyword(table.heading("status")) == "estado":
+def _by_status(table: StopsTable) -> tuple[set[int], set[int]]:
+    """Return the rows that are out of service, and those whose status is not understood."""
+    column = table["status"]
+    asks = column.is_about("working")
+    broken, unsure = content.rows_by_status(column, is_question=asks, codes=_STATUS_CODES)
+    if keyword(column.header) == "estado" and unsure == column.rows_where(to_text):
         return set(), set()  # The word also means a state of a country.
-    broken, unsure = (
-        {r for r, each in enumerate(states) if each == s} for s in ("broken", "unsure")
-    )
     return broken, unsure
 
 
@@ -134,53 +112,42 @@ def _far_rows(table: StopsTable, others: Sequence[Place]) -> set[int]:
     west, east = min(lons) - lon_margin, max(lons) + lon_margin
     return {
         row
-        for row, (lat, lon) in readable_positions(table).items()
-        if not (south <= lat <= north and west <= lon <= east)
+        for row, point in enumerate(own_points(table))
+        if point and not (south <= point[0] <= north and west <= point[1] <= east)
     }
 
 
-def merge_rows(table: StopsTable) -> tuple[set[int], dict[int, int]]:
-    """Keep one row, the fastest, of each station that a register lists once for each plug.
+def repeated_rows(table: StopsTable) -> set[int]:
+    """Return all but the fastest row of each station that a register lists once for each plug.
 
-    Returns the rows to leave out, and how many plugs are that fast, by the number of the row that
-    is kept. The register's own count is that of the whole station, slow plugs included.
+    That row gets its `fast_plugs`, as the register's own count includes the slow ones.
     """
     if "id" not in table or not table.is_register:
-        return set(), {}
+        return set()
     sites = defaultdict(list)
-    for row, site in enumerate(
-        zip(*map(table.texts, ("id", "lat", "lon", "coordinates")), strict=True)
-    ):
+    columns = map(table.texts, ("id", "lat", "lon", "coordinates"))
+    for row, site in enumerate(zip(*columns, strict=True)):
         if site[0]:
             sites[site].append(row)
     powers = [max(each, default=0.0) for each in _powers(table)]
-    repeats, plugs = set(), {}
+    repeats = set()
     for rows in (rows for rows in sites.values() if len(rows) > 1):
         best = max(rows, key=powers.__getitem__)
         repeats |= {*rows} - {best}
         if (fastest := sum(powers[row] == powers[best] for row in rows)) < len(rows):
-            plugs[table.row_numbers[best]] = fastest
+            table.stops[best].fast_plugs = fastest
         table.reading.assume("chargers", "rows with one id and position are one station")
-    return repeats, plugs
+    return repeats
 
 
-def read_stations(
-    table: StopsTable,
-    ids: Sequence[str],
-    curves: Mapping[str, ChargingCurve],
-    counted_plugs: Mapping[int, int],
-) -> list[dict[str, Any]]:
-    """Return the fields of a `Station` for each row, except for the waits.
-
-    `counted_plugs` is from `merge_rows`.
-    """
-    named = table.each("curve", lambda cell: _named_curve(to_text(cell), curves))
-    service_s = service_times(table)
-    columns = _plugs_and_curves(table, ids, named, counted_plugs), _prices(table, ids), service_s
-    return [
-        {"plugs": plugs, "curve": curve, "price_per_kwh": price, "service_s": service or 0.0}
-        for (plugs, curve), price, service in zip(*columns, strict=True)
-    ]
+def read_stations(table: StopsTable, curves: Mapping[str, ChargingCurve]) -> None:
+    """Give each row the fields of a `Station`, except for the waits."""
+    table.put(
+        curve=table.each("curve", lambda cell: _named_curve(to_text(cell), curves)),
+        service_s=[each or 0.0 for each in service_times(table)],
+        price_per_kwh=_prices(table),
+    )
+    _read_plugs(table)
 
 
 def _named_curve(name: str, curves: Mapping[str, ChargingCurve]) -> ChargingCurve:
@@ -190,47 +157,38 @@ def _named_curve(name: str, curves: Mapping[str, ChargingCurve]) -> ChargingCurv
     return curves[name]
 
 
-def _plugs_and_curves(
-    table: StopsTable,
-    ids: Sequence[str],
-    named: Sequence[ChargingCurve | None],
-    counted_plugs: Mapping[int, int],
-) -> Iterator[tuple[int, ChargingCurve | None]]:
-    """Yield each station's number of plugs and their curve. Only its fastest plugs count."""
+def _read_plugs(table: StopsTable) -> None:
+    """Give each station its number of plugs and their curve. Only its fastest plugs count."""
     register = table.is_register
-    if register:
-        table.reading.note("chargers", "every connector fits")
-    assumed: dict[tuple[Topic, str], list[str]] = {}
-    columns = _powers(table), table.numbers("plugs", 0, _MAX_PLUGS), _levels(table), named
-    for row, (powers, plugs, (level_plugs, level_kw), curve) in enumerate(
+    assumed: dict[tuple[Topic, str], list[str]] = defaultdict(list)
+    columns = table.stops, _powers(table), table.numbers("plugs", 0, _MAX_PLUGS), _levels(table)
+    for row, (stop, powers, plugs, (level_plugs, level_kw)) in enumerate(
         zip(*columns, strict=True)
     ):
-        power = max(powers, default=None)
-        most = counted_plugs.get(table.row_numbers[row], math.inf)
-        if len(powers) > 1:
-            most = powers.count(max(powers))
+        power, curve = max(powers, default=None), stop.fields["curve"]
+        most = powers.count(max(powers)) if len(powers) > 1 else stop.fast_plugs
         if register:
             power, plugs = power or None, plugs or level_plugs
         if power is None and curve is None:
             power = level_kw or POWER_KW
             if register and not level_kw:
                 power, most = _by_connectors(table, row)
-            assumed.setdefault(("chargers", f"{power:g} kW at {{}} (column power_kw)"), []).append(
-                ids[row]
-            )
+            assumed["chargers", f"{power:g} kW at {{}} (column power_kw)"].append(stop.id)
         if most < math.inf:
             plugs = min(plugs or most, most)
         if plugs is None:
             plugs = level_plugs or (1 if register else PLUGS)
-            text = f"{counted(int(plugs), 'plug')} at {{}} (column plugs)"
-            assumed.setdefault(("plugs", text), []).append(ids[row])
+            assumed["plugs", f"{counted(int(plugs), 'plug')} at {{}} (column plugs)"].append(
+                stop.id
+            )
         if plugs < 1 or plugs % 1:
             table.fault(row, "plugs", f"give a whole number from 1, not {plugs:g}.")
         try:
-            curve = curve or _curve_of(power or 0.0)
+            stop.fields |= {"plugs": int(plugs), "curve": curve or _curve_of(power or 0.0)}
         except InputError:
             table.fault(row, "power", f"no charger gives {power:g} kW.")
-        yield int(plugs), curve
+    if register:
+        table.reading.note("chargers", "every connector fits")
     for (topic, text), stations in assumed.items():
         table.reading.assume(topic, text.format(some(stations)))
 
@@ -267,15 +225,9 @@ def _by_connectors(table: StopsTable, row: int) -> tuple[float, float]:
     Only a connector for direct current is taken to be fast, and only the columns that describe
     connectors are asked: a town may be called Rapid City.
     """
-    lists = [
-        [
-            ("direct_current" in mentions(each))
-            for each in re.split("[;,|]", to_text(cell)[:500])
-            if each.strip()
-        ]
-        for header, cell in zip(table.header, table.grid.rows[row], strict=True)
-        if _describes_connectors(header)
-    ]
+    cells = [each.cells[row] for each in table.grid.columns if _describes_connectors(each.header)]
+    listed = [filter(None, to_names(to_text(cell)[:500])) for cell in cells]
+    lists = [["direct_current" in mentions(name) for name in names] for names in listed]
     if not any(map(any, lists)):
         return KW_BY_LEVEL["level_2_plugs"], math.inf
     mixed = [sum(are_fast) for are_fast in lists if any(are_fast) and not all(are_fast)]
@@ -287,9 +239,9 @@ def _describes_connectors(header: str) -> bool:
     return "note" not in about and bool(about & {"plug", "level"} or {"station", "type"} <= about)
 
 
-def _prices(table: StopsTable, ids: Sequence[str]) -> list[float]:
+def _prices(table: StopsTable) -> list[float]:
     read = table.number_reader("price", 0, MAX_AMOUNT)
-    is_plain = "price" in table and table.matches["price"].rank <= SYNONYM and not table.is_register
+    is_plain = table.rank("price") <= SYNONYM and not table.is_register
 
     def price(cell: Cell) -> float | None:
         if unit_of(cell) in ("", *table.columns["price"].units):
@@ -302,7 +254,7 @@ def _prices(table: StopsTable, ids: Sequence[str]) -> list[float]:
         return read(cell) if is_plain else None
 
     prices = table.each("price", price)
-    unknown = [own_id for own_id, each in zip(ids, prices, strict=True) if each is None]
+    unknown = table.ids_where(each is None for each in prices)
     usual = 0.0
     if "price" not in table:
         table.reading.note("chargers", "charging is free (column price)")
@@ -315,22 +267,18 @@ def _prices(table: StopsTable, ids: Sequence[str]) -> list[float]:
 
 def read_waits(
     table: StopsTable, fitted: Mapping[str, Any], assume_public: bool, own: Sequence[bool]
-) -> list[dict[str, float]]:
-    """Return how often each station is busy, and for how long. The fleet's `own` never are."""
+) -> None:
+    """Set how often each station is busy, and for how long. The fleet's `own` never are."""
     public = {"busy_probability": PUBLIC_BUSY_PROBABILITY, "busy_wait_s": PUBLIC_BUSY_WAIT_S}
     learned = {name: fitted[name] for name in public if name in fitted}
     register = table.is_register
-    asks_if_public = "public" in mentions(table.heading("access"))
+    asks_if_public = "public" in mentions(table["access"].title)
     columns = table.numbers("busy", 0, 1), table.numbers("busy_wait", 0, MAX_TIME_S)
-    waits = []
-    for access, is_own, *given in zip(table.raw("access"), own, *columns, strict=True):
+    rows = zip(table.stops, table.raw("access"), own, *columns, strict=True)
+    for stop, access, is_own, *given in rows:
         says_public = "yes" in says(access) if asks_if_public else "public" in mentions(str(access))
         usual = learned or (public if assume_public and (register or says_public) else {})
         stated = {name: x for name, x in zip(public, given, strict=True) if x is not None}
-        waits.append(stated if is_own else usual | stated)
+        stop.fields |= stated if is_own else usual | stated
         if usual is public and not is_own and "busy_probability" not in stated:
-            table.reading.note(
-                "uncertainty",
-                f"public chargers busy {PUBLIC_BUSY_PROBABILITY:.0%}",
-            )
-    return waits
+            table.reading.note("uncertainty", f"public chargers busy {PUBLIC_BUSY_PROBABILITY:.0%}")

@@ -8,13 +8,12 @@ from functools import cache, partial
 from evrp.io.notices import counted, some
 from evrp.io.tables import content
 from evrp.io.tables.columns import GUESS, Match
+from evrp.io.tables.file_column import FileColumn
 from evrp.io.tables.ranges import to_ranges
 from evrp.io.tables.stops.matching import StopsTable
 from evrp.io.tables.times import Stamp, date_in, date_readings, from_serial, in_zone, is_date
 from evrp.io.tables.values import Cell, is_number, roughly, to_text
-from evrp.io.tables.vocabulary import topics
 from evrp.model.errors import InputError
-from evrp.model.places import Customer, Place
 from evrp.model.traffic import DAY_S
 
 _DAYS_AHEAD = 7
@@ -31,9 +30,8 @@ def ordinals(dates: Collection[str], wanted: dt.date | None) -> dict[str, int] |
     if wanted and len(readings) > 1:
         closest = min(map(_span, readings))
         readings = [each for each in readings if _span(each) == closest]
-        readings = [each for each in readings if wanted.toordinal() in each.values()] or readings[
-            :1
-        ]
+        with_day = [each for each in readings if wanted.toordinal() in each.values()]
+        readings = with_day or readings[:1]
     return readings[0] if len(readings) == 1 else None
 
 
@@ -41,7 +39,7 @@ def _span(days: dict[str, int]) -> int:
     return max(days.values(), default=0) - min(days.values(), default=0)
 
 
-def rows_of_other_days(table: StopsTable, classes: Sequence[type[Place]]) -> set[int]:
+def rows_of_other_days(table: StopsTable) -> set[int]:
     """Return the rows that are not for the day that the user has asked for.
 
     A row belongs to the day on which its window opens, or to every day of a window of over 24
@@ -52,8 +50,8 @@ def rows_of_other_days(table: StopsTable, classes: Sequence[type[Place]]) -> set
     spans = _spans(table)
     days = ordinals({stamp.date for span in spans for stamp in span}, wanted)
     if days is None:
-        raise InputError(
-            f"{table.name}: it is unclear whether days or months come first in the dates. "
+        raise table.error(
+            "it is unclear whether days or months come first in the dates. "
             "Write them as year-month-day."
         )
 
@@ -63,16 +61,16 @@ def rows_of_other_days(table: StopsTable, classes: Sequence[type[Place]]) -> set
         return first <= wanted.toordinal() <= (last if is_long else first)
 
     dated = [row for row, span in enumerate(spans) if span]
-    present = {Customer, *(classes[row] for row in dated if is_due(spans[row]))}
-    others = {row for row in dated if classes[row] in present and not is_due(spans[row])}
-    orders = {row for row, kind in enumerate(classes) if kind is Customer}
+    present = {"customer", *(table.stops[row].kind for row in dated if is_due(spans[row]))}
+    others = {row for row in dated if table.stops[row].kind in present and not is_due(spans[row])}
+    orders = set(table.rows_of("customer"))
     left_out, undated = len(orders & others), len(orders.difference(dated))
     if left_out and left_out + undated == len(orders):
         known = [str(dt.date.fromordinal(day)) for day in sorted(set(days.values()))]
-        raise InputError(f"{table.name}: no order is for {wanted}. It has {some(known, 7)}.")
+        raise table.error(f"no order is for {wanted}. It has {some(known, 7)}.")
     if undated:
-        table.reading.warn(
-            f"{table.name}: {counted(undated, 'order')} without a date, all planned for {wanted}. "
+        table.warn(
+            f"{counted(undated, 'order')} without a date, all planned for {wanted}. "
             'If a column has their dates, say --column "HEADER=date".'
         )
     if left_out:
@@ -99,40 +97,38 @@ def _dated_stamps(cell: Cell, zone: dt.tzinfo | None) -> list[Stamp]:
         if stamp := content.clock_of(cell):
             stamps = [stamp]
         elif date_in(cell) and is_number(cell):
-            stamps = [from_serial(roughly(cell) or 0)]
+            stamps = [from_serial(roughly(cell))]
         else:
             stamps = [each for pair in to_ranges(to_text(cell))[:1] for each in pair if each]
         return [in_zone(each, zone) for each in stamps if each.date]
     return []
 
 
-def _date_columns(table: StopsTable) -> list[int]:
+def _date_columns(table: StopsTable) -> list[FileColumn]:
     """Return the unused columns that may hold the day of delivery."""
-    found = []
-    for at in table.unused():
-        if "record" not in topics(table.header[at]) and content.mostly(
-            table.sample(at), lambda cell: is_date(to_text(cell))
-        ):
-            spans = map(_span, date_readings(_dates_in(table, at)))
-            found += [at] * (min(spans, default=0) <= _DAYS_AHEAD)
-    return found
+    return [
+        column
+        for column in table.unused()
+        if not column.is_about("record")
+        and column.mostly(lambda cell: is_date(to_text(cell)))
+        and min(map(_span, date_readings(_dates_in(column))), default=0) <= _DAYS_AHEAD
+    ]
 
 
-def _dates_in(table: StopsTable, at: int) -> list[str]:
-    return sorted(set(map(date_in, set(table.grid.columns[at]))) - {""})
+def _dates_in(column: FileColumn) -> list[str]:
+    return sorted(set(map(date_in, set(column.cells))) - {""})
 
 
 def warn_of_several_dates(orders: StopsTable) -> None:
     """Warn of a column whose dates differ, though all orders are planned for the same day."""
     if orders.reading.date or orders.reading.several_days:
         return
-    for at in [orders.index["date"]] if "date" in orders else _date_columns(orders):
-        if len(dates := _dates_in(orders, at)) > 1:
+    for column in [orders["date"]] if "date" in orders else _date_columns(orders):
+        if len(dates := _dates_in(column)) > 1:
             readings = sorted(date_readings(dates), key=_span)
             first = dt.date.fromordinal(min(readings[0].values())) if readings else "YYYY-MM-DD"
-            named = "" if "date" in orders else f" {orders.option(at, 'date')}"
-            orders.reading.warn(
-                f"{orders.name}: column {orders.title(at)!r:.40} has several dates "
-                f"({some(dates)}), but all orders are planned for one day. "
-                f"Pick one with --date {first}{named}."
+            named = "" if "date" in orders else f" {column.option('date')}"
+            orders.warn(
+                f"column {column} has several dates ({some(dates)}), but all orders are "
+                f"planned for one day. Pick one with --date {first}{named}."
             )

@@ -1,9 +1,10 @@
 """A table of stops: the cases in which the best header alone does not say which column is which."""
 
-from collections.abc import Collection
-from dataclasses import replace
-from difflib import get_close_matches
+import math
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cache
+from typing import Any, Self
 
 from evrp.io.tables import content
 from evrp.io.tables.columns import (
@@ -18,10 +19,11 @@ from evrp.io.tables.columns import (
     columns_of,
     known_as,
 )
+from evrp.io.tables.file_column import FileColumn
 from evrp.io.tables.header import Candidate, is_decoration
 from evrp.io.tables.table import Table
-from evrp.io.tables.values import KG, Cell, is_nothing, keyword, roughly, to_text, unit_of
-from evrp.io.tables.vocabulary import parse_header, says, topics
+from evrp.io.tables.values import KG, Cell, is_nothing, roughly, to_text
+from evrp.io.tables.vocabulary import parse_header, says
 from evrp.model.errors import InputError
 from evrp.model.limits import MAX_WINDOWS
 
@@ -67,12 +69,40 @@ def _for_each_window(column: Column) -> list[Column]:
     return columns
 
 
-def is_per_unit(header: str) -> bool:
+def is_per_unit(column: FileColumn) -> bool:
     """Tell whether a header such as "Unit weight" or "kg/box" gives the amount of one unit."""
-    about = topics(header)
-    is_divided = "per" in about or "/" in header
-    has_amount = len(parse_header(header)) > 1
-    return has_amount and ("each" in about or (is_divided and bool(about & {"count", "container"})))
+    is_divided = column.is_about("per") or "/" in column.header
+    is_for_one = column.is_about("each") or (is_divided and column.is_about("count", "container"))
+    return is_for_one and len(parse_header(column.header)) > 1
+
+
+def is_mass(column: FileColumn, unit: str) -> bool:
+    """Tell whether a column that may be the demand is a weight, as opposed to a count."""
+    return bool(unit) or column.is_about("weight") or column.is_in(KG)
+
+
+@dataclass
+class StopRow:
+    """What has been read of one row so far.
+
+    Attributes
+    ----------
+    kind, is_pickup
+        "depot", "customer" or "station", and whether the row's type says to collect its goods.
+    fields
+        The further arguments of its `Place`.
+    has_start
+        Whether its window has a start, even one at midnight.
+    fast_plugs
+        How many plugs of a station have its top power, where a register has a row for each.
+    """
+
+    kind: str
+    is_pickup: bool
+    id: str = ""
+    fields: dict[str, Any] = field(default_factory=dict)
+    has_start: bool = False
+    fast_plugs: float = math.inf
 
 
 class StopsTable(Table):
@@ -80,21 +110,46 @@ class StopsTable(Table):
 
     collects = True
     sibling = "fleet"
+    stops: Sequence[StopRow] = ()
+
+    def part(self, rows: Sequence[int]) -> Self:
+        """Return a table of these rows alone, which shares their `stops` with this one."""
+        part = super().part(rows)
+        part.stops = [self.stops[row] for row in rows]
+        return part
+
+    def rows_of(self, kind: str, without: Collection[int] = ()) -> list[int]:
+        """Return the rows of one kind."""
+        return [i for i, stop in enumerate(self.stops) if stop.kind == kind and i not in without]
+
+    def put(self, **columns: Iterable[object]) -> None:
+        """Set these fields of each row's place."""
+        for name, column in columns.items():
+            for stop, value in zip(self.stops, column, strict=True):
+                stop.fields[name] = value
+
+    def ids_where(self, chosen: Iterable[object]) -> list[str]:
+        """Return the ids of the rows for which `chosen` is true."""
+        return [stop.id for stop, is_chosen in zip(self.stops, chosen, strict=True) if is_chosen]
+
+    @property
+    def has_positions(self) -> bool:
+        """Whether any column is read as a coordinate."""
+        return any(name in self for name in ("lat", "lon", "x", "y", "coordinates"))
 
     @property
     def is_register(self) -> bool:
         """Whether it is a public register's export of chargers."""
         return any("register" in known_as(header) for header in self.header)
 
-    def _take_as_told(self, column: Column, match: Match, at: int) -> None:
+    def _take_as_told(self, name: str, match: Match, column: FileColumn) -> None:
         """Several columns may be named as the service time, and are then added up."""
-        if column.name == "service" and "service" in self:
-            column = self.columns[f"service {at}"] = replace(
-                column, name=f"service {at}", headers="", loose="", rules=()
-            )
-        elif column.name == "pickup" and self.fits("is_pickup", at):
-            column = self.columns["is_pickup"]
-        super()._take_as_told(column, match, at)
+        if name == "service" and name in self:
+            name, usual = f"service {column.at}", self.columns[name]
+            self.columns[name] = replace(usual, name=name, headers="", loose="", rules=())
+        elif name == "pickup" and self.fits("is_pickup", column):
+            name = "is_pickup"
+        super()._take_as_told(name, match, column)
 
     def _choose_columns(self, candidates: dict[str, list[Candidate]]) -> None:
         for_id = candidates.pop("id", [])
@@ -107,13 +162,9 @@ class StopsTable(Table):
         self._find_power()
         self._find_house_number()
         self._mend_typos()
-        if "id" not in self and (usable := [c for c in for_id if self._may_be_id(c)]):
+        usable = [c for c in for_id if not c.is_empty and c.column != self["house_number"]]
+        if "id" not in self and usable:
             self.take("id", *min(usable, key=self._as_id)[1:])
-
-    def is_mass(self, at: int, unit: str) -> bool:
-        """Tell whether a column that may be the demand is a weight, as opposed to a count."""
-        in_cells = content.mostly(self.sample(at), lambda cell: unit_of(cell) in KG)
-        return bool(unit) or "weight" in topics(self.header[at]) or in_cells
 
     def _weights_first(self, candidates: list[Candidate]) -> list[Candidate]:
         """Prefer a weight to a count, and a total to the weight of one unit.
@@ -122,75 +173,60 @@ class StopsTable(Table):
         plainest header is also the heaviest.
         """
         filled = sorted(candidate for candidate in candidates if not candidate.is_empty)
-        weights = [
-            candidate
-            for candidate in filled
-            if candidate.match.rank == OWN_NAME or self.is_mass(candidate.at, candidate.match.unit)
-        ]
-        weights = [each for each in weights if not is_per_unit(self.header[each.at])] or weights
+        weights = [c for c in filled if c.match.rank == OWN_NAME or is_mass(c.column, c.match.unit)]
+        weights = [each for each in weights if not is_per_unit(each.column)] or weights
         if len(weights) < 2:
             return weights or candidates
         best, second = weights[:2]
-        is_heaviest = max(weights, key=self._total_kg) is best
+        is_heaviest = max(weights, key=_total_kg) is best
         is_plainest = best.match.rank <= SYNONYM and best.match.rank < second.match.rank
         if is_plainest and (is_heaviest or (best.match.rank == OWN_NAME and best.match.unit)):
             return [best]
         return [each._replace(match=Match(best.match.rank, each.match.unit)) for each in weights]
 
-    def _total_kg(self, candidate: Candidate) -> float:
-        total = sum(roughly(cell) or 0 for cell in self.sample(candidate.at))
-        return total * KG.get(candidate.match.unit, 1.0)
-
     def _find_coordinates(self) -> None:
         """Take the only column that holds positions, whatever it is called."""
-        if any(name in self for name in ("lat", "lon", "x", "y", "coordinates")):
-            return
-        vague = [self.index[name] for name in ("location", "name", "address") if name in self]
-        found = [at for at in (*self.unused(), *vague) if self.fits("coordinates", at)]
-        if len(found) == 1:
-            self.take("coordinates", Match(GUESS), found[0])
+        if not self.has_positions:
+            vague = self["location"], self["name"], self["address"]
+            found = [each for each in (*self.unused(), *vague) if self.fits("coordinates", each)]
+            if len(found) == 1:
+                self.take("coordinates", Match(GUESS), found[0])
 
     def _find_types(self) -> None:
         """Take a column in which every cell is a kind of stop, and some are customers."""
-        for at in () if "type" in self else self.unused():
-            kinds = {content.kind_of(cell) for cell in set(self.sample(at))}
+        for column in () if "type" in self else self.unused():
+            kinds = {content.kind_of(cell) for cell in set(column.sample)}
             if None not in kinds and "customer" in kinds and len(kinds) > 1:
-                self.take("type", Match(GUESS), at)
+                self.take("type", Match(GUESS), column)
                 return
 
     def _find_power(self) -> None:
         """Take the only column that is in kilowatts, since the power to assume may be too high."""
         found = [
-            at
-            for at in self.unused()
-            if content.mostly(self.sample(at), lambda cell: unit_of(cell) == "kw")
-            or ("unit kw" in topics(self.header[at]) and self.fits("power", at, "kw"))
+            each
+            for each in self.unused()
+            if each.is_in(["kw"]) or (each.is_about("unit kw") and self.fits("power", each, "kw"))
         ]
         if len(found) == 1 and not any(name.endswith(("power", "_plugs")) for name in self.index):
             self.take("power", Match(GUESS, "kw"), found[0])
 
     def _find_house_number(self) -> None:
         """A column that is just called number, and follows the street, belongs to the address."""
-        at = self.index.get("address", -2) + 1
-        if "house_number" not in self and at in self.unused():
-            words = parse_header(self.header[at])
-            if len(words) == 1 and "number" in words[0] and self.header[at] != "#":
-                self.take("house_number", Match(GUESS), at)
+        for column in self.unused() if "address" in self and "house_number" not in self else ():
+            is_next = column.at == self.index["address"] + 1 and column.header != "#"
+            if is_next and column.is_about("number") and len(parse_header(column.header)) == 1:
+                self.take("house_number", Match(GUESS), column)
 
     def _mend_typos(self) -> None:
-        for at in self.unused()[:100]:
-            header = self.header[at]
-            spellings = {keyword(each): each for each in _OFTEN_MISTYPED}
-            close = get_close_matches(keyword(header)[:60], spellings, 1, _TYPO_LIKENESS)
-            if not close or all(parse_header(header)) or any(map(str.isdigit, header)):
+        for column in self.unused()[:100]:
+            meant = column.misspells(_OFTEN_MISTYPED, _TYPO_LIKENESS)
+            if not meant or any(map(str.isdigit, column.header)):
                 continue
-            meant = spellings[close[0]]
             name = meant.removesuffix("_kg").removesuffix("_min")
-            if name not in self and self.fits(name, at):
-                self.take(name, Match(LOOSE), at)
-                self.reading.warn(
-                    f"{self.name}: column {header!r:.40} looks mistyped. Did you mean {meant!r}? "
-                    "It is read as that."
+            if name not in self and self.fits(name, column):
+                self.take(name, Match(LOOSE), column)
+                self.warn(
+                    f"column {column} looks mistyped. Did you mean {meant!r}? It is read as that."
                 )
 
     def _as_name(self, candidate: Candidate) -> Candidate:
@@ -198,19 +234,13 @@ class StopsTable(Table):
         is_plain = candidate.match.rank == OWN_NAME
         return candidate._replace(match=Match(_PLAIN_NAME_RANK)) if is_plain else candidate
 
-    def _may_be_id(self, candidate: Candidate) -> bool:
-        return not candidate.is_empty and candidate.at != self.index.get("house_number")
-
     def _as_id(self, candidate: Candidate) -> tuple[object, ...]:
         """Return a sort key: a plain header first, then an order's number, then unique values."""
-        rank, cells = candidate.match.rank, self.grid.columns[candidate.at]
-        is_unique = len(set(cells)) == len(cells)
-        is_plain = rank == OWN_NAME or (
-            self.matches.get("type", Match(GUESS)).rank in (OWN_NAME, SYNONYM, LOOSE)
-            and rank in (SYNONYM, LOOSE)
-            and is_unique
-        )
-        return not is_plain, "order" not in topics(self.header[candidate.at]), not is_unique, rank
+        rank, column = candidate.match.rank, candidate.column
+        is_unique = len(set(column.cells)) == len(column.cells)
+        has_types = self.rank("type") in (OWN_NAME, SYNONYM, LOOSE)
+        is_plain = rank == OWN_NAME or (has_types and is_unique and rank in (SYNONYM, LOOSE))
+        return not is_plain, not column.is_about("order"), not is_unique, rank
 
     def _data_rows(self) -> list[int]:
         """Return the rows that are not notes, comments, totals or a footer."""
@@ -220,7 +250,7 @@ class StopsTable(Table):
             self.reading.assume("stops", f"row {self.grid.numbers[rows.pop()]} is a footer")
         if len(rows) > 1 and is_decoration(self.grid.rows[rows[-1]], planned):
             number = self.grid.numbers[rows.pop()]
-            self.reading.warn(f"{self.name}: row {number} is skipped as a row of totals.")
+            self.warn(f"row {number} is skipped as a row of totals.")
         return rows
 
     def _is_stop(self, row: list[Cell], planned: list[int]) -> bool:
@@ -249,3 +279,7 @@ class StopsTable(Table):
         is_sentence = len(text.split()) >= _FOOTER_WORDS and any(map(str.isdigit, text))
         is_alone = row.count("") == len(row) - 1
         return is_sentence and is_alone and needs_position and self.index.get("address") != 0
+
+
+def _total_kg(candidate: Candidate) -> float:
+    return sum(map(roughly, candidate.column.sample)) * KG.get(candidate.match.unit, 1.0)

@@ -1,15 +1,16 @@
 """The text that a row carries to the driver, and the line that says how its table was read."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from evrp.io.notices import counted, some
 from evrp.io.tables import content
 from evrp.io.tables.columns import OWN_NAME
+from evrp.io.tables.file_column import FileColumn
 from evrp.io.tables.stops.matching import TEXT_FIELDS, StopsTable
 from evrp.io.tables.stops.orders import counted_demand
 from evrp.io.tables.times import is_date
 from evrp.io.tables.values import Cell, is_nothing, to_text
-from evrp.io.tables.vocabulary import topics
 
 _ALSO_CARRIED = ("date", "status", "cancelled", "is_pickup", "access", "unit_count")
 _FOR_DRIVERS = frozenset(("plug", "network", "access", "hours", "price", "note"))
@@ -19,42 +20,33 @@ _BLANK = dict.fromkeys(TEXT_FIELDS, "")
 _NAMED = 30
 
 
-def carried_columns(table: StopsTable, kind: str) -> list[int]:
-    """Return where the columns stand that are carried under their own header, for a kind of row."""
-    read = {
-        at
-        for name, at in table.index.items()
-        if kind in table.columns[name].of and name not in _ALSO_CARRIED
-    }
+def _carried_columns(table: StopsTable, kind: str) -> list[FileColumn]:
+    """Return the columns that are carried under their own header, for a kind of row."""
+    names = (name for name in table.index if name not in _ALSO_CARRIED)
+    read = {table[name] for name in names if kind in table.columns[name].of}
     if kind == "customer" and counted_demand(table):
-        read.discard(table.index["demand"])
-    if "type" in table and any(
-        content.kind_of(c) in (None, "pickup") for c in set(table.raw("type")) - {""}
-    ):
-        read.discard(table.index["type"])
+        read.discard(table["demand"])
+    if any(content.kind_of(cell) in (None, "pickup") for cell in set(table.raw("type")) - {""}):
+        read.discard(table["type"])
     if table.is_register:
-        read -= {table.index[name] for name in ("price", "window") if name in table}
-        read |= {at for at, h in enumerate(table.header) if topics(h).isdisjoint(_FOR_DRIVERS)}
+        read -= {table["price"], table["window"]}
+        read |= {column for column in table.grid.columns if not column.is_about(*_FOR_DRIVERS)}
         read -= table.remarks
-    return [at for at in range(len(table.header)) if at not in read]
+    return [column for column in table.grid.columns if column not in read]
 
 
 def read_notes(table: StopsTable, kind: str) -> list[dict[str, str] | None]:
     """Return the notes of each row of a table whose rows are all of one kind."""
-    usual = {
-        name: [_text(cell) for cell in table.raw(name)] for name in TEXT_FIELDS if name in table
-    }
+    usual = {name: table[name] for name in TEXT_FIELDS if name in table}
     if "name" not in table and _location_is_a_name(table):
-        usual["name"] = [_text(cell) for cell in table.raw("location")]
-    carried = carried_columns(table, kind)
-    headings = _headings(table, carried)
-    town_fields = sorted({"postcode", "city"} & table.index.keys(), key=table.index.__getitem__)
+        usual["name"] = table["location"]
+    carried = _by_heading(table, _carried_columns(table, kind))
+    town_fields = sorted({"postcode", "city"} & usual.keys(), key=usual.__getitem__)
     notes = []
-    for row, cells in enumerate(table.grid.rows):
-        own = _usual_notes(
-            _BLANK | {name: column[row] for name, column in usual.items()}, town_fields
-        )
-        own |= {heading: _text(cells[at]) for heading, at in zip(headings, carried, strict=True)}
+    for cells in table.grid.rows:
+        parts = _BLANK | {name: _text(cells[column.at]) for name, column in usual.items()}
+        own = _usual_notes(parts, town_fields)
+        own |= {heading: _text(cells[column.at]) for heading, column in carried.items()}
         notes.append({heading: text for heading, text in own.items() if text} or None)
     return notes
 
@@ -65,11 +57,8 @@ def _text(cell: Cell) -> str:
 
 
 def _location_is_a_name(table: StopsTable) -> bool:
-    if "location" not in table or table.index["location"] == table.index.get("coordinates"):
-        return False
-    return table.matches["location"].rank == OWN_NAME and table.fits(
-        "name", table.index["location"]
-    )
+    is_plain = table.rank("location") == OWN_NAME and table["location"] != table["coordinates"]
+    return is_plain and table.fits("name", table["location"])
 
 
 def _usual_notes(parts: dict[str, str], town_fields: Sequence[str]) -> dict[str, str]:
@@ -77,9 +66,7 @@ def _usual_notes(parts: dict[str, str], town_fields: Sequence[str]) -> dict[str,
         return joint.join(dict.fromkeys(filter(None, texts)))
 
     street = joined(" ", parts["address"], parts["house_number"])
-    town = joined(
-        " ", *(parts[name] for name in town_fields if parts[name] not in street.split(", "))
-    )
+    town = joined(" ", *(parts[key] for key in town_fields if parts[key] not in street.split(", ")))
     return {
         "name": joined(", ", parts["name"], joined(" ", parts["first_name"], parts["last_name"])),
         "address": joined(", ", street, parts["address_2"], town),
@@ -88,34 +75,31 @@ def _usual_notes(parts: dict[str, str], town_fields: Sequence[str]) -> dict[str,
     }
 
 
-def _headings(table: StopsTable, columns: Sequence[int]) -> list[str]:
-    """Return a heading for each column that neither another one nor a usual note has."""
-    taken = {name for name in ("name", "address", "phone", "notes") if name in table}
-    headings = []
-    for at in columns:
-        heading = table.title(at)
-        heading = f"{heading} (column {at + 1})" if heading in taken else heading
-        taken.add(heading)
-        headings.append(heading)
-    return headings
+def _by_heading(table: StopsTable, columns: Sequence[FileColumn]) -> dict[str, FileColumn]:
+    """Give each column a heading that neither another one nor a usual note has."""
+    usual = {name for name in ("name", "address", "phone", "notes") if name in table}
+    found: dict[str, FileColumn] = {}
+    for column in columns:
+        is_taken = column.title in usual or column.title in found
+        found[f"{column.title} (column {column.at + 1})" if is_taken else column.title] = column
+    return found
 
 
-def describe(table: StopsTable, kinds: Sequence[str]) -> None:
+def describe(table: StopsTable) -> None:
     """Say what the rows are, which field each column gave, and which columns are only carried."""
-    present = dict.fromkeys(kinds)
-    filled = {at for at in range(len(table.header)) if table.sample(at)}
+    kinds = Counter(stop.kind for stop in table.stops)
     planned = {
-        at: name
-        for name, at in table.index.items()
-        if at in filled
+        table[name]: name
+        for name in table.index
+        if table[name].sample
         and name not in TEXT_FIELDS
-        and any(k in table.columns[name].of for k in present)
+        and any(kind in table.columns[name].of for kind in kinds)
     }
-    texts = {table.index[name] for name in TEXT_FIELDS if name in table}
-    texts |= {at for kind in present for at in carried_columns(table, kind)}
-    carried = [table.title(at) for at in sorted(texts & filled - planned.keys())]
-    rows = [counted(kinds.count(kind), kind.replace("customer", "order")) for kind in present]
+    texts = {table[name] for name in TEXT_FIELDS if name in table}
+    texts |= {column for kind in kinds for column in _carried_columns(table, kind)}
+    carried = [column.title for column in sorted(texts - planned.keys()) if column.sample]
+    rows = [counted(count, kind.replace("customer", "order")) for kind, count in kinds.items()]
     as_text = f"; as text: {some(carried, _NAMED)}" if carried and not table.is_register else ""
     table.describe(", ".join(rows) or "no rows", planned.values(), as_text)
-    if "customer" in present and (header := counted_demand(table)):
-        table.reading.note("columns", f"each of {header!r:.40} weighs 1 kg")
+    if "customer" in kinds and counted_demand(table):
+        table.reading.note("columns", f"each of {table['demand']} weighs 1 kg")

@@ -1,24 +1,16 @@
 """The warnings for unused columns of orders and chargers, once the depots and vans are known."""
 
-import re
 from collections.abc import Collection, Sequence
-from difflib import get_close_matches
-from itertools import pairwise
+from functools import partial
 from typing import NamedTuple
 
 from evrp.io.notices import counted, some
 from evrp.io.tables import content
+from evrp.io.tables.file_column import FileColumn
+from evrp.io.tables.stops.coordinates import second_positions
 from evrp.io.tables.stops.matching import StopsTable
 from evrp.io.tables.stops.orders import count_columns
-from evrp.io.tables.stops.second_positions import second_positions
-from evrp.io.tables.unused import (
-    CLOCK_IN_TEXT,
-    LIST_VANS,
-    Likeness,
-    as_service,
-    possible_rules,
-    warn_of,
-)
+from evrp.io.tables.unused import LIST_VANS, Guess, as_service, likeness_of, report, warn_of_guesses
 from evrp.io.tables.values import (
     M3,
     SECONDS,
@@ -29,29 +21,22 @@ from evrp.io.tables.values import (
     to_names,
     to_text,
     unit_in,
-    unit_of,
 )
-from evrp.io.tables.vocabulary import Word, mentions, parse_header, says, topics, words_of
+from evrp.io.tables.vocabulary import mentions, parse_header, says, words_of
 from evrp.model.places import Place
 
-Found = tuple[str, str]
-"""What a column looks like, and the advice for it."""
-
-_PICKUP = Word(("pickup", "foreign_pickup"))
-_VOLUME = Word(("volume", "foreign_volume", "unit m3", "unit ft3"))
-_VAN = Word(("plate", "driver", "vehicle", "asset", "tour"))
-_SALE = Word(("total", "price", "delivery", "order", "load", "each"))
+_VOLUME = "volume", "foreign_volume", "unit m3", "unit ft3"
+_VAN = "plate", "driver", "vehicle", "asset", "tour"
+_SALE = "total", "price", "delivery", "order", "load", "each"
 """Money under such a header is what the order is sold for, and no rule."""
 
 _LABEL_WORDS = 3
 _SHORTEST_ID = 4
-_DEGREES = re.compile(r"-?1?\d?\d[.,]\d+")
-_RARELY_MISTYPED = ("plugs", "power_kw", "prize", "vehicle_types")
+_RARELY_MISTYPED = "plugs", "power_kw", "prize", "vehicle_types"
 _TYPO_LIKENESS = 0.8
 _HIGHEST_TARIFF = 2.0
-_PICKUP_PLACE = (
-    "a place to pick goods up",
-    "Deliveries are loaded at the depot, so no van goes there.",
+_PICKUP_PLACE = Guess(
+    "a place to pick goods up", "Deliveries are loaded at the depot, so no van goes there."
 )
 
 
@@ -69,184 +54,148 @@ class Known(NamedTuple):
 
 def warn_of_unused(orders: StopsTable, known: Known) -> None:
     """Warn of each unused column of a table of orders that could be a rule."""
+
+    def guess(column: FileColumn) -> Guess | None:
+        found = _load(column) or _depot(column, known) or _van(orders, column, known)
+        return found or _other_rule(orders, column)
+
     for columns, are_new in list(second_positions(orders, known.depots)):
         orders.remarks.update(columns)
         if are_new:
-            warn_of(orders, columns, *_PICKUP_PLACE)
-    for at, likeness in list(possible_rules(orders)):
-        rules = _load_rule(orders, at), _depot_rule(orders, at, known), _van_rule(orders, at, known)
-        if found := next(filter(None, rules), None) or _other_rule(orders, at, likeness):
-            warn_of(orders, at, *found)
-    if counts := [orders.header[at] for at in count_columns(orders)]:
+            report(orders, columns, _PICKUP_PLACE)
+    warn_of_guesses(orders, guess)
+    if counts := [column.header for column in count_columns(orders)]:
         orders.reading.assume("vans", f"no limit on {some(counts)} (--capacity NAME=AMOUNT)")
-    if timed := sum(bool(CLOCK_IN_TEXT.search(to_text(cell))) for cell in orders.raw("notes")):
+    if timed := len(orders["notes"].rows_where(content.mentions_a_time)):
         orders.reading.assume("stops", f"the times in {counted(timed, 'note')} are no windows")
 
 
-def _load_rule(orders: StopsTable, at: int) -> Found | None:
-    header, cells = orders.header[at], orders.sample(at)
-    about, is_numeric = topics(header), content.are_amounts(cells)
-    if about & _PICKUP and about & {"lat", "lon", "position", "address", "place"}:
+def _load(column: FileColumn) -> Guess | None:
+    is_pickup, is_volume = column.is_about("pickup", "foreign_pickup"), column.is_about(*_VOLUME)
+    if is_pickup and column.is_about("lat", "lon", "position", "address", "place"):
         return _PICKUP_PLACE
-    if about & _PICKUP and (is_numeric or content.mostly(cells, content.is_flag)):
-        name = ("pickup_volume" if about & _VOLUME else "pickup") if is_numeric else "is_pickup"
-        return "pickups", f"Say {orders.option(at, name)}."
-    labels = [cell for cell in set(cells) if _is_pickup_word(cell)]
+    if is_pickup and column.has_amounts:
+        return Guess("pickups", f"Say {column.option('pickup_volume' if is_volume else 'pickup')}.")
+    if is_pickup and column.mostly(content.is_flag):
+        return Guess("pickups", f"Say {column.option('is_pickup')}.")
+    labels = list(filter(_is_pickup_word, set(column.sample)))
     if "pickup" in map(content.kind_of, labels):
-        return "pickups", f"Say {orders.option(at, 'type')}."
-    if labels or about & _PICKUP:
-        return "pickups", "Give the kilograms to take back in a column pickup."
-    in_m3 = content.mostly(cells, lambda cell: unit_of(cell) in M3 and unit_of(cell) != "l")
-    if not in_m3 and (about.isdisjoint(_VOLUME) or "price" in about):
+        return Guess("pickups", f"Say {column.option('type')}.")
+    if labels or is_pickup:
+        return Guess("pickups", "Give the kilograms to take back in a column pickup.")
+    if not column.is_in(M3.keys() - {"l"}) and (not is_volume or column.is_about("price")):
         return None
-    if not is_numeric:
-        return "a volume", "Give it as a number in a column volume_m3."
-    return "a volume", f"Say {orders.option(at, 'volume' if unit_in(header, M3) else 'volume_m3')}."
+    if not column.has_amounts:
+        return Guess("a volume", "Give it as a number in a column volume_m3.")
+    name = "volume" if unit_in(column.header, M3) else "volume_m3"
+    return Guess("a volume", f"Say {column.option(name)}.")
 
 
 def _is_pickup_word(cell: Cell) -> bool:
-    words = words_of(to_text(cell))
+    words = words_of(str(cell))
     return len(words) <= _LABEL_WORDS and "pickup" in mentions(" ".join(words))
 
 
-def _names_in(orders: StopsTable, at: int) -> set[str]:
+def _names_in(column: FileColumn) -> set[str]:
     """Return the names in a column. Plain numbers count only under a header that fits."""
-    cells = orders.sample(at)
-    if content.mostly(cells, is_number) and topics(orders.header[at]).isdisjoint({"depot", *_VAN}):
+    if column.has_numbers and not column.is_about("depot", *_VAN):
         return set()
-    return {keyword(name) for cell in set(cells) for name in to_names(cell)} - {""}
+    return {keyword(name) for cell in set(column.sample) for name in to_names(cell)} - {""}
 
 
-def _is_about(header: str, wanted: Collection[str]) -> bool:
+def _is_list_of(column: FileColumn, *things: str) -> bool:
     """Tell whether a header names one of these things, and not its phone, time or the like."""
-    about = topics(header)
-    is_detail = about & {"note", "phone", "time", "price"}
-    return all(parse_header(header)) and not about.isdisjoint(wanted) and not is_detail
+    is_detail = column.is_about("note", "phone", "time", "price")
+    return all(parse_header(column.header)) and column.is_about(*things) and not is_detail
 
 
-def _depot_rule(orders: StopsTable, at: int, known: Known) -> Found | None:
-    names = _names_in(orders, at)
-    titles = (
-        name for each in known.depots for name in (each.id, (each.notes or {}).get("name", ""))
-    )
-    if names.isdisjoint(map(keyword, titles)) and not _is_about(orders.header[at], ["depot"]):
+def _depot(column: FileColumn, known: Known) -> Guess | None:
+    names = _names_in(column)
+    titles = (name for d in known.depots for name in (d.id, (d.notes or {}).get("name", "")))
+    if names.isdisjoint(map(keyword, titles)) and not _is_list_of(column, "depot"):
         return None
     if len(known.depots) == 1:
         advice = "All orders are loaded at the only depot. Give the others rows of the type depot."
-        return ("the orders' depots", advice) if len(names) > 1 else None
-    advice = f"To serve each from its own, say {orders.option(at, 'vehicle_types')}."
-    return "the orders' depots", advice if names <= {*known.groups} else LIST_VANS
+        return Guess("the orders' depots", advice) if len(names) > 1 else None
+    advice = f"To serve each from its own, say {column.option('vehicle_types')}."
+    return Guess("the orders' depots", advice if names <= {*known.groups} else LIST_VANS)
 
 
-def _van_rule(orders: StopsTable, at: int, known: Known) -> Found | None:
-    header, names = orders.header[at], _names_in(orders, at)
+def _van(orders: StopsTable, column: FileColumn, known: Known) -> Guess | None:
+    names = _names_in(column)
     if names and names <= {*known.groups}:
-        return "the vans that may serve an order", f"Say {orders.option(at, 'vehicle_types')}."
-    if "skill" in topics(header):
-        return "a rule on who may serve an order", LIST_VANS
-    if names.isdisjoint(known.groups) and not _is_about(header, _VAN):
+        return Guess("the vans that may serve an order", f"Say {column.option('vehicle_types')}.")
+    if column.is_about("skill"):
+        return Guess("a rule on who may serve an order", LIST_VANS)
+    if names.isdisjoint(known.groups) and not _is_list_of(column, *_VAN):
         return None
-    is_label = orders.fits("vehicle", at) and topics(header).isdisjoint(
-        ("type", "capacity", "model")
-    )
-    advice = f"To give each order to the van that it names, say {orders.option(at, 'vehicle')}."
-    return "the van for each order", advice if known.any_van and is_label else LIST_VANS
+    is_label = orders.fits("vehicle", column) and not column.is_about("type", "capacity", "model")
+    advice = f"To give each order to the van that it names, say {column.option('vehicle')}."
+    return Guess("the van for each order", advice if known.any_van and is_label else LIST_VANS)
 
 
-def _other_rule(orders: StopsTable, at: int, likeness: Likeness | None) -> Found | None:
-    header, cells = orders.header[at], orders.sample(at)
-    about = topics(header)
-    if likeness == "a duration" and "trip" not in about:
-        return "service times", as_service(orders, at)
+def _other_rule(orders: StopsTable, column: FileColumn) -> Guess | None:
+    likeness = likeness_of(column)
+    if likeness == "a duration" and not column.is_about("trip"):
+        return Guess("service times", as_service(orders, column))
     if likeness == "a yes-or-no rule":
-        return likeness, LIST_VANS
-    if any("cold" in says(cell) for cell in cells):
-        return "a need for cooling", LIST_VANS
-    if "priority" in about and len(set(cells)) > 1 and "prize" not in orders:
-        return "a priority", "Give the orders that may be left out a column prize."
-    if _names_other_orders(orders, at):
-        return "a link to another order", "The two may go on different vans, in either order."
-    if likeness == "a price" and ("penalty" in about or about.isdisjoint(_SALE)):
-        advice = f"If it is the cost of leaving an order out, say {orders.option(at, 'prize')}."
-        return likeness, "" if "per" in about or "/" in header else advice
-    spellings = {keyword(name): name for name in _RARELY_MISTYPED}
-    close = get_close_matches(keyword(header)[:60], spellings, 1, _TYPO_LIKENESS)
-    if close and not all(parse_header(header)):
-        return "a typing mistake", f"Did you mean {spellings[close[0]]!r}?"
+        return Guess(likeness, LIST_VANS)
+    if any("cold" in says(cell) for cell in column.sample):
+        return Guess("a need for cooling", LIST_VANS)
+    if column.is_about("priority") and len(set(column.sample)) > 1 and "prize" not in orders:
+        return Guess("a priority", "Give the orders that may be left out a column prize.")
+    if _names_other_orders(column, orders.raw("id")):
+        advice = "The two may go on different vans, in either order."
+        return Guess("a link to another order", advice)
+    if likeness == "a price" and (column.is_about("penalty") or not column.is_about(*_SALE)):
+        advice = f"If it is the cost of leaving an order out, say {column.option('prize')}."
+        return Guess(likeness, "" if column.is_about("per") or "/" in column.header else advice)
+    if meant := column.misspells(_RARELY_MISTYPED, _TYPO_LIKENESS):
+        return Guess("a typing mistake", f"Did you mean {meant!r}?")
     return None
 
 
-def _names_other_orders(orders: StopsTable, at: int) -> bool:
+def _names_other_orders(column: FileColumn, ids: Sequence[Cell]) -> bool:
     """Tell whether a column holds the ids of other rows. Short ones may well do so by chance."""
-    ids, cells = orders.raw("id"), set(orders.sample(at))
+    cells = set(column.sample)
     if min(len(to_text(cell)) for cell in cells) < _SHORTEST_ID or not cells <= set(ids):
         return False
-    pairs = zip(orders.grid.columns[at], ids, strict=True)
-    return any(cell not in ("", own) for cell, own in pairs)
+    return any(cell not in ("", own) for cell, own in zip(column.cells, ids, strict=True))
 
 
 def warn_of_unused_at_chargers(table: StopsTable) -> None:
     """Warn of each unused column of a planner's own list of chargers that could be a rule."""
-    for at, likeness in list(possible_rules(table)):
-        if found := _charger_rule(table, at, likeness):
-            warn_of(table, at, *found)
+    warn_of_guesses(table, partial(_charger_rule, table))
 
 
-def _charger_rule(table: StopsTable, at: int, likeness: Likeness | None) -> Found | None:
-    header, cells = table.header[at], table.sample(at)
-    if "window" not in table and topics(header) & {"hours", "window"} and likeness is None:
-        return (
-            "opening hours",
-            "The stations are taken to be always open. Write hours such as 7:00-22:00.",
-        )
+def _charger_rule(table: StopsTable, column: FileColumn) -> Guess | None:
+    if "window" not in table and column.is_about("hours", "window") and not likeness_of(column):
+        advice = "The stations are taken to be always open. Write hours such as 7:00-22:00."
+        return Guess("opening hours", advice)
     if table.is_register:
         return None
-    is_price = likeness == "a price" or content.mostly(cells, _may_be_tariff)
-    if is_price and "price" not in table and not unit_in(header, SECONDS):
-        option = table.option(at, "price")
-        return "a price", f"The stations are taken to be free. If it is for a kWh, say {option}."
-    if likeness == "a duration" and "most" not in topics(header):
-        return likeness, as_service(table, at)
-    if "window" not in table and content.mostly(cells, content.is_range):
-        return "opening hours", f"Say {table.option(at, 'window')}."
+    likeness = likeness_of(column)
+    is_price = likeness == "a price" or column.mostly(_may_be_tariff)
+    if is_price and "price" not in table and not unit_in(column.header, SECONDS):
+        advice = f"If it is for a kWh, say {column.option('price')}."
+        return Guess("a price", f"The stations are taken to be free. {advice}")
+    if likeness == "a duration" and not column.is_about("most"):
+        return Guess(likeness, as_service(table, column))
+    if "window" not in table and column.mostly(content.is_range):
+        return Guess("opening hours", f"Say {column.option('window')}.")
     if likeness == "a yes-or-no rule":
-        return likeness, "Remove the stations that your vans cannot use."
-    return (likeness, "") if likeness else None
+        return Guess(likeness, "Remove the stations that your vans cannot use.")
+    return Guess(likeness) if likeness else None
 
 
 def _may_be_tariff(cell: Cell) -> bool:
-    number = roughly(cell) or 0
-    return is_number(cell) and 0 < number < _HIGHEST_TARIFF and number != 1
+    return is_number(cell) and 0 < roughly(cell) < _HIGHEST_TARIFF and roughly(cell) != 1
 
 
 def spare_numbers(orders: StopsTable) -> list[str]:
     """Return the headers of the unused columns that could be amounts, the likeliest first."""
-    no_amounts = {"id", "number", "postcode", "phone", "price", "lat", "lon", "time", "record"}
-    found = [
-        at
-        for at in orders.unused()
-        if orders.header[at]
-        and content.are_amounts(orders.sample(at))
-        and (
-            topics(orders.header[at]) & {"count", "container"}
-            or topics(orders.header[at]).isdisjoint(no_amounts)
-        )
-    ]
-    found.sort(key=lambda at: topics(orders.header[at]).isdisjoint(("count", "container", "load")))
-    return [orders.header[at] for at in found]
-
-
-def position_hint(table: StopsTable) -> str:
-    """Return how to name two neighbouring columns that look like coordinates, if none were read."""
-    if any(name in table for name in ("lat", "lon", "x", "y", "coordinates")):
-        return ""
-
-    def in_degrees(cell: Cell) -> object:
-        return _DEGREES.fullmatch(to_text(cell))
-
-    found = [at for at in table.unused() if content.mostly(table.sample(at), in_degrees)]
-    for first, second in pairwise(found):
-        if second == first + 1:
-            options = table.option(first, "lat"), table.option(second, "lon")
-            return f"If two columns hold them, say so: {' '.join(options)}."
-    return ""
+    others = "id", "number", "postcode", "phone", "price", "lat", "lon", "time", "record"
+    numeric = (column for column in orders.unused() if column.header and column.has_amounts)
+    found = [c for c in numeric if c.is_about("count", "container") or not c.is_about(*others)]
+    found.sort(key=lambda column: not column.is_about("count", "container", "load"))
+    return [column.header for column in found]

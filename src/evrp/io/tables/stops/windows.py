@@ -4,6 +4,8 @@ import datetime as dt
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from statistics import median
 from typing import NamedTuple
 
 from evrp.io.notices import Reading, some
@@ -11,14 +13,12 @@ from evrp.io.spec import DAY_END_S, DAY_START_S
 from evrp.io.tables.opening_hours import opening_hours
 from evrp.io.tables.ranges import Range, to_ranges
 from evrp.io.tables.stops.days import ordinals
-from evrp.io.tables.stops.matching import WINDOW_SUFFIXES
-from evrp.io.tables.table import Table
+from evrp.io.tables.stops.matching import WINDOW_SUFFIXES, StopsTable
 from evrp.io.tables.times import Stamp
 from evrp.io.tables.values import to_text
 from evrp.model.clock import HOUR_S, clock_text
 from evrp.model.errors import InputError
 from evrp.model.limits import MAX_TIME_S
-from evrp.model.places import Customer, Depot, Place, Station
 from evrp.model.traffic import DAY_S
 
 Window = tuple[float, float]
@@ -27,19 +27,6 @@ _MAX_DAYS = 7
 _LONGEST_DAY_S = 18 * HOUR_S
 _UTC_LONGITUDES = (-25, 2)
 """From Iceland to Greenwich, clocks may really show UTC."""
-
-
-class Times(NamedTuple):
-    """A row's windows in order, whether the first has a start, and when its goods are ready."""
-
-    windows: list[Window]
-    has_start: bool
-    release_s: float
-
-    @property
-    def is_limited(self) -> bool:
-        """Whether the row has a window at all."""
-        return self.has_start or self.windows[0][1] < math.inf
 
 
 class _Cell(NamedTuple):
@@ -67,20 +54,22 @@ def daytime_s(window: Window) -> float:
     return min(window[1], DAY_END_S) - max(window[0], DAY_START_S)
 
 
-def read_times(table: Table, kinds: Sequence[type[Place]], longitude: float | None) -> list[Times]:
-    """Return each row's times. An end that is before its start is on the next day."""
-    pairs = [pair for suffix in WINDOW_SUFFIXES for pair in _pairs(table, suffix, kinds)]
+def read_times(table: StopsTable) -> None:
+    """Give each row its windows and its release. An end before its start is on the next day."""
+    pairs = [pair for suffix in WINDOW_SUFFIXES for pair in _pairs(table, suffix)]
     releases = [
         _Cell(row, "release", stamp)
         for row, stamp in enumerate(table.stamps("release"))
-        if stamp and kinds[row] is Customer
+        if stamp and table.stops[row].kind == "customer"
     ]
     in_windows = [cell for pair in pairs for cell in pair if cell]
-    _settle_zone(table, [*in_windows, *releases], kinds, longitude)
-    seconds = _seconds(table, in_windows, releases, kinds)
-    windows: list[list[Window]] = [[] for _ in kinds]
+    _settle_zone(table, [*in_windows, *releases])
+    seconds = _seconds(table, in_windows, releases)
+    windows: list[list[Window]] = [[] for _ in table.stops]
     crossing: list[tuple[_Cell, Window]] = []
     for start, end in pairs:
+        if start:
+            table.stops[start.row].has_start = True
         opens_s, closes_s = seconds[start] if start else 0.0, seconds[end] if end else math.inf
         if table.reading.date and start and closes_s > DAY_S and closes_s - opens_s > DAY_S:
             closes_s = math.inf  # The window stays open for days, and only this one is planned.
@@ -92,26 +81,26 @@ def read_times(table: Table, kinds: Sequence[type[Place]], longitude: float | No
         elif cell := start or end:
             windows[cell.row].append((max(opens_s, 0.0), closes_s or DAY_S))
     _warn_of_crossing(table, crossing)
-    with_start = {start.row for start, _ in pairs if start}
-    release_s = {cell.row: max(seconds[cell], 0.0) for cell in releases}
-    return [
-        Times(_usable(table, row, kind, windows[row]), row in with_start, release_s.get(row, 0.0))
-        for row, kind in enumerate(kinds)
-    ]
+    for row, stop in enumerate(table.stops):
+        (opens_s, closes_s), *others = _usable(table, row, windows[row])
+        stop.fields |= {"opens_s": opens_s, "closes_s": closes_s}
+        if others and stop.kind == "customer":
+            stop.fields["other_windows"] = tuple(others)
+    for cell in releases:
+        table.stops[cell.row].fields["release_s"] = max(seconds[cell], 0.0)
 
 
-def _pairs(table: Table, suffix: str, kinds: Sequence[type[Place]]) -> Iterator[_Pair]:
+def _pairs(table: StopsTable, suffix: str) -> Iterator[_Pair]:
     """Yield the starts and ends of one window: from two columns, or else from one cell."""
     first, last, whole = (f"{name}{suffix}" for name in ("window_start", "window_end", "window"))
     if not any(name in table for name in (first, last, whole)):
         return
     unread, differing = [], []
-    columns = table.stamps(first), table.stamps(last), table.each(whole, to_text), kinds
-    for row, (start, end, text, kind) in enumerate(zip(*columns, strict=True)):
+    columns = table.stamps(first), table.stamps(last), table.each(whole, to_text), table.stops
+    for row, (start, end, text, stop) in enumerate(zip(*columns, strict=True)):
+        read = partial(station_hours, table) if stop.kind == "station" else to_ranges
         try:
-            ranges = (
-                (station_hours(table, text) if kind is Station else to_ranges(text)) if text else []
-            )
+            ranges = read(text) if text else []
         except InputError as error:
             ranges = []
             if not (start or end):
@@ -124,20 +113,17 @@ def _pairs(table: Table, suffix: str, kinds: Sequence[type[Place]]) -> Iterator[
             differing.append(table.row_numbers[row])
         for one, other in [(start, end)] if start or end else ranges:
             yield one and _Cell(row, names[0], one), other and _Cell(row, names[1], other)
-    column = f"{table.name}: column {table.heading(whole)!r:.40}"
     if unread:
-        table.reading.warn(
-            f"{column} gives no plain hours in row {some(unread)}, so those stations are taken to "
-            "be always open. Write hours such as 7:00-22:00, or remove the rows."
+        table.warn(
+            f"column {table[whole]} gives no plain hours in row {some(unread)}, so those stations "
+            "are taken to be always open. Write hours such as 7:00-22:00, or remove the rows."
         )
     if differing:
-        table.reading.warn(
-            f"{column} differs from the start and end in row {some(differing)}, and is "
-            "ignored there."
-        )
+        text = f"differs from the start and end in row {some(differing)}, and is ignored there"
+        table.warn(f"column {table[whole]} {text}.")
 
 
-def station_hours(table: Table, text: str) -> list[Range] | None:
+def station_hours(table: StopsTable, text: str) -> list[Range] | None:
     """Return a station's `opening_hours` on the day that is planned."""
     return opening_hours(text, table.reading.date.weekday() if table.reading.date else None)
 
@@ -146,9 +132,7 @@ def _clocks(ranges: Sequence[Range]) -> list[float | None]:
     return [stamp and stamp.time_s for pair in ranges for stamp in pair]
 
 
-def _settle_zone(
-    table: Table, cells: Sequence[_Cell], kinds: Sequence[type[Place]], longitude: float | None
-) -> None:
+def _settle_zone(table: StopsTable, cells: Sequence[_Cell]) -> None:
     """Work out the zone to plan in from the offsets, or say that it takes --timezone."""
     zoned = [cell for cell in cells if cell.stamp.offset_s is not None]
     if not zoned:
@@ -158,8 +142,8 @@ def _settle_zone(
         local = [cell for cell in zoned if cell.stamp.offset_s]
         offsets = {cell.stamp.offset_s or 0.0 for cell in local}
         if len(offsets) > 1:
-            offsets = _offset_by_depot(table, zoned, kinds)
-        if not local and _may_be_utc(table, zoned[0], longitude):
+            offsets = _offset_by_depot(table, zoned)
+        if not local and _may_be_utc(table, zoned[0]):
             offsets = {0.0}
             reading.warn(
                 f"{table.where(*zoned[0][:2])}: times in UTC are planned as written. If the "
@@ -178,29 +162,29 @@ def _settle_zone(
     reading.assume("day", f"times are planned in the zone {reading.zone} (--timezone)")
 
 
-def _offset_by_depot(
-    table: Table, zoned: Sequence[_Cell], kinds: Sequence[type[Place]]
-) -> set[float]:
+def _offset_by_depot(table: StopsTable, zoned: Sequence[_Cell]) -> set[float]:
     """Return the one offset to plan in where they differ, if a depot's hours show it."""
     offsets = {cell: cell.stamp.offset_s or 0.0 for cell in zoned}
-    depot = next((cell.row for cell in zoned if kinds[cell.row] is Depot), None)
+    depot = next((cell.row for cell in zoned if table.stops[cell.row].kind == "depot"), None)
     own = [offset for cell, offset in offsets.items() if cell.row == depot]
     if len(set(own)) > 1:
-        return {_one_clock(table, offsets, kinds)}
+        return {_usual_offset(table, offsets)}
     if own:
-        table.reading.warn(
-            f"{table.name}: the times have different offsets, and are all shown at the depot's, "
+        table.warn(
+            f"the times have different offsets, and are all shown at the depot's, "
             f"{_zone_at(own[0])}. If the clocks change during the day, add --timezone."
         )
     return set(own)
 
 
-def _one_clock(table: Table, offsets: dict[_Cell, float], kinds: Sequence[type[Place]]) -> float:
+def _usual_offset(table: StopsTable, offsets: dict[_Cell, float]) -> float:
     """Return the offset that most orders have on a day when the clocks change, and warn of that."""
-    of_orders = [offset for cell, offset in offsets.items() if kinds[cell.row] is Customer]
+    of_orders = [
+        offset for cell, offset in offsets.items() if table.stops[cell.row].kind == "customer"
+    ]
     [(usual, _)] = Counter(of_orders or offsets.values()).most_common(1)
-    table.reading.warn(
-        f"{table.name}: the clocks change during this day. To keep every duration true, all times "
+    table.warn(
+        f"the clocks change during this day. To keep every duration true, all times "
         f"are planned and shown in {_zone_at(usual)}, also those before or after the change."
     )
     return usual
@@ -210,15 +194,16 @@ def _zone_at(offset_s: float) -> dt.timezone:
     return dt.timezone(dt.timedelta(seconds=offset_s))
 
 
-def _may_be_utc(table: Table, cell: _Cell, longitude: float | None) -> bool:
+def _may_be_utc(table: StopsTable, cell: _Cell) -> bool:
     """Tell whether UTC may be the local time. Programs write Z anywhere, so only +00:00 counts."""
     is_spelled_out = to_text(table.raw(cell.field)[cell.row]).endswith(("+00:00", "+0000"))
     west, east = _UTC_LONGITUDES
-    return is_spelled_out and (longitude is None or west <= longitude <= east)
+    longitudes = [stop.fields["lon"] for stop in table.stops if "lon" in stop.fields]
+    return is_spelled_out and (not longitudes or west <= median(longitudes) <= east)
 
 
 def _seconds(
-    table: Table, in_windows: list[_Cell], releases: list[_Cell], kinds: Sequence[type[Place]]
+    table: StopsTable, in_windows: list[_Cell], releases: list[_Cell]
 ) -> dict[_Cell, float]:
     """Count each time from midnight of the first day.
 
@@ -235,46 +220,30 @@ def _seconds(
         table.fault(cell.row, cell.field, message)
         return dict.fromkeys(local, 0.0)
     days = days or {}
-    opening = {
-        cell.row: days[local[cell].date]
-        for cell in reversed(in_windows)
-        if local[cell].date in days
-    }
-    first = (
-        reading.date.toordinal()
-        if reading.date
-        else min(opening.values(), default=max(days.values(), default=0))
-    )
+    opening = {c.row: days[local[c].date] for c in reversed(in_windows) if local[c].date in days}
+    earliest = min(opening.values(), default=max(days.values(), default=0))
+    first = reading.date.toordinal() if reading.date else earliest
     reading.first_day = reading.first_day or (dt.date.fromordinal(first) if first else None)
     seconds = {}
     for cell, stamp in local.items():
-        is_daily = reading.date and kinds[cell.row] is not Customer
+        is_daily = reading.date and table.stops[cell.row].kind != "customer"
         origin = opening.get(cell.row, first) if is_daily else first
         seconds[cell] = (days.get(stamp.date, origin) - origin) * DAY_S + stamp.time_s
     dated_s = [seconds[cell] for cell in in_windows if local[cell].date]
-    if (
-        not reading.date
-        and dated_s
-        and max(dated_s) >= DAY_S
-        and max(dated_s) - min(dated_s) > _LONGEST_DAY_S
-    ):
+    passes_midnight = not reading.date and max(dated_s, default=0) >= DAY_S
+    if passes_midnight and max(dated_s) - min(dated_s) > _LONGEST_DAY_S:
         reading.several_days = True
         date = max(days, key=days.__getitem__, default="")
         if (later := days.get(date, first) - first) > _MAX_DAYS:
-            message = (
-                f"{date} is {later} days after the first date. Pick one day, as with --date "
-                f"{reading.first_day}."
-            )
+            advice = f"Pick one day, as with --date {reading.first_day}."
+            message = f"{date} is {later} days after the first date. {advice}"
             table.fault(dated[date].row, dated[date].field, message)
         return seconds
-    return _elapsed(table, seconds, local, kinds)
+    return _on_one_clock(table, seconds, local)
 
 
-def _elapsed(
-    table: Table,
-    seconds: dict[_Cell, float],
-    local: dict[_Cell, Stamp],
-    kinds: Sequence[type[Place]],
+def _on_one_clock(
+    table: StopsTable, seconds: dict[_Cell, float], local: dict[_Cell, Stamp]
 ) -> dict[_Cell, float]:
     """Put the times on one clock, if those of the zone go forward or back between them."""
     if table.reading.zone is None or table.reading.first_day is None:
@@ -282,29 +251,26 @@ def _elapsed(
     offsets = {}
     for cell, time_s in seconds.items():
         written = local[cell].offset_s
-        offsets[cell] = (
-            offset_at(table.reading, time_s) if written is None or time_s < 0 else written
-        )
+        if written is None or time_s < 0:
+            written = offset_at(table.reading, time_s)
+        offsets[cell] = written
     if len(set(offsets.values())) < 2:
         return seconds
-    usual = _one_clock(table, offsets, kinds)
+    usual = _usual_offset(table, offsets)
     return {cell: time_s + usual - offsets[cell] for cell, time_s in seconds.items()}
 
 
 def offset_at(reading: Reading, time_s: float) -> float:
     """Return the zone's offset from UTC at a time of the first day, or 0 if either is unknown."""
-    if (
-        reading.zone is None
-        or reading.first_day is None
-        or not 1900 < reading.first_day.year < 3000
-    ):
+    day = reading.first_day
+    if reading.zone is None or day is None or not 1900 < day.year < 3000:
         return 0.0
-    midnight = dt.datetime.combine(reading.first_day, dt.time(), reading.zone)
+    midnight = dt.datetime.combine(day, dt.time(), reading.zone)
     offset = (midnight + dt.timedelta(seconds=min(max(time_s, 0), MAX_TIME_S))).utcoffset()
     return offset.total_seconds() if offset else 0.0
 
 
-def _warn_of_crossing(table: Table, crossing: list[tuple[_Cell, Window]]) -> None:
+def _warn_of_crossing(table: StopsTable, crossing: list[tuple[_Cell, Window]]) -> None:
     if crossing:
         cell, (opens_s, closes_s) = crossing[0]
         table.reading.warn(
@@ -314,15 +280,15 @@ def _warn_of_crossing(table: Table, crossing: list[tuple[_Cell, Window]]) -> Non
         )
 
 
-def _usable(table: Table, row: int, kind: type[Place], windows: list[Window]) -> list[Window]:
+def _usable(table: StopsTable, row: int, windows: list[Window]) -> list[Window]:
     """Only a customer may have several windows. A station gets the one that is of most use."""
-    windows = in_order(windows) or [(0.0, math.inf)]
-    if len(windows) > 1 and kind is Station:
+    windows, kind = in_order(windows) or [(0.0, math.inf)], table.stops[row].kind
+    if len(windows) > 1 and kind == "station":
         table.reading.assume(
             "chargers", "one that closes during the day is used in its longest daytime hours"
         )
         return [max(windows, key=daytime_s)]
-    if len(windows) > 1 and kind is Depot:
+    if len(windows) > 1 and kind == "depot":
         message = "a depot has one window, the working day. Keep one."
         table.faults.in_row(table.row_numbers[row], message)
     return windows
