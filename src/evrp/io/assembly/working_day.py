@@ -9,7 +9,8 @@ from evrp.io.assembly.likely_mistakes import misplaced
 from evrp.io.assembly.trip_times import lone_trips
 from evrp.io.notices import Reading, some
 from evrp.io.spec import DAY_END_S, DAY_START_S
-from evrp.io.tables.stops.windows import Window, daytime_s, in_order, offset_at
+from evrp.io.tables.stops.timeline import offset_at
+from evrp.io.tables.stops.windows import Window, daytime_s, in_order
 from evrp.model.clock import HOUR_S, clock_text
 from evrp.model.places import Customer, Depot, Place
 from evrp.model.problem import Problem, home_depot

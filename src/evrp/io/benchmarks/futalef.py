@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from evrp.io.benchmarks.numerals import check_place_count, to_number, to_whole
+from evrp.io.benchmarks.places import place_of
 from evrp.io.benchmarks.xml_tree import attribute, child, number_attribute, only
 from evrp.io.documents.parsing import located
 from evrp.model.charging import ChargingCurve
@@ -24,6 +25,11 @@ from evrp.model.vehicles import VehicleType
 
 _JOULES_PER_KWH = 3.6e6
 _COST_PER_SOC_POINT = 2.291
+_KINDS: dict[str, type[Place]] = {
+    "DepotNode": Depot,
+    "CustomerNode": Customer,
+    "ChargingStationNode": Station,
+}
 _TARGETS = {"window": "PRB_time_window", "soc": "PRB_soc_policy", "duration": "PRB_max_tour_time"}
 
 _Breakpoints = tuple[tuple[str | None, str | None, str | None], ...]
@@ -92,25 +98,18 @@ def _reliability(van: Element) -> Reliability:
 def _place(node: Element) -> Place:
     name = attribute(node, "id")
     with located(f"node {name!r}"):
-        kinds = ("DepotNode", "CustomerNode", "ChargingStationNode")
-        kind = choice("type", attribute(node, "type"), kinds)
-        demand_kg = number_attribute(node, "demand")
-        service_s = to_number("spent_time", node.get("spent_time", "0"))
-        common: dict[str, Any] = {
-            "x_m": number_attribute(node, "pos_x"),
-            "y_m": number_attribute(node, "pos_y"),
-            "opens_s": max(number_attribute(node, "time_window_low"), 0.0),
-            "closes_s": number_attribute(node, "time_window_upp"),
-        }
-        if kind == "CustomerNode":
-            return Customer(name, demand_kg=demand_kg, service_s=service_s, **common)
-        if demand_kg:
-            raise InputError("only a customer can have a demand. Set it to 0.")
-        if kind == "ChargingStationNode":
-            return Station(name, service_s=service_s, **_charger(node), **common)
-        if service_s:
-            raise InputError("time spent at the depot is not supported. Set spent_time to 0.")
-        return Depot(name, **common)
+        kind = _KINDS[choice("type", attribute(node, "type"), _KINDS)]
+        return place_of(
+            kind,
+            name,
+            demand_kg=number_attribute(node, "demand"),
+            service_s=to_number("spent_time", node.get("spent_time", "0")),
+            x_m=number_attribute(node, "pos_x"),
+            y_m=number_attribute(node, "pos_y"),
+            opens_s=max(number_attribute(node, "time_window_low"), 0.0),
+            closes_s=number_attribute(node, "time_window_upp"),
+            **(_charger(node) if kind is Station else {}),
+        )
 
 
 def _charger(node: Element) -> dict[str, Any]:

@@ -4,9 +4,9 @@ Akbay's files add a pickup and a delivery to each row, and leave out the depot's
 """
 
 import re
-from typing import Any
 
-from evrp.io.benchmarks.numerals import check_place_count, to_number
+from evrp.io.benchmarks.numerals import check_place_count, content_lines, to_number
+from evrp.io.benchmarks.places import place_of
 from evrp.io.documents.parsing import located
 from evrp.model.charging import ChargingCurve
 from evrp.model.checks import choice, number
@@ -20,6 +20,7 @@ from evrp.model.vehicles import VehicleType
 
 _COLUMNS = ("StringID", "Type", "x", "y", "demand", "ReadyTime", "DueDate", "ServiceTime")
 _AKBAY_COLUMNS = (*_COLUMNS[:5], "pickup_demand", "delivery_demand", *_COLUMNS[5:])
+_KINDS: dict[str, type[Place]] = {"d": Depot, "c": Customer, "f": Station}
 _AKBAY_VEHICLE_COST = 1000.0
 _PARAMETERS = {
     "Q": "Vehicle fuel tank capacity",
@@ -65,14 +66,12 @@ def _rows_and_parameters(
     rows: dict[int, list[str]] = {}
     given: dict[str, float] = {}
     columns: tuple[str, ...] = ()
-    for line, content in enumerate(text.splitlines(), 1):
+    for line, content in content_lines(text):
         cells = content.split()
-        if not cells or cells[0].startswith("#"):
-            continue
         with located(f"line {line}"):
             if not columns:
                 columns = _columns(cells)
-            elif found := _PARAMETER_LINE.fullmatch(content.strip()):
+            elif found := _PARAMETER_LINE.fullmatch(content):
                 letter = choice("the parameter", found[1], _PARAMETERS)
                 if letter in given:
                     raise InputError(f"{letter} is given twice; keep one.")
@@ -98,22 +97,13 @@ def _columns(cells: list[str]) -> tuple[str, ...]:
 def _place(columns: tuple[str, ...], cells: list[str], curve: ChargingCurve) -> Place:
     if len(cells) != len(columns):
         raise InputError(f"there are {len(cells)} values; give {' '.join(columns)}.")
-    name, kind = cells[0], choice("Type", cells[1].lower(), ("d", "c", "f"))
+    kind = _KINDS[choice("Type", cells[1].lower(), _KINDS)]
     values = map(to_number, columns[2:], cells[2:])
     x_m, y_m, demand_kg, *parts_kg, opens_s, closes_s, service_s = values
     pickup_kg, demand_kg = parts_kg or (0.0, demand_kg)
-    common: dict[str, Any] = {"x_m": x_m, "y_m": y_m, "opens_s": opens_s, "closes_s": closes_s}
-    if kind == "c":
-        return Customer(
-            name, demand_kg=demand_kg, pickup_kg=pickup_kg, service_s=service_s, **common
-        )
-    if demand_kg or pickup_kg:
-        raise InputError("only a customer can have a demand. Set it to 0.")
-    if kind == "f":
-        return Station(name, curve=curve, service_s=service_s, **common)
-    if service_s:
-        raise InputError("a service time at the depot is not supported. Set it to 0.")
-    return Depot(name, **common)
+    fields = {"x_m": x_m, "y_m": y_m, "opens_s": opens_s, "closes_s": closes_s}
+    own = {"curve": curve} if kind is Station else {}
+    return place_of(kind, cells[0], demand_kg, pickup_kg, service_s=service_s, **fields, **own)
 
 
 def _depot_at_first_station(places: list[Place]) -> Depot:

@@ -1,6 +1,7 @@
 """Solomon's text files: capacities and time windows, no battery, and the cost is the distance."""
 
 from evrp.io.benchmarks.numerals import check_place_count, content_lines, to_whole
+from evrp.io.benchmarks.places import place_of
 from evrp.io.documents.parsing import located
 from evrp.model.errors import InputError
 from evrp.model.goals import Costs
@@ -11,6 +12,7 @@ from evrp.model.vehicles import VehicleType
 
 _HEADER_LINES = 6
 _COLUMNS = ("CUST NO.", "XCOORD.", "YCOORD.", "DEMAND", "READY TIME", "DUE DATE", "SERVICE")
+_FIELDS = ("x_m", "y_m", "demand_kg", "opens_s", "closes_s", "service_s")
 
 
 def parse(text: str) -> Problem:
@@ -29,7 +31,9 @@ def parse(text: str) -> Problem:
     places: list[Place] = []
     for line, content in rows:
         with located(f"line {line}"):
-            places.append(_place(content, is_depot=not places))
+            name, *values = _whole_numbers(content, _COLUMNS)
+            fields = dict(zip(_FIELDS, values, strict=True))
+            places.append(place_of(Customer if places else Depot, str(name), **fields))
     return Problem(
         name=header[0][1],
         places=places,
@@ -44,20 +48,3 @@ def _whole_numbers(content: str, columns: tuple[str, ...]) -> list[int]:
     if len(cells) != len(columns):
         raise InputError(f"there are {len(cells)} values; give {', '.join(columns)}.")
     return list(map(to_whole, columns, cells))
-
-
-def _place(content: str, *, is_depot: bool) -> Place:
-    name, x_m, y_m, demand_kg, opens_s, closes_s, service_s = _whole_numbers(content, _COLUMNS)
-    if not is_depot:
-        return Customer(
-            str(name),
-            x_m=x_m,
-            y_m=y_m,
-            opens_s=opens_s,
-            closes_s=closes_s,
-            demand_kg=demand_kg,
-            service_s=service_s,
-        )
-    if demand_kg or service_s:
-        raise InputError(f"the depot, {name}, must have no demand and no service time.")
-    return Depot(str(name), x_m=x_m, y_m=y_m, opens_s=opens_s, closes_s=closes_s)

@@ -7,6 +7,7 @@ from evrp.io.benchmarks.xml_tree import attribute, child, child_number, child_te
 from evrp.io.documents.parsing import located
 from evrp.model.charging import ChargingCurve
 from evrp.model.checks import choice, number
+from evrp.model.clock import HOUR_S
 from evrp.model.energy import Consumption
 from evrp.model.errors import InputError
 from evrp.model.goals import Costs
@@ -15,7 +16,6 @@ from evrp.model.problem import Problem
 from evrp.model.traffic import Traffic
 from evrp.model.vehicles import VehicleType
 
-_HOUR_S = 3600.0
 _UNROUNDED_DECIMALS = 10
 
 
@@ -39,7 +39,7 @@ def parse(root: Element) -> Problem:
         places=[_place(node, curves, service_s) for node in nodes],
         vehicles=[_vehicle(van, battery_wh)],
         traffic=Traffic(mean_mps=speed_mps, min_speed_mps=min(speed_mps, 0.5)),
-        costs=Costs(per_travel_s=1 / _HOUR_S, per_charging_s=1 / _HOUR_S),
+        costs=Costs(per_travel_s=1 / HOUR_S, per_charging_s=1 / HOUR_S),
     )
 
 
@@ -62,7 +62,7 @@ def _vehicle(van: Element, battery_wh: float) -> VehicleType:
         battery_kwh=battery_wh / 1e3,
         consumption=Consumption(kwh_per_m=child_number(van, "custom/consumption_rate") / 1e6),
         min_soc_pct=0.0,
-        max_duration_s=_HOUR_S * child_number(van, "max_travel_time"),
+        max_duration_s=HOUR_S * child_number(van, "max_travel_time"),
     )
 
 
@@ -75,7 +75,7 @@ def _curves(functions: Element, battery_wh: float) -> dict[str, ChargingCurve]:
                 raise InputError("it is given twice; keep one.")
             curves[kind] = ChargingCurve(
                 soc_pct=[100 * (child_number(p, "battery_level") / battery_wh) for p in function],
-                time_s=[_HOUR_S * child_number(p, "charging_time") for p in function],
+                time_s=[HOUR_S * child_number(p, "charging_time") for p in function],
             )
     return curves
 
@@ -91,7 +91,7 @@ def _service_times(requests: Element, nodes: Element) -> dict[str, float]:
             if name in service_s:
                 raise InputError("it is given twice; keep one.")
             only(request, ["service_time"])
-            service_s[name] = _HOUR_S * child_number(request, "service_time")
+            service_s[name] = HOUR_S * child_number(request, "service_time")
     return service_s
 
 

@@ -54,7 +54,7 @@ class Rule(NamedTuple):
         )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     """A column that a reader knows. The attributes are the keys of vocabulary/columns/."""
 
@@ -104,32 +104,25 @@ class Column:
         return Word(f"unit {symbol}" for symbol in self.units)
 
 
-class Columns(dict[str, Column]):
-    """The columns of one table, by name."""
+def matches_of(header: Cell, columns: Iterable[Column]) -> dict[str, Match]:
+    """Return the match for each column that a header may name."""
+    return _matches(to_text(header), tuple(columns))
 
-    def __init__(self, columns: Iterable[Column]) -> None:
-        super().__init__((column.name, column) for column in columns)
-        self._matches: dict[Cell, dict[str, Match]] = {}
 
-    def matches(self, header: Cell) -> dict[str, Match]:
-        """Return the match for each column that a header may name."""
-        if header not in self._matches:
-            text = to_text(header)
-            is_wordy = all(parse_header(text)) or known_as(text)
-            self._matches[header] = {
-                name: match
-                for name, column in self.items()
-                if (is_wordy or _key(text) in column._spellings) and (match := column.match(text))
-            }
-        return self._matches[header]
+@lru_cache(maxsize=4096)
+def _matches(header: str, columns: tuple[Column, ...]) -> dict[str, Match]:
+    if not (all(parse_header(header)) or known_as(header)):  # Only its spelling can match.
+        columns = tuple(column for column in columns if _key(header) in column._spellings)
+    return {column.name: match for column in columns if (match := column.match(header))}
 
-    def named_by(self, header: str, name: str) -> tuple[str, Match] | None:
-        """Return the column that a mapping names. Its unit is the name's, or else the header's."""
-        found = self.matches(name)
-        if not found:
-            return None
-        best = min(found, key=lambda each: found[each].rank)
-        return best, Match(MAPPED, found[best].unit or unit_in(header, self[best].units))
+
+def named_by(header: str, name: str, columns: Mapping[str, Column]) -> tuple[str, Match] | None:
+    """Return the column that a mapping names. Its unit is the name's, or else the header's."""
+    found = matches_of(name, columns.values())
+    if not found:
+        return None
+    best = min(found, key=lambda each: found[each].rank)
+    return best, Match(MAPPED, found[best].unit or unit_in(header, columns[best].units))
 
 
 @lru_cache(maxsize=4096)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 from evrp.io import spec
@@ -107,14 +108,14 @@ class _FleetTable(Table):
         return super().fits(name, column, unit)
 
     def _is_vague_payload(self, name: str, column: FileColumn) -> bool:
-        is_guess = name == "payload_kg" and self.columns.matches(column.header)[name].rank >= GUESS
+        is_guess = name == "payload_kg" and self.named(column.header)[name].rank >= GUESS
         return is_guess and not column.is_about("capacity")
 
     def _choose_columns(self, candidates: dict[str, list[Candidate]]) -> None:
         """Take a limit by its header alone if need be, so that its faulty cells are reported."""
         super()._choose_columns(candidates)
         for column in self.unused():
-            for name, match in self.columns.matches(column.header).items():
+            for name, match in self.named(column.header).items():
                 is_missing = name in _LIMITS and name not in self
                 if is_missing and column.sample and not self._is_vague_payload(name, column):
                     self.take(name, match, column)
@@ -133,11 +134,17 @@ class _FleetTable(Table):
         ]
 
 
-def read_fleet(source: object, reading: Reading) -> list[Van]:
-    """Return the vans of a table. A row is one van, unless it has a count."""
+@cache
+def _columns() -> list[Column]:
+    """Return the columns that have headers in words, and one for each other key of a vehicle."""
     listed = {column.name: column for column in columns_of("fleet")}
     others = (Column(key, trusted=True) for key in spec.VEHICLE_KEYS if key not in listed)
-    table = _FleetTable(source, "vans", [*listed.values(), *others], reading, MAX_VEHICLE_TYPES)
+    return [*listed.values(), *others]
+
+
+def read_fleet(source: object, reading: Reading) -> list[Van]:
+    """Return the vans of a table. A row is one van, unless it has a count."""
+    table = _FleetTable(source, "vans", _columns(), reading, MAX_VEHICLE_TYPES)
     table = table.part(_available_rows(table))
     burns_fuel = ["combustion" in mentions(text or "") for text in table.texts("fuel")]
     rows = _keys(table, burns_fuel)

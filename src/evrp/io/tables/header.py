@@ -13,9 +13,10 @@ from evrp.io.tables.columns import (
     NOTE,
     SYNONYM,
     Column,
-    Columns,
     Match,
     columns_of,
+    matches_of,
+    named_by,
     position_of,
 )
 from evrp.io.tables.file_column import FileColumn
@@ -61,11 +62,11 @@ class MatchedTable:
         reading: Reading,
         max_rows: int = MAX_ROWS,
     ) -> None:
-        self.reading, self.columns = reading, Columns(columns)
+        self.reading, self.columns = reading, {column.name: column for column in columns}
         mapped = set(map(keyword, reading.mapping))
 
         def is_known(cell: Cell) -> object:
-            return self.columns.matches(cell) or (mapped and keyword(cell) in mapped)
+            return self.named(cell) or (mapped and keyword(cell) in mapped)
 
         self.grid = read_grid(source, role, is_known, reading, max_rows)
         self.name, self.header, self.faults = self.grid.name, self.grid.header, self.grid.faults
@@ -125,6 +126,10 @@ class MatchedTable:
         """Return how well a known column's header matched; infinite if the table lacks it."""
         return self.matches[name].rank if name in self else math.inf
 
+    def named(self, header: Cell) -> dict[str, Match]:
+        """Return the match for each known column that a header may name."""
+        return matches_of(header, self.columns.values())
+
     def _take_mapped(self) -> None:
         untouched = dict.fromkeys(filter(None, self.header), False)
         self.reading.headers = untouched | self.reading.headers
@@ -135,7 +140,7 @@ class MatchedTable:
                 self.remarks.add(self.grid.columns[at])
             elif self._suits_sibling(name):
                 continue
-            elif found := self.columns.named_by(header, name):
+            elif found := named_by(header, name, self.columns):
                 self._take_as_told(*found, self.grid.columns[at])
             else:
                 hint = nearest(name[:60].lower(), [NOTE, *self.columns])
@@ -144,8 +149,8 @@ class MatchedTable:
 
     def _suits_sibling(self, name: str) -> bool:
         """Tell whether a mapping is meant for the other table, which may have the same header."""
-        theirs = Columns(columns_of(self.sibling)).matches(name) if self.sibling else {}
-        own = self.columns.matches(name)
+        theirs = matches_of(name, columns_of(self.sibling)) if self.sibling else {}
+        own = self.named(name)
         return bool(theirs) and (not own or min(theirs.values()).rank < min(own.values()).rank)
 
     def _take_as_told(self, name: str, match: Match, column: FileColumn) -> None:
@@ -156,7 +161,7 @@ class MatchedTable:
     def _candidates(self) -> dict[str, list[Candidate]]:
         found = defaultdict(list)
         for column in self.unused():
-            for name, match in self.columns.matches(column.header).items():
+            for name, match in self.named(column.header).items():
                 is_trusted = self.columns[name].trusted and match.rank <= SYNONYM
                 if name not in self and (is_trusted or self.fits(name, column, match.unit)):
                     found[name].append(Candidate(not column.sample, match, column))
