@@ -42,6 +42,7 @@ _EXPORT = (
     b'#1,"48.2,1.6",09:00-12:00,4,Open,2030-05-01T07:00:00Z,0261910010\n'
     b'#2,"48.15,1.4",2030-05-02T08:00Z/2030-05-02T10:00Z,2.5,Open,2030-05-01T08:00:00Z,\n'
 )
+_WITH_UNITS = b"id,type,x,y,Weight,Service\n,,km,km,lb,h\nd,depot,0,0,,\na,customer,2,1,10,0.5\n"
 _CHARGERS = (
     b"ID,Latitude,Longitude,EV Level2 EVSE Num,EV DC Fast Count,Status Code,EV Pricing\n"
     b"1,48.1,1.6,2,,E,$0.48/kWh\n2,48.12,1.55,,4,E,Free\n"
@@ -123,7 +124,11 @@ _AS_AN_OPTION = {
 }
 _EXPORT_OPTIONS = {"depot": "48.1,1.5", "timezone": "Europe/Paris"}
 _WRITTEN = {evrp.Problem: "problem", evrp.Plan: "plan", evrp.State: "state"}
-_WORKBOOK_PARTS = {"xlsx": "xl/worksheets/sheet1.xml", "styles": "xl/styles.xml"}
+_WORKBOOK_PARTS = {
+    "xlsx": "xl/worksheets/sheet1.xml",
+    "styles": "xl/styles.xml",
+    "ods": "content.xml",
+}
 
 
 class Targets:
@@ -133,7 +138,7 @@ class Targets:
         *("futalef", "vrprep", "schneider", "solomon", "vrplib", "problem", "plan", "state"),
         *("toml", "stops", "xlsx", "speeds", "matrix", "osrm", "trips", "log", "settings"),
         *("akbay", "cec2020", "mixed-fleet", "solution", "export", "chargers", "options"),
-        *("fleet", "flags", "styles"),
+        *("fleet", "flags", "styles", "ods", "xls"),
     )
 
     def __init__(self, folder):
@@ -159,7 +164,7 @@ class Targets:
         with_curve = re.sub(rb"(?m)^# (\[curves|soc_pct|time_min)", rb"\1", toml)
         own = {
             "toml": [toml, with_curve, later, _SHORT_TOML],
-            "stops": [stops, _MESSY_STOPS, _RULES],
+            "stops": [stops, _MESSY_STOPS, _RULES, _WITH_UNITS],
             "speeds": [speeds, _DAYS],
             "matrix": [_LABELLED, _BARE],
             "osrm": [_OSRM],
@@ -174,7 +179,9 @@ class Targets:
             "flags": [_FLAGS],
         }
         if name in _WORKBOOK_PARTS:
-            return [self._workbook_parts()[_WORKBOOK_PARTS[name]]]
+            return [self._workbook_parts(name)[_WORKBOOK_PARTS[name]]]
+        if name == "xls":
+            return [_xls()]
         samples = [path for path in sorted(SAMPLES.glob(f"{name}*")) if path.suffix != ".toml"]
         more = {"state": [_STATE], "plan": [_PLAN_WITH_LOG], "vrplib": [_MATRIX]}.get(name, [])
         return own.get(name) or [*(path.read_bytes() for path in samples), *more]
@@ -222,7 +229,9 @@ class Targets:
         flags = {name: _number(text) for name, text in _named_in(_FLAGS, file).items()}
         return evrp.read(SAMPLES / "mixed-fleet.vrp", **flags)
 
-    def _workbook_parts(self):
+    def _workbook_parts(self, name):
+        if name == "ods":
+            return _ods_parts()
         if self._workbook is None:
             import openpyxl
 
@@ -245,9 +254,56 @@ class Targets:
         """Zip one part, since changes to the zipped bytes would only ever fail the checksum."""
         packed = io.BytesIO()
         with zipfile.ZipFile(packed, "w") as archive:
-            for part, content in {**self._workbook_parts(), _WORKBOOK_PARTS[name]: data}.items():
+            for part, content in {
+                **self._workbook_parts(name),
+                _WORKBOOK_PARTS[name]: data,
+            }.items():
                 archive.writestr(part, content)
         return packed.getvalue()
+
+
+def _ods_parts():
+    """Return a workbook with a unit that is only shown, a merged cell and a hidden row."""
+
+    def cell(shown):
+        number = shown.removesuffix(" m")
+        kind = f'"float" office:value="{number}"' if number.isdecimal() else '"string"'
+        span = f'table:number-rows-spanned="{1 + (":" in shown)}"'
+        text = f"<text:p>{shown}</text:p>"
+        return f"<table:table-cell office:value-type={kind} {span}>{text}</table:table-cell>\n"
+
+    rows = {
+        "id,type,x,y,window_end": "visible",
+        "d,depot,0,0": "visible",
+        "007,customer,1500 m,2000,9:30": "visible",
+        "8,customer,900,2000": "collapse",
+    }
+    body = "".join(
+        f'<table:table-row table:visibility="{visibility}" table:number-rows-repeated="1">'
+        f"{''.join(map(cell, row.split(',')))}</table:table-row>"
+        for row, visibility in rows.items()
+    )
+    return {
+        "mimetype": b"application/vnd.oasis.opendocument.spreadsheet",
+        "META-INF/manifest.xml": b"<manifest/>",
+        "content.xml": (
+            '<office:document-content xmlns:office="o" xmlns:table="t" xmlns:text="x">'
+            f'<table:table table:name="Stops">{body}</table:table></office:document-content>'
+        ).encode(),
+    }
+
+
+def _xls():
+    import xlwt
+
+    book, saved = xlwt.Workbook(), io.BytesIO()
+    sheet, in_metres = book.add_sheet("Stops"), xlwt.easyxf(num_format_str='0.0 "m"')
+    for r, row in enumerate([["id", "type", "x", "y"], ["d", "depot", 0, 0], ["a", "order", 9, 2]]):
+        for c, value in enumerate(row):
+            sheet.write(r, c, value, in_metres)
+    sheet.row(2).hidden = True
+    book.save(saved)
+    return saved.getvalue()
 
 
 def _named_in(seed, file):

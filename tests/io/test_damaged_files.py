@@ -13,8 +13,8 @@ Targets, mutate = FUZZ["Targets"], FUZZ["mutate"]
 
 @pytest.mark.parametrize("parser", Targets.NAMES)
 def test_damage_never_ends_in_another_error(parser, tmp_path, monkeypatch):
-    if parser in ("xlsx", "styles"):
-        pytest.importorskip("openpyxl")
+    if writer := {"xlsx": "openpyxl", "styles": "openpyxl", "xls": "xlwt"}.get(parser):
+        pytest.importorskip(writer)
     monkeypatch.setattr(os, "fsync", lambda _: None)
     targets, rng = Targets(tmp_path), Random(0)
     seeds = targets.seeds(parser)
