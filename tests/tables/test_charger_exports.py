@@ -55,6 +55,11 @@ def test_the_afdc_list_gives_the_fastest_plugs_of_the_stations_that_can_be_used(
     assert (notes["name"], notes["EV Network"], "Updated At" in notes) == ("Library", "Volt", False)
 
 
+def test_a_station_that_was_never_located_is_far_from_the_stops(tmp_path):
+    problem = chargers(AFDC.replace("48.11,11.5", "0,0"), tmp_path)
+    assert list(figures(problem)) == ["2"]
+
+
 def test_open_charge_map_is_read_with_caution_where_it_is_silent(tmp_path):
     problem = chargers(OPEN_CHARGE_MAP, tmp_path)
     assert figures(problem) == {"0 (2)": (150, 2, 0.79), "11": (7.2, 1, 0.79)}

@@ -37,6 +37,7 @@ SAVINGS = {
     "extra columns": re.sub("(?m)^(?=.)", '"a, b\nc",', CLEAN).replace('"a, b\nc"', "name", 1),
     "empty rows": CLEAN.replace("\n", "\n\n,,,\n"),
     "title": "Tuesday's stops, by id; draft\n\n" + CLEAN,
+    "row of units": f"{HEADER}\n,-,°,°,kg,min,hh:mm,hh:mm,kW,-,€\n{BODY}",
     "repeated header": CLEAN.replace("\nb,", f"\n{HEADER}\nb,"),
     "totals": CLEAN + "Total,,,,1310.5,14\n",
     "notes with no header": CLEAN.replace("\n", ",\n").replace("0.45,", "0.45,call first"),
@@ -153,6 +154,20 @@ def test_workbooks_that_swell_declare_entities_or_are_cut_short_are_refused(tmp_
 def test_what_is_wrong_or_ambiguous_is_pointed_at(old, new, message, tmp_path):
     with pytest.raises(evrp.InputError, match=rf"stops\.csv: .*{message}"):
         quietly(saved(tmp_path, CLEAN.replace(old, new)))
+
+
+def test_a_row_of_units_below_the_header_gives_the_columns_their_units(tmp_path):
+    text = "id,type,x,y,Weight,Service\n,,km,km,[lb],h\nd,depot,0,0,,\na,customer,2,0,10,0.5\n"
+    order = quietly(saved(tmp_path, text)).place("a")
+    assert (order.x_m, order.demand_kg, order.service_s) == pytest.approx((2000, 4.536, 1800), 1e-4)
+    with pytest.raises(evrp.InputError, match=r"row 2, column 'Weight \(kg\)'"):
+        quietly(saved(tmp_path, text.replace("Weight", "Weight (kg)")))
+
+
+def test_a_first_id_that_spells_a_unit_is_still_a_row():
+    stops = [{"id": "m"}, {"id": "b"}, {"id": "d", "type": "depot"}]
+    problem = quietly(stops, distances_m=[[0, 1, 2], [1, 0, 1], [2, 1, 0]])
+    assert [place.id for place in problem.places] == ["m", "b", "d"]
 
 
 def test_a_separator_that_nothing_explains_is_refused(tmp_path):

@@ -88,6 +88,7 @@ def test_an_osrm_table_gives_its_times_and_its_nulls_forbid_the_road(tmp_path):
 
 
 def test_an_osrm_error_or_another_order_is_reported():
+    assert quietly(STOPS, osrm=osrm(code="OK")) == quietly(STOPS, osrm=osrm())
     with pytest.raises(evrp.InputError, match="Too many table coordinates"):
         quietly(STOPS, osrm={"code": "TooBig", "message": "Too many table coordinates"})
     stops = [{**row, "lat": 48 + k / 50, "lon": 2} for k, row in enumerate(STOPS)]

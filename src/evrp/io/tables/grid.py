@@ -10,7 +10,8 @@ from itertools import pairwise
 from evrp.io.notices import Reading, counted
 from evrp.io.tables.file_column import FileColumn
 from evrp.io.tables.source import Sheet, sheets_of
-from evrp.io.tables.values import Cell, is_number, roughly, to_text
+from evrp.io.tables.values import Cell, is_nothing, is_number, is_unit, roughly, to_text, unit_of
+from evrp.io.tables.vocabulary import units_named
 from evrp.model.errors import InputError
 
 TITLE_ROWS = 50
@@ -20,6 +21,8 @@ _SPARE_ROWS = 1000
 """For the notes and totals that do not count toward a limit on rows."""
 
 _SHOWN_OF_A_COLUMN = 20
+_CURRENCY_SIGNS = "$", "€", "£"
+_NO_UNIT = "-", "°", "hh:mm", "hh:mm:ss", "Uhr"
 _HEADER_ROW = -2
 _WHOLE_ROW = ""
 
@@ -107,12 +110,34 @@ def read_grid(
         grid.numbers.append(number)
     width = len(grid.header)
     grid.rows = [row if len(row) == width else [*row, *[""] * width][:width] for row in grid.rows]
+    _take_row_of_units(grid, is_known)
     if grid.delimiter == "," and len(widths) > 1 and max(widths) > width:
         reading.warn(
             f"{grid.name}: row {widths[max(widths)]} has more cells than the header. "
             "If a value there holds a comma, put it in quotes."
         )
     return grid
+
+
+def _take_row_of_units(grid: Grid, is_known: Callable[[Cell], object]) -> None:
+    """Join a first row such as ",-,kg,min" to the header above it."""
+    first, *below = grid.rows or [[]]
+    units = {at: to_text(cell).strip("()[]") for at, cell in enumerate(first) if cell != ""}
+    if not below or not any(is_known(grid.header[at]) for at in units):
+        return
+    header = list(grid.header)
+    for at, unit in units.items():
+        if unit in _NO_UNIT:
+            continue
+        if not (unit in _CURRENCY_SIGNS or is_unit(unit)):
+            return
+        value = next((row[at] for row in below if not is_nothing(row[at])), 0.0)
+        is_new = units_named(unit) - units_named(header[at])
+        if unit_of(value) is None or (is_new and header[at].endswith((")", "]"))):
+            return  # It is a label such as L, or the header names another unit.
+        header[at] += f" ({unit})" if is_new else ""
+    grid.header = header
+    del grid.rows[0], grid.numbers[0]
 
 
 def _take_overflow(grid: Grid, number: int, row: list[Cell]) -> None:

@@ -10,6 +10,7 @@ from evrp.io.notices import Reading, counted, some
 from evrp.io.tables.matrices import Matrix, arranged, positions
 from evrp.io.tables.source import is_path
 from evrp.io.tables.stops.places import Stops
+from evrp.io.tables.values import keyword
 from evrp.model.checks import floats
 from evrp.model.errors import InputError
 
@@ -23,7 +24,7 @@ def read_osrm(source: Any, stops: Stops, reading: Reading) -> tuple[Matrix | Non
     """Return the distances and the durations of a response, given as a file or as a dict."""
     name = str(source) if is_path(source) else "osrm"
     response = read_json(source, encoding=reading.encoding) if is_path(source) else source
-    if isinstance(response, Mapping) and response.get("code", "Ok") != "Ok":
+    if isinstance(response, Mapping) and keyword(str(response.get("code", "Ok"))) != "ok":
         reason = response.get("message") or response["code"]
         raise InputError(f"{name}: OSRM answered with an error: {reason!s:.200}")
     keys = ("distances", "durations")

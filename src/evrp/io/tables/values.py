@@ -55,6 +55,8 @@ UNITS: dict[str, Mapping[str, float]] = {
 }
 """For each quantity, the factor from each of its units to the model's."""
 
+_SYMBOLS = {symbol for units in UNITS.values() for symbol in units}
+
 INVERSE_UNITS = ("km/kwh", "mi/kwh")
 """A consumption in these is the reciprocal of the number times its factor."""
 
@@ -186,6 +188,11 @@ def unit_of(cell: Cell) -> str | None:
         return ""
     values, unit = _readings(cell)
     return unit if values else None
+
+
+def is_unit(text: str) -> bool:
+    """Tell whether a text is a unit alone, such as kg or %."""
+    return not text[:1].isdigit() and unit_of(f"1 {text}") in _SYMBOLS
 
 
 def roughly(cell: Cell) -> float:

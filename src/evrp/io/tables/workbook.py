@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 from typing import Any, cast
 
-from evrp.io.tables.values import UNITS, unit_of
+from evrp.io.tables.values import is_unit
 from evrp.io.tables.workbook_markup import Markup, ods_markup, xls_markup, xlsx_markup
 from evrp.model.errors import EvrpError, InputError
 from evrp.model.extras import require
@@ -19,7 +19,6 @@ MAX_UNPACKED_BYTES = 1 << 28
 MAX_SHEETS = 256
 
 _FORMAT_PART = re.compile(r'"([^"]*)"|\\(.)|\[\$([^-\]]*)[^\]]*\]|\[[^\]]*\]|[_*].|(.)')
-_SYMBOLS = {symbol for units in UNITS.values() for symbol in units}
 _DAY_ZERO = {
     1899: dt.datetime(1899, 12, 30),
     1900: dt.datetime(1899, 12, 31),
@@ -152,7 +151,7 @@ def _meaning_of(code: str) -> tuple[int, float, str] | None:
     if "%" in digits:
         return 0, 100.0, "%"
     unit = "".join("".join(part[:3]) for part in parts).strip()
-    if unit_of(f"1 {unit}") in _SYMBOLS and re.fullmatch("General|[#0?,. ]+", digits):
+    if is_unit(unit) and re.fullmatch("General|[#0?,. ]+", digits):
         return 0, 1e-3 ** (len(digits) - len(digits.rstrip(","))), f" {unit}"
     return None
 

@@ -1,8 +1,8 @@
 """What a workbook shows and its values do not: hidden rows, errors and number formats.
 
 calamine reads the values, but tells none of this. xlrd tells it for the binary xls. In xlsx and ods
-it is a few XML attributes, which are read only if a sheet has any: openpyxl would take longer to
-load the sheet than all the rest of the reading does.
+it is a few XML attributes, which are read only if a sheet has any. openpyxl's quickest mode,
+read-only, leaves out hidden rows, and takes over four times as long as this pass does.
 """
 
 import io
