@@ -48,7 +48,7 @@ def parse(text: str, problem: Problem) -> Plan:
     served = {stop.id for route in routes for stop in route.stops}
     plan = Plan(routes, unassigned=[each.id for each in problem.customers if each.id not in served])
     is_timed = any(vehicle.max_duration_s < math.inf for vehicle in problem.vehicles)
-    return _leaving_late(problem, plan) if is_timed else plan
+    return _with_late_departures(problem, plan) if is_timed else plan
 
 
 def _route(words: list[str], vehicle: VehicleType, problem: Problem) -> Route:
@@ -65,7 +65,7 @@ def _route(words: list[str], vehicle: VehicleType, problem: Problem) -> Route:
     return Route(stops, vehicle=vehicle.id)
 
 
-def _leaving_late(problem: Problem, plan: Plan) -> Plan:
+def _with_late_departures(problem: Problem, plan: Plan) -> Plan:
     """Return the plan with the departures that make its routes shortest, which files omit."""
     earliest = evaluate(problem, plan, scenarios=0).routes
     routes = [
@@ -89,7 +89,7 @@ def _slack_s(problem: Problem, route: RouteEvaluation) -> float:
 
 def to_text(problem: Problem, plan: Plan, cost: float) -> str:
     """Return a plan as a solution, with an empty route for each vehicle that is passed over."""
-    if any(_says_more(problem, stop) for route in plan.routes for stop in route.stops):
+    if any(_is_more_than_a_visit(problem, stop) for route in plan.routes for stop in route.stops):
         warnings.warn(
             "a .sol file holds only the order of the stops, and not this plan's charges, breaks "
             "or chosen windows. Write .json to keep them.",
@@ -104,7 +104,7 @@ def to_text(problem: Problem, plan: Plan, cost: float) -> str:
     return "\n".join([*lines, f"Cost {round(cost, 6):.15g}", ""])
 
 
-def _says_more(problem: Problem, stop: Stop) -> bool:
+def _is_more_than_a_visit(problem: Problem, stop: Stop) -> bool:
     """Tell whether a stop would change the day if it were read back from its number alone."""
     if stop.break_s or stop.window not in (None, 1):
         return True

@@ -89,8 +89,8 @@ class Van:
 
 
 class _FleetTable(Table):
-    collects = True
-    sibling = "stops"
+    keeps_faults = True
+    shares_mapping_with = "stops"
 
     def _take_as_told(self, name: str, match: Match, column: FileColumn) -> None:
         super()._take_as_told("plate" if name == "id" else name, match, column)
@@ -98,7 +98,7 @@ class _FleetTable(Table):
     def fits(self, name: str, column: FileColumn, unit: str = "") -> bool:
         """Let the figures settle a header such as "Max weight" or "Charge maximale"."""
         highest = max(map(roughly, column.sample), default=0)
-        if self.columns[name].unit == "pct" and highest > 100 and not unit:
+        if self.known[name].unit == "pct" and highest > 100 and not unit:
             return False
         if (
             self._is_vague_payload(name, column)
@@ -196,7 +196,7 @@ def _keys(table: Table, burns_fuel: Sequence[bool]) -> list[dict[str, Any]]:
 
 def _values(table: Table, option: spec.Option) -> Sequence[Any]:
     """Read the column of one key, in the unit that the key's name has."""
-    name, column = option.name, table.columns[option.name]
+    name, column = option.name, table.known[option.name]
     if option.kind is spec.Time:
         return [clock and time_text(clock[1]) for clock in table.clocks(name)]
     if name == "capacities":
@@ -230,8 +230,8 @@ def _containers(table: Table) -> dict[str, list[float | None]]:
     found = {}
     for column in table.unused():
         name = next((word for word in words_of(column.header) if "container" in topics(word)), None)
-        if name and name not in table.columns and column.has_numbers:
-            table.columns[name] = Column(name)
+        if name and name not in table.known and column.has_numbers:
+            table.known[name] = Column(name)
             table.take(name, Match(OWN_NAME), column)
             found[name] = table.numbers(name)
     return found
@@ -280,7 +280,7 @@ def _guess(table: Table, column: FileColumn, times: list[str]) -> Guess | None:
     units |= units_named(column.header) if len(column.header) > 2 else set()
     units |= {"kg"} if column.is_about("weight") and "payload_kg" not in table else set()
     units |= {"kw"} if column.is_about("soc") and column.is_about("most") else set()
-    fitting = [n for n in _MAIN_FIGURES if n not in table and units & {*table.columns[n].units}]
+    fitting = [n for n in _MAIN_FIGURES if n not in table and units & {*table.known[n].units}]
     if fitting and column.has_amounts:
         name = fitting[0]
     elif not could_be_rule(column):

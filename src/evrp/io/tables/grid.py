@@ -18,7 +18,7 @@ TITLE_ROWS = 50
 """A header is looked for in this many rows."""
 
 _SPARE_ROWS = 1000
-"""For the notes and totals that do not count toward a limit on rows."""
+"""This many rows past the limit are still read, since notes and totals do not count."""
 
 _SHOWN_OF_A_COLUMN = 20
 _CURRENCY_SIGNS = "$", "€", "£"
@@ -159,9 +159,9 @@ def _find_header(
     sheets = [each for each in sheets_of(source, role, reading.encoding) if each.delimiter != " "]
     found = [(*_best_row(each, is_known), each) for each in sheets]
     count, row, sheet = max(found, key=lambda each: each[0], default=(0, 0, None))
-    if count < 2 and (guessed := _unknown_header(sheets) or _lone_header(sheets, is_known)):
-        return guessed
     if sheet is None or count < 2:
+        if guessed := _header_by_shape(sheets) or _header_of_one_column(sheets, is_known):
+            return guessed
         if sheet is not None:
             list(sheet.rows(TITLE_ROWS))  # If the file is damaged, raise that error instead.
         raise InputError(
@@ -180,14 +180,14 @@ def _best_row(sheet: Sheet, is_known: Callable[[Cell], object]) -> tuple[int, in
     with suppress(InputError):  # The wrong delimiter can break the quoting.
         for number, row in sheet.rows(TITLE_ROWS):
             if len(row) <= best[0] or sum(bool(roughly(cell) % 1) for cell in row) >= 2:
-                continue  # It is too short to be better, or holds coordinates.
+                continue  # The row is too short to beat the best, or its decimals show it is data.
             texts = {cell for cell in row if cell != "" and not is_number(cell)}
             if len(texts) > 1 and (count := sum(bool(is_known(text)) for text in texts)) > best[0]:
                 best = (count, number)
     return best
 
 
-def _unknown_header(sheets: Sequence[Sheet]) -> tuple[Sheet, int] | None:
+def _header_by_shape(sheets: Sequence[Sheet]) -> tuple[Sheet, int] | None:
     """Return the widest row of words that has a row with numbers right below it."""
     found = []
     for sheet in sheets:
@@ -201,7 +201,7 @@ def _unknown_header(sheets: Sequence[Sheet]) -> tuple[Sheet, int] | None:
     return max(found, key=lambda each: each[0])[1:] if found else None
 
 
-def _lone_header(
+def _header_of_one_column(
     sheets: Sequence[Sheet], is_known: Callable[[Cell], object]
 ) -> tuple[Sheet, int] | None:
     """Return the first row of a table that has a single, known column."""

@@ -40,19 +40,23 @@ class MatchedTable:
 
     Attributes
     ----------
+    known
+        The columns that its reader knows, by name.
     index, matches
         For each known column that the table has, where it stands and how its header matched.
-    remarks
+    text_only
         The columns that are settled to be only text.
-    collects
+    keeps_faults
         Whether it keeps its `faults` for the caller, instead of raising as soon as it has any.
-    takes_mapping, sibling
-        Whether ``--column`` applies to it, and the other kind of table to which that also does.
+    takes_mapping
+        Whether ``--column`` applies to it.
+    shares_mapping_with
+        The other kind of table to which the same ``--column`` options apply, if there is one.
     """
 
-    collects = False
+    keeps_faults = False
     takes_mapping = True
-    sibling = ""
+    shares_mapping_with = ""
 
     def __init__(
         self,
@@ -62,7 +66,7 @@ class MatchedTable:
         reading: Reading,
         max_rows: int = MAX_ROWS,
     ) -> None:
-        self.reading, self.columns = reading, {column.name: column for column in columns}
+        self.reading, self.known = reading, {column.name: column for column in columns}
         mapped = set(map(keyword, reading.mapping))
 
         def is_known(cell: Cell) -> object:
@@ -72,7 +76,7 @@ class MatchedTable:
         self.name, self.header, self.faults = self.grid.name, self.grid.header, self.grid.faults
         self.index: dict[str, int] = {}
         self.matches: dict[str, Match] = {}
-        self.remarks: set[FileColumn] = set()
+        self.text_only: set[FileColumn] = set()
         if self.takes_mapping:
             self._take_mapped()
         self._choose_columns(self._candidates())
@@ -80,7 +84,7 @@ class MatchedTable:
             raise self.error(
                 f"no column was recognised among {some(self.header, 12)}. Say what "
                 f'each holds, as in --column "HEADER=FIELD", with fields such as '
-                f"{', '.join(list(self.columns)[:8])}."
+                f"{', '.join(list(self.known)[:8])}."
             )
         self._keep(self._data_rows())
         if not self.row_numbers:
@@ -88,7 +92,7 @@ class MatchedTable:
         if len(self) > max_rows:
             raise self.error(f"the limit is {max_rows:,} rows.")
         self._warn_of_hidden_rows()
-        self._raise_unless_collecting()
+        self._raise_faults()
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -119,7 +123,7 @@ class MatchedTable:
     def drop(self, name: str) -> None:
         """Give up a known column, so that it is only carried as text."""
         if name in self:
-            self.remarks.add(self[name])
+            self.text_only.add(self[name])
             del self.index[name], self.matches[name]
 
     def rank(self, name: str) -> float:
@@ -128,7 +132,7 @@ class MatchedTable:
 
     def named(self, header: Cell) -> dict[str, Match]:
         """Return the match for each known column that a header may name."""
-        return matches_of(header, self.columns.values())
+        return matches_of(header, self.known.values())
 
     def _take_mapped(self) -> None:
         untouched = dict.fromkeys(filter(None, self.header), False)
@@ -137,19 +141,20 @@ class MatchedTable:
             if (at := position_of(header, self.header)) is None:
                 continue
             if name.lower() == NOTE:
-                self.remarks.add(self.grid.columns[at])
-            elif self._suits_sibling(name):
+                self.text_only.add(self.grid.columns[at])
+            elif self._is_for_other_table(name):
                 continue
-            elif found := named_by(header, name, self.columns):
+            elif found := named_by(header, name, self.known):
                 self._take_as_told(*found, self.grid.columns[at])
             else:
-                hint = nearest(name[:60].lower(), [NOTE, *self.columns])
+                hint = nearest(name[:60].lower(), [NOTE, *self.known])
                 raise InputError(f"column {header!r:.40}: there is no field {name!r:.40}. {hint}")
             self.reading.headers[header] = True
 
-    def _suits_sibling(self, name: str) -> bool:
+    def _is_for_other_table(self, name: str) -> bool:
         """Tell whether a mapping is meant for the other table, which may have the same header."""
-        theirs = matches_of(name, columns_of(self.sibling)) if self.sibling else {}
+        other = self.shares_mapping_with
+        theirs = matches_of(name, columns_of(other)) if other else {}
         own = self.named(name)
         return bool(theirs) and (not own or min(theirs.values()).rank < min(own.values()).rank)
 
@@ -162,10 +167,10 @@ class MatchedTable:
         found = defaultdict(list)
         for column in self.unused():
             for name, match in self.named(column.header).items():
-                is_trusted = self.columns[name].trusted and match.rank <= SYNONYM
+                is_trusted = self.known[name].trusted and match.rank <= SYNONYM
                 if name not in self and (is_trusted or self.fits(name, column, match.unit)):
                     found[name].append(Candidate(not column.sample, match, column))
-        return {name: found[name] for name in self.columns if name in found}
+        return {name: found[name] for name in self.known if name in found}
 
     def _choose_columns(self, candidates: dict[str, list[Candidate]]) -> None:
         """Give each known column its best candidate, starting with the surest matches."""
@@ -182,7 +187,7 @@ class MatchedTable:
             and other.column.at not in self.index.values()
             and other.column.cells != best.column.cells
         ]
-        known = self.columns[name]
+        known = self.known[name]
         is_plain = known.trusted and best.match.rank <= SYNONYM and known.holds != "text"
         if rivals and (is_plain or not known.first_wins):
             if best.match.rank >= GUESS:
@@ -192,12 +197,12 @@ class MatchedTable:
                 f"in the header row, columns {one.at + 1} ({one}) and {other.at + 1} ({other}) may "
                 f"both mean {name}. Say which does: {one.option(name)} or {other.option(name)}."
             )
-            self.remarks.update(rivals)
+            self.text_only.update(rivals)
         self.take(name, best.match, best.column)
 
     def fits(self, name: str, column: FileColumn, unit: str = "") -> bool:
         """Tell whether a column's cells look like those of a known one."""
-        return content.holds(self.columns[name], column, unit)
+        return content.holds(self.known[name], column, unit)
 
     def _data_rows(self) -> list[int]:
         """Return the rows that are not notes, comments or totals."""
@@ -211,7 +216,7 @@ class MatchedTable:
 
     def unused(self) -> list[FileColumn]:
         """Return the columns that are neither read nor settled to be text."""
-        taken = {*self.index.values(), *(column.at for column in self.remarks)}
+        taken = {*self.index.values(), *(column.at for column in self.text_only)}
         return [column for column in self.grid.columns if column.at not in taken]
 
     def warn(self, text: str) -> None:
@@ -230,7 +235,7 @@ class MatchedTable:
                 f"there is no column {name!r}; the header has {', '.join(self.header):.200}. "
                 f"Add it, with {holding}{flag}."
             )
-            self._raise_unless_collecting()
+            self._raise_faults()
 
     def where(self, row: int, name: str) -> str:
         """Return the file, row and column of a cell, for a message."""
@@ -238,16 +243,16 @@ class MatchedTable:
 
     def fault(self, row: int, name: str, message: str) -> None:
         """Record a cell's fault."""
-        title = self[name].title if name in self else name
-        self.faults.in_cell(self.row_numbers[row], title, message)
+        self.faults.in_cell(self.row_numbers[row], self[name].title, message)
 
-    def _raise_unless_collecting(self) -> None:
-        if not self.collects:
+    def _raise_faults(self) -> None:
+        """Raise the faults so far, unless the table keeps them."""
+        if not self.keeps_faults:
             refuse(self.faults.lines())
 
     def unit(self, name: str) -> str:
         """Return the unit that a column's header names, or else the column's usual one."""
-        known = self.columns[name]
+        known = self.known[name]
         in_hours = known.units is SECONDS and keyword(self[name].header).startswith("hour")
         return self.matches[name].unit or ("h" if in_hours else known.unit)
 
@@ -257,7 +262,7 @@ class MatchedTable:
 
 
 def is_decoration(row: Sequence[Cell], known: Iterable[int]) -> bool:
-    """Tell a note, a comment, a ruled line or a row of totals by its cells in known columns."""
+    """Tell whether a row is a note, a ruled line or totals, by its cells in known columns."""
     first, *rest = [row[i] for i in known if row[i] != ""] or [""]
     if not rest:
         return not any(map(str.isalnum, str(first))) or str(first).startswith("# ")

@@ -22,7 +22,7 @@ Matrix = NDArray[np.float64]
 _NO_ROAD = 2**31 - 1
 """The largest 32-bit integer, from which on every number stands for infinity."""
 
-_FAR_OUT = 10
+_PLACEHOLDER_FACTOR = 10
 """How many times the longest real value a round number must be, to be taken for a placeholder."""
 
 
@@ -54,7 +54,7 @@ def without_placeholders(name: str, values: Matrix, reading: Reading) -> Matrix:
     is_top = values == top
     longest_other = np.fmax.reduce(values, axis=None, where=values < top, initial=0.0)
     many_nines = top >= 99_999 and f"{top:f}".startswith("9") and is_top.sum() > 1
-    if many_nines or top > _FAR_OUT * longest_other > 0:
+    if many_nines or top > _PLACEHOLDER_FACTOR * longest_other > 0:
         reading.warn(
             f"{name}: {top:.15g}, in {counted(int(is_top.sum()), 'cell')}, looks like a sign for "
             "no road, and is read as that. An empty cell says so plainly."

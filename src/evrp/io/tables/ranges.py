@@ -15,8 +15,8 @@ Range = tuple[Stamp | None, Stamp | None]
 
 _LONGEST = 200
 _NOON_S = 12 * HOUR_S
-_EARLIEST_BARE_HOUR = 6
-"""A range of plain numbers that starts sooner, like 1-3, may well mean the afternoon."""
+_UNCLEAR_HOURS = "1", "2", "3", "4", "5"
+"""A range of plain numbers that starts at one of these, like 1-3, may well mean the afternoon."""
 
 _DASHES = str.maketrans("\u2010\u2011\u2012\u2013\u2014\u2212~", "-" * 7)
 _BETWEEN_STAMPS = re.compile(r" ?[-/] ?| [a-z]{1,5} ")
@@ -131,7 +131,7 @@ def _paired(
 
 
 def _is_at(gap: str) -> bool:
-    """Tell whether words mean at. The "a" of "a las 9" does, though it can also mean until."""
+    """Tell whether the words before a time mean "at", as the "a" of "a las 9" does."""
     return "until" not in mentions(" ".join(w for w in words_of(gap) if w not in ("a", "as")))
 
 
@@ -152,18 +152,14 @@ def _seconds(
     if not all(_is_a_time(time) for time in (start, end) if time):
         return None
     is_bare = not any(time and (time["rest"] or time["mark"]) for time in (start, end))
-    if (
-        is_bare
-        and first
-        and len(first["hour"]) == 1
-        and 0 < int(first["hour"]) < _EARLIEST_BARE_HOUR
-    ):
+    if is_bare and first and first["hour"] in _UNCLEAR_HOURS:
         return None
     if start and end and start_s is not None and end_s is not None:
         if end["half"] == "p" and not start["half"] and start_s + _NOON_S <= end_s:
-            start_s += _NOON_S
+            start_s += _NOON_S  # As in 2-4pm.
         elif (is_bare or start["half"]) and not end["half"] and end_s < start_s < end_s + _NOON_S:
-            end_s += _NOON_S * (end_s < _NOON_S and (start_s <= _NOON_S or bool(start["half"])))
+            ends_after_noon = end_s < _NOON_S and (start_s <= _NOON_S or start["half"])
+            end_s += _NOON_S if ends_after_noon else 0  # As in 9-5 or 1pm-3.
     return start_s, end_s
 
 

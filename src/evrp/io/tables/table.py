@@ -35,7 +35,7 @@ class Table(MatchedTable):
         for row, value in enumerate(column):
             if value is None:
                 self.fault(row, name, "the cell is empty. Fill it in, or remove the row.")
-        self._raise_unless_collecting()
+        self._raise_faults()
         return [value for value in column if value is not None]
 
     def texts(self, name: str) -> list[str | None]:
@@ -60,7 +60,7 @@ class Table(MatchedTable):
 
     def number_reader(self, name: str, low: float, high: float) -> Callable[[Cell], float]:
         """Return what reads one number of a column, in its unit and with its decimal mark."""
-        units = self.columns[name].units
+        units = self.known[name].units
         unit, marks = (self.unit(name), self._marks(name, high)) if name in self else ("", set())
 
         def read(cell: Cell) -> float:
@@ -106,7 +106,7 @@ class Table(MatchedTable):
         local = [
             self.local(row, name, stamp) for row, stamp in enumerate(stamps or self.stamps(name))
         ]
-        self._raise_unless_collecting()
+        self._raise_faults()
         return [stamp and stamp[:2] for stamp in local]
 
     def local(self, row: int, name: str, stamp: Stamp | None) -> Stamp | None:
@@ -130,7 +130,7 @@ class Table(MatchedTable):
         for row, cell in enumerate(column if wrong else ()):
             if cell in wrong:
                 self.fault(row, name, wrong[cell])
-        self._raise_unless_collecting()
+        self._raise_faults()
         return [found.get(cell) for cell in column]
 
     def _marks(self, name: str, high: float) -> set[str]:
@@ -144,8 +144,8 @@ class Table(MatchedTable):
         numeric = [
             self.raw(name)
             for name, match in self.matches.items()
-            if self.columns[name].units
-            and (self.columns[name].holds != "text" or match.rank <= SYNONYM)
+            if self.known[name].units
+            and (self.known[name].holds != "text" or match.rank <= SYNONYM)
         ]
         marks = values.decimal_marks(cell for column in numeric for cell in column)
         return marks or values.usual_marks(self.grid.delimiter, numeric)
@@ -185,7 +185,7 @@ class Table(MatchedTable):
         unused = [column for column in self.unused() if column.header]
         headers = some([column.header for column in unused], 10)
         self.describe(rows, self.index, f"; not used: {headers}" if unused else "")
-        missing = [name for name in self.columns if name not in self]
+        missing = [name for name in self.known if name not in self]
         for column in unused[:100]:
             if meant := column.misspells(missing, 0.75):
                 self.warn(f"column {column} is ignored. Did you mean {meant!r}?")

@@ -35,8 +35,8 @@ _DASHED_TIME = re.compile(r"\d\d-\d\d-\d\d")
 _COMPACT = re.compile(r"(20\d\d)([01]\d)([0-3]\d)(?:[ Tt_]?(\d\d)(\d\d)(\d\d)?(Z?))?", re.ASCII)
 _HHMM = re.compile(r"[0-2]\d[0-5]\d", re.ASCII)
 _HHMMSS = re.compile(r"(?:[01]?\d|2[0-3])[0-5]\d[0-5]\d", re.ASCII)
-_NO_ACCIDENT = 10
-"""So many counts of seconds would not all have the digits of a time by chance."""
+_ENOUGH_TIMES = 10
+"""If this many numbers all have the digits of a time, they are not counts of seconds."""
 _UNIX_S = (1e9, 4e9)
 _SERIAL_DAYS = (40_000, 60_000)
 _MEANINGS = {
@@ -224,10 +224,7 @@ def plain_time_reader(
         with suppress(InputError):
             numbers[cell] = to_number(cell, marks)[0]
     plain = {cell: value for cell, value in numbers.items() if not stamp_in_number(value)}
-    texts = list(map(to_text, plain))
-    if plain and (
-        guessed := "hhmmss" if _are_hhmmss(texts, unit) else not unit and _unit_of(plain)
-    ):
+    if plain and (guessed := _guess_unit(plain, unit)):
         unit = guessed
         reading.assume("columns", f"plain numbers in {name} are {_MEANINGS[unit]}")
 
@@ -265,12 +262,19 @@ def _are_hhmmss(texts: Sequence[str], unit: str) -> bool:
     if not all(map(_HHMMSS.fullmatch, texts)):
         return False
     is_padded = any(len(text) == 6 and text.startswith("0") for text in texts)
-    return is_padded or (not unit and (max(map(int, texts)) > DAY_S or len(texts) >= _NO_ACCIDENT))
+    return is_padded or (not unit and (max(map(int, texts)) > DAY_S or len(texts) >= _ENOUGH_TIMES))
 
 
-def _unit_of(numbers: dict[Cell, float]) -> str:
-    """Return the only key of `_MEANINGS` that fits all of a column's numbers, if one does."""
+def _guess_unit(numbers: dict[Cell, float], unit: str) -> str:
+    """Return the only key of `_MEANINGS` that fits all of a column's numbers, if one does.
+
+    Only hhmmss can overrule the `unit` that the header names.
+    """
     values, texts = numbers.values(), list(map(to_text, numbers))
+    if _are_hhmmss(texts, unit):
+        return "hhmmss"
+    if unit:
+        return ""
     if all(map(_HHMM.fullmatch, texts)) and any(text.startswith("0") for text in texts):
         return "hhmm"
     if all(map(_is_hour, values)):

@@ -27,7 +27,7 @@ def report(
     table: Table, columns: Sequence[FileColumn], guess: Guess, *, is_fault: bool = False
 ) -> None:
     """Warn that one or two columns are not planned for, or refuse one, and say how to settle it."""
-    table.remarks.update(columns)
+    table.text_only.update(columns)
     titles = " and ".join(map(str, columns))
     subject = f"columns {titles} look" if columns[1:] else f"column {titles} looks"
     fate = "was not read" if is_fault else f"{'are' if columns[1:] else 'is'} not planned for"

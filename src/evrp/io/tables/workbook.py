@@ -55,9 +55,9 @@ class Worksheet:
                     f"{last_column + 1:,}, and the limit is {self.max_cells:,} cells. Delete what "
                     "is not needed."
                 )
-            rows = [_plain(row) for row in sheet.to_python(skip_empty_area=False)]
+            rows = [_with_stamps(row) for row in sheet.to_python(skip_empty_area=False)]
             markup = self.load_markup()
-            _restore(rows, markup)
+            _apply_markup(rows, markup)
             for first, last in sheet.merged_cell_ranges or markup.merged:
                 _unmerge(rows, first, last)
             return rows, markup.hidden_rows
@@ -99,7 +99,7 @@ def _markup_reader(data: bytes, name: str) -> Callable[[int, str], Markup]:
 
 
 def _unpacked(data: bytes, name: str) -> dict[str, bytes]:
-    """Refuse a workbook that would swell. `zipfile` never unpacks more than a part declares."""
+    """Return the files in a workbook, within limits. `zipfile` keeps to their declared sizes."""
     parts = {}
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
@@ -118,8 +118,8 @@ def _unpacked(data: bytes, name: str) -> dict[str, bytes]:
     return parts
 
 
-def _plain(row: list[Any]) -> list[object]:
-    """Return a row with its dates as times from midnight or as whole stamps."""
+def _with_stamps(row: list[Any]) -> list[object]:
+    """Return a row with each date as a date and time, or as a time from midnight."""
     if {dt.date, dt.datetime}.isdisjoint(map(type, row)):
         return row
     return [_stamp(value) if isinstance(value, dt.date) else value for value in row]
@@ -130,7 +130,7 @@ def _stamp(value: dt.date) -> dt.datetime | dt.timedelta:
     return stamp - _DAY_ZERO[stamp.year] if stamp.year in _DAY_ZERO else stamp
 
 
-def _restore(rows: list[list[object]], markup: Markup) -> None:
+def _apply_markup(rows: list[list[object]], markup: Markup) -> None:
     """Apply the number formats, and put back errors and formulas, which are not blanks."""
     for (row, column), text in markup.texts.items():
         if row < len(rows):
@@ -178,7 +178,7 @@ def _unmerge(rows: list[list[object]], first: tuple[int, int], last: tuple[int, 
 
 @contextmanager
 def _as_bad_input(name: str) -> Iterator[None]:
-    """A damaged workbook can raise nearly anything, even a panic of the compiled reader."""
+    """Turn any failure into an InputError. A damaged workbook can even make calamine panic."""
     try:
         yield
     except (EvrpError, KeyboardInterrupt, SystemExit):

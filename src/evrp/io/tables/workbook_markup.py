@@ -18,7 +18,7 @@ from evrp.model.extras import require
 Position = tuple[int, int]
 """A row and a column, from 0."""
 
-Matters = Callable[[str], object]
+FormatTest = Callable[[str], object]
 """Tells whether a number format changes what a cell means."""
 
 ERROR = "#ERROR"
@@ -59,7 +59,7 @@ def _elements(xml: bytes, *names: str) -> Iterator[ElementTree.Element]:
             element.clear()
 
 
-def xlsx_markup(parts: Mapping[str, bytes], matters: Matters, index: int) -> Markup:
+def xlsx_markup(parts: Mapping[str, bytes], matters: FormatTest, index: int) -> Markup:
     """Return the markup of a sheet, given the files in the workbook by their lower-case names."""
     links = [_attributes(each)["id"] for each in _elements(parts["xl/workbook.xml"], "sheet")]
     relations = _elements(parts["xl/_rels/workbook.xml.rels"], "Relationship")
@@ -92,7 +92,7 @@ def _column(letters: str) -> int:
     return sum((ord(x) - ord("A") + 1) * 26**i for i, x in enumerate(reversed(letters[:3])))
 
 
-def _xlsx_formats(styles: bytes, matters: Matters) -> dict[str, str]:
+def _xlsx_formats(styles: bytes, matters: FormatTest) -> dict[str, str]:
     """Return the number format of each cell style in which it matters."""
     codes, used = dict(_XLSX_PERCENT_FORMATS), []
     for element in _elements(styles, "numFmt", "cellXfs"):
@@ -101,7 +101,7 @@ def _xlsx_formats(styles: bytes, matters: Matters) -> dict[str, str]:
     return {str(index): code for index, code in enumerate(used) if matters(code)}
 
 
-def ods_markup(content: bytes, matters: Matters, index: int) -> Markup:
+def ods_markup(content: bytes, matters: FormatTest, index: int) -> Markup:
     """Return the markup of a sheet, given the workbook's content.xml."""
     markup, sheet, row = Markup(), 0, 0
     if not any(sign in content for sign in _ODS_SIGNS):
@@ -119,7 +119,9 @@ def ods_markup(content: bytes, matters: Matters, index: int) -> Markup:
     return markup
 
 
-def _ods_cells(cells: ElementTree.Element, rows: range, matters: Matters, markup: Markup) -> None:
+def _ods_cells(
+    cells: ElementTree.Element, rows: range, matters: FormatTest, markup: Markup
+) -> None:
     row, column = rows.start, 0
     for cell in cells:
         given = _attributes(cell)
@@ -147,7 +149,7 @@ def _ods_format(cell: ElementTree.Element, given: Mapping[str, str]) -> str:
     return f'0 "{found[1]}"' if (found := _ODS_UNIT.fullmatch(shown)) else ""
 
 
-def xls_markup(data: bytes, matters: Matters, title: str) -> Markup:
+def xls_markup(data: bytes, matters: FormatTest, title: str) -> Markup:
     """Return the markup of a sheet of a workbook in Excel's old format."""
     xlrd = require("xlrd", "excel")
     options = {"formatting_info": True, "on_demand": True, "ragged_rows": True}

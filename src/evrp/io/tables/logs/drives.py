@@ -15,15 +15,15 @@ from evrp.model.traffic import DAY_S
 _NO_CUSTOMER = Word(("depot", "station", "rest"))
 _WALKING_MPS = 1.0
 _CHARGED_PCT = 2.0
-"""A state of charge that rises by more was charged, and not merely read anew."""
+"""A larger rise in the state of charge means charging. A smaller one is noise in the reading."""
 
 
 @dataclass(frozen=True)
 class Drives:
     """The leg of each row.
 
-    A row is itself a leg, unless it is left after it is reached. It is then a stop, and its leg is
-    the one that led there.
+    If most rows have their departure after their arrival, the rows are stops, and the leg of each
+    is the one that led there. Otherwise each row is itself a leg.
     """
 
     rows: Rows
@@ -47,7 +47,7 @@ class Drives:
     @cached_property
     def has_leg(self) -> Bools:
         """Whether a leg is to be expected of the row: none leads to a day's first stop."""
-        return np.asarray(self.previous != UNKNOWN if self.are_stops else ~self._says_stop)
+        return np.asarray(self.previous != UNKNOWN if self.are_stops else ~self._is_typed_stop)
 
     @cached_property
     def start_s(self) -> Floats:
@@ -79,12 +79,14 @@ class Drives:
         """How far each leg went."""
         if "distance" in self.rows.table:
             return self.rows.metres("distance")
-        return -self._fall(self.rows.metres("odometer_start"), self.rows.metres("odometer_end"))
+        return -self._drop_over_leg(
+            self.rows.metres("odometer_start"), self.rows.metres("odometer_end")
+        )
 
     @cached_property
     def soc_used_pct(self) -> Floats:
         """What each leg took from the battery, unless it was charged on the way."""
-        used = self._fall(*self.rows.soc_pct())
+        used = self._drop_over_leg(*self.rows.soc_pct())
         if np.isnan(used).all():
             used = self.rows.numbers("soc_used", 999)
         return np.where(used >= -_CHARGED_PCT, used, np.nan)
@@ -132,14 +134,14 @@ class Drives:
         ]
 
     @cached_property
-    def _says_stop(self) -> Bools:
+    def _is_typed_stop(self) -> Bools:
         """In a log that mixes legs and stops, a stop has a type and covers no distance."""
         moves = self.distance_m > 0
         has_type = np.array(list(map(bool, self.rows.table.texts("type"))))
         return np.asarray(has_type & ~moves & moves.any())
 
-    def _fall(self, leaving: Floats, arriving: Floats) -> Floats:
-        """Return how far a gauge fell over each leg. It may have been read on arriving only."""
+    def _drop_over_leg(self, leaving: Floats, arriving: Floats) -> Floats:
+        """Return how far a reading fell over each leg. A log may have it on arrival only."""
         if np.isnan(leaving).all():
             return self.before(arriving) - arriving
         if self.are_stops:

@@ -54,19 +54,19 @@ def _joined(parts: list[Log], where: str, names: Names, reading: Reading) -> Log
         raise InputError(f"{where}: some give kWh and some a state of charge. Add --battery-kwh.")
     if len({np.isnan(part.legs.distance_m[0]) for part in parts if part.legs}) > 1:
         raise InputError(f"{where}: some give the legs' lengths and some do not. Fit them apart.")
-    scarce: list[str] = []
+    too_few: list[str] = []
     log = Log(
-        _pooled([part.legs for part in parts], "legs", scarce),
-        _pooled([part.shifts for part in parts], "vehicle days of energy use", scarce, MIN_SHIFTS),
-        _pooled([part.services for part in parts], "service times", scarce),
-        _pooled([part.waits for part in parts], "arrivals at stations", scarce),
+        _pooled([part.legs for part in parts], "legs", too_few),
+        _pooled([part.shifts for part in parts], "vehicle days of energy use", too_few, MIN_SHIFTS),
+        _pooled([part.services for part in parts], "service times", too_few),
+        _pooled([part.waits for part in parts], "arrivals at stations", too_few),
         all(part.in_kwh for part in parts if part.shifts),
         tuple(names.texts),
     )
-    shortage = f"{where}: too little data to fit: {', '.join(scarce)}."
+    shortage = f"{where}: too little data to fit: {', '.join(too_few)}."
     if not (log.legs or log.shifts or log.services or log.waits):
         raise InputError(shortage)
-    if scarce:
+    if too_few:
         reading.warn(shortage)
     return log
 
@@ -103,7 +103,7 @@ def _advice(table: Table) -> str:
 def _may_be(table: Table, name: str, column: FileColumn) -> bool:
     """Tell whether a column fits a quantity. Plain numbers need its unit in their header."""
     needs_unit = column.has_numbers and name not in ("start", "end")
-    has_unit = bool(unit_in(column.header, table.columns[name].units))
+    has_unit = bool(unit_in(column.header, table.known[name].units))
     return table.fits(name, column) and (has_unit or not needs_unit)
 
 
@@ -132,7 +132,7 @@ def _fleet_log(drives: Drives, battery_kwh: float | None) -> Log:
 
 
 def _pooled(
-    parts: list[R | None], noun: str, scarce: list[str], fewest: int = MIN_RECORDS
+    parts: list[R | None], noun: str, too_few: list[str], fewest: int = MIN_RECORDS
 ) -> R | None:
     """Return the records as one, or note that they are too few."""
     found = [part for part in parts if part]
@@ -140,6 +140,6 @@ def _pooled(
         return None
     pooled = sum(found[1:], found[0])
     if len(pooled) < fewest:
-        scarce.append(f"{len(pooled)} {noun}, of {fewest} needed")
+        too_few.append(f"{len(pooled)} {noun}, of {fewest} needed")
         return None
     return pooled

@@ -42,7 +42,7 @@ def legs_of(drives: Drives) -> Legs | None:
         kept &= (low_m <= distance_m) & (distance_m <= high_m)
         rule = "complete, with a speed from {} to {} km/h".format(*_PLAUSIBLE_KMH)
     legs = Legs(rows.day, rows.vehicle, drives.start_s, duration_s, distance_m, road)
-    return legs[_screened(rows, drives.has_leg, kept, "trips", rule)]
+    return legs[_rows_to_keep(rows, drives.has_leg, kept, "trips", rule)]
 
 
 def shifts_of(drives: Drives, used: Floats, *, in_kwh: bool) -> Shifts | None:
@@ -51,7 +51,7 @@ def shifts_of(drives: Drives, used: Floats, *, in_kwh: bool) -> Shifts | None:
     driven = (distance_m > 0) & np.isfinite(used)
     if not driven.any():
         return None
-    chosen = np.flatnonzero(_screened(rows, driven, driven, "trips", "dated"))
+    chosen = np.flatnonzero(_rows_to_keep(rows, driven, driven, "trips", "dated"))
     day, length_m = rows.day[chosen], distance_m[chosen]
     temperature_c = rows.temperature_c()[chosen]
     shift = numbered(day, rows.vehicle[chosen]) if day.max() != UNKNOWN else np.arange(len(day))
@@ -97,7 +97,7 @@ def services_of(drives: Drives) -> Timed | None:
     rows = drives.rows
     duration_s = rows.seconds("service")
     if np.isnan(duration_s).all():
-        duration_s = _standing_s(drives)
+        duration_s = _time_stopped_s(drives)
     elif rows.may_be_minutes("service") and np.nanmedian(duration_s) > _LONGEST_USUAL_STOP_S:
         duration_s = rows.as_minutes("service")
     stops = (duration_s != 0) & np.isfinite(duration_s)
@@ -109,10 +109,10 @@ def services_of(drives: Drives) -> Timed | None:
     kept = (duration_s > 0) & (duration_s <= _LONGEST_STOP_S)
     rule = f"from 0 to {_LONGEST_STOP_H} hours long"
     services = Timed(rows.day, rows.vehicle, start_s, duration_s)
-    return services[_screened(rows, stops, kept, "stops", rule)]
+    return services[_rows_to_keep(rows, stops, kept, "stops", rule)]
 
 
-def _standing_s(drives: Drives) -> Floats:
+def _time_stopped_s(drives: Drives) -> Floats:
     rows, reading = drives.rows, drives.rows.table.reading
     if drives.are_stops:
         reading.assume("stops", "a service lasts from arriving to leaving (column service_min)")
@@ -144,7 +144,7 @@ def waits_of(drives: Drives) -> Waits | None:
             rows.table.reading.assume("chargers", "each row with a wait is a visit to a station")
     kept = (wait_s >= 0) & (wait_s <= _LONGEST_STOP_S)
     rule = f"from 0 to {_LONGEST_STOP_H} hours long"
-    return Waits(rows.day, wait_s)[_screened(rows, visits, kept, "waits", rule)]
+    return Waits(rows.day, wait_s)[_rows_to_keep(rows, visits, kept, "waits", rule)]
 
 
 def are_sessions(drives: Drives) -> bool:
@@ -164,7 +164,7 @@ def waits_at_stations(drives: Drives) -> Waits:
         drives.are_stops, [rows.end_s, -rows.span_s], [rows.start_s, rows.span_s]
     )
     everything = np.ones(len(rows), bool)
-    kept = _screened(rows, everything, duration_s > 0, "charging sessions", "complete")
+    kept = _rows_to_keep(rows, everything, duration_s > 0, "charging sessions", "complete")
     sessions = Timed(rows.day, rows.vehicle, start_s, duration_s)
     station, plug = rows.labels("station"), rows.labels("plug")
     count = counted(int(kept.sum()), "session")
@@ -180,7 +180,7 @@ def waits_at_stations(drives: Drives) -> Waits:
     return sum(others, first)
 
 
-def _screened(rows: Rows, among: Bools, kept: Bools, noun: str, rule: str) -> Bools:
+def _rows_to_keep(rows: Rows, among: Bools, kept: Bools, noun: str, rule: str) -> Bools:
     """Return the dated rows to keep, and warn of the others. Raise if those are the majority."""
     table, kept = rows.table, among & kept & rows.is_dated
     left_out = among & ~kept

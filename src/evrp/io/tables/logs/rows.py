@@ -20,8 +20,8 @@ _MAX_LENGTH_M = 1e10
 _FIRST_NAMED_DAY = 10**6
 _DAY_COUNT = re.compile(r"\d{1,5}", re.ASCII)
 _TWO_PART_TIME = re.compile(r"\d\d?:\d\d")
-_WHO = "plate", "vehicle", "route", "driver"
-"""Any one of these tells whose row it is."""
+_VEHICLE_COLUMNS = "plate", "vehicle", "route", "driver"
+"""The first of these that a log has tells which vehicle a row belongs to."""
 _PLAUSIBLE_C = -50, 60
 _COLDEST_K = 220
 
@@ -93,12 +93,12 @@ class Rows:
 
     @cached_property
     def vehicle(self) -> Ints:
-        """Whose row it is."""
-        return self.labels(next((name for name in _WHO if name in self.table), _WHO[0]))
+        """The vehicle, route or driver that each row belongs to."""
+        return self.labels(next((name for name in _VEHICLE_COLUMNS if name in self.table), "plate"))
 
     @cached_property
     def van(self) -> Ints:
-        """Which van it is. A route or a driver may have another each day, so those do not tell."""
+        """The van of each row. Routes and drivers do not count, since they may change vans."""
         return self.labels("plate" if "plate" in self.table else "vehicle")
 
     @cached_property

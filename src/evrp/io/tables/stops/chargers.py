@@ -120,7 +120,7 @@ def _far_rows(table: StopsTable, others: Sequence[Place]) -> set[int]:
 def repeated_rows(table: StopsTable) -> set[int]:
     """Return all but the fastest row of each station that a register lists once for each plug.
 
-    That row gets its `fast_plugs`, as the register's own count includes the slow ones.
+    The fastest row gets `fast_plugs`, because the register's own count includes the slow plugs.
     """
     if "id" not in table or not table.is_register:
         return set()
@@ -244,7 +244,7 @@ def _prices(table: StopsTable) -> list[float]:
     is_plain = table.rank("price") <= SYNONYM and not table.is_register
 
     def price(cell: Cell) -> float | None:
-        if unit_of(cell) in ("", *table.columns["price"].units):
+        if unit_of(cell) in ("", *table.known["price"].units):
             return read(cell)
         text = fold(to_text(cell)[:500])
         if rates := _PER_KWH.findall(text):
@@ -268,7 +268,7 @@ def _prices(table: StopsTable) -> list[float]:
 def read_waits(
     table: StopsTable, fitted: Mapping[str, Any], assume_public: bool, own: Sequence[bool]
 ) -> None:
-    """Set how often each station is busy, and for how long. The fleet's `own` never are."""
+    """Set how often each station is busy, and for how long. The fleet's `own` get no default."""
     public = {"busy_probability": PUBLIC_BUSY_PROBABILITY, "busy_wait_s": PUBLIC_BUSY_WAIT_S}
     learned = {name: fitted[name] for name in public if name in fitted}
     register = table.is_register

@@ -108,8 +108,8 @@ class StopRow:
 class StopsTable(Table):
     """A table of depots, orders or chargers. It collects its faults, so that one run shows all."""
 
-    collects = True
-    sibling = "fleet"
+    keeps_faults = True
+    shares_mapping_with = "fleet"
     stops: Sequence[StopRow] = ()
 
     def part(self, rows: Sequence[int]) -> Self:
@@ -145,8 +145,8 @@ class StopsTable(Table):
     def _take_as_told(self, name: str, match: Match, column: FileColumn) -> None:
         """Several columns may be named as the service time, and are then added up."""
         if name == "service" and name in self:
-            name, usual = f"service {column.at}", self.columns[name]
-            self.columns[name] = replace(usual, name=name, headers="", loose="", rules=())
+            name, usual = f"service {column.at}", self.known[name]
+            self.known[name] = replace(usual, name=name, headers="", loose="", rules=())
         elif name == "pickup" and self.fits("is_pickup", column):
             name = "is_pickup"
         super()._take_as_told(name, match, column)

@@ -23,7 +23,7 @@ _NAMED = 30
 def _carried_columns(table: StopsTable, kind: str) -> list[FileColumn]:
     """Return the columns that are carried under their own header, for a kind of row."""
     names = (name for name in table.index if name not in _ALSO_CARRIED)
-    read = {table[name] for name in names if kind in table.columns[name].of}
+    read = {table[name] for name in names if kind in table.known[name].of}
     if kind == "customer" and counted_demand(table):
         read.discard(table["demand"])
     if any(content.kind_of(cell) in (None, "pickup") for cell in set(table.raw("type")) - {""}):
@@ -31,7 +31,7 @@ def _carried_columns(table: StopsTable, kind: str) -> list[FileColumn]:
     if table.is_register:
         read -= {table["price"], table["window"]}
         read |= {column for column in table.grid.columns if not column.is_about(*_FOR_DRIVERS)}
-        read -= table.remarks
+        read -= table.text_only
     return [column for column in table.grid.columns if column not in read]
 
 
@@ -93,7 +93,7 @@ def describe(table: StopsTable) -> None:
         for name in table.index
         if table[name].sample
         and name not in TEXT_FIELDS
-        and any(kind in table.columns[name].of for kind in kinds)
+        and any(kind in table.known[name].of for kind in kinds)
     }
     texts = {table[name] for name in TEXT_FIELDS if name in table}
     texts |= {column for kind in kinds for column in _carried_columns(table, kind)}

@@ -103,7 +103,7 @@ def _find_unit_count(table: StopsTable, per_unit: FileColumn) -> bool:
 
 
 def _is_of_one_unit(table: StopsTable, name: str) -> bool:
-    if name not in table or not table.columns[name].units:
+    if name not in table or not table.known[name].units:
         return False
     if name == "demand" and table.rank("unit_count") == MAPPED and not is_per_unit(table["volume"]):
         return True
@@ -119,7 +119,7 @@ def count_columns(table: StopsTable) -> list[FileColumn]:
 def _amounts(table: StopsTable, name: str) -> list[float]:
     """Read a column of amounts. Shops give the unit in a column of its own."""
     amounts = [amount or 0.0 for amount in table.numbers(name)]
-    units = table.columns[name].units
+    units = table.known[name].units
     if name not in table or table.matches[name].unit or not units:
         return amounts
     for column in table.unused():

@@ -92,7 +92,7 @@ def _explain_renaming(table: StopsTable, rows: list[int], written: list[str | No
 def cancelled_rows(table: StopsTable, orders: Sequence[int]) -> set[int]:
     """Return the orders that a status or a column of cancellations calls off, and warn of them."""
     dropped: set[int] = set()
-    for name, test in (("status", _says_cancelled), ("cancelled", _is_set)):
+    for name, test in (("status", _says_cancelled), ("cancelled", _marks_cancelled)):
         rows = table[name].rows_where(test).intersection(orders)
         advice = f"To plan every row, say {table[name].option(NOTE)}."
         table.warn_of_rows(rows, "cancelled order", "left out {}", advice)
@@ -105,7 +105,7 @@ def _says_cancelled(cell: Cell) -> bool:
     return "cancelled" in words and "not" not in words
 
 
-def _is_set(cell: Cell) -> bool:
+def _marks_cancelled(cell: Cell) -> bool:
     is_dated = bool(split_date(to_text(cell))[0])
     return is_dated or to_text(cell) == "1" or bool(says(cell) & {"yes", "cancelled"})
 

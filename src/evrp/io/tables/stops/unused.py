@@ -60,7 +60,7 @@ def warn_of_unused(orders: StopsTable, known: Known) -> None:
         return found or _other_rule(orders, column)
 
     for columns, are_new in list(second_positions(orders, known.depots)):
-        orders.remarks.update(columns)
+        orders.text_only.update(columns)
         if are_new:
             report(orders, columns, _PICKUP_PLACE)
     warn_of_guesses(orders, guess)
