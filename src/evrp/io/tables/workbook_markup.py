@@ -28,7 +28,7 @@ _MAX_REPEATS = 1000
 _XLSX_SIGNS = re.compile(rb"hidden=.[1t]|t=.e[\"']|[/:]f>(?!<(?:\w+:)?v>[^<])")
 """A hidden row, an error, or a formula that has no saved result."""
 _XLSX_PERCENT_FORMATS = {"9": "0%", "10": "0.00%"}
-_ODS_SIGNS = (b"visibility=", b"-spanned=", b'"error"', b"data-style-name=", b'"percentage"')
+_ODS_CELL_SIGNS = (b"-spanned=", b'"error"', b"data-style-name=", b'"percentage"')
 _ODS_UNIT = re.compile(r"[-+\d.,' \xa0]*\d[ \xa0]?(\D.*)")
 
 
@@ -104,7 +104,8 @@ def _xlsx_formats(styles: bytes, matters: FormatTest) -> dict[str, str]:
 def ods_markup(content: bytes, matters: FormatTest, index: int) -> Markup:
     """Return the markup of a sheet, given the workbook's content.xml."""
     markup, sheet, row = Markup(), 0, 0
-    if not any(sign in content for sign in _ODS_SIGNS):
+    has_cell_markup = any(sign in content for sign in _ODS_CELL_SIGNS)
+    if not has_cell_markup and b"visibility=" not in content:
         return markup
     for element in _elements(content, "table", "table-row"):
         if _name(element.tag) == "table":
@@ -114,7 +115,8 @@ def ods_markup(content: bytes, matters: FormatTest, index: int) -> Markup:
             count = min(int(given.get("number-rows-repeated", 1)), _MAX_ROWS)
             if given.get("visibility", "visible") != "visible":
                 markup.hidden_rows.update(range(row + 1, row + count + 1))
-            _ods_cells(element, range(row, row + min(count, _MAX_REPEATS)), matters, markup)
+            if has_cell_markup:
+                _ods_cells(element, range(row, row + min(count, _MAX_REPEATS)), matters, markup)
             row += max(count, 1)
     return markup
 
@@ -125,9 +127,8 @@ def _ods_cells(
     row, column = rows.start, 0
     for cell in cells:
         given = _attributes(cell)
-        down, right = (
-            int(given.get(f"number-{way}-spanned", 1)) - 1 for way in ("rows", "columns")
-        )
+        down = int(given.get("number-rows-spanned", 1)) - 1
+        right = int(given.get("number-columns-spanned", 1)) - 1
         if down or right:
             markup.merged.append(((row, column), (row + down, column + right)))
         if "error" in cell.attrib.values() and column < _MAX_COLUMNS:
@@ -143,6 +144,8 @@ def _ods_format(cell: ElementTree.Element, given: Mapping[str, str]) -> str:
     """Return a number format that shows the same unit as the text that is saved with a cell."""
     if given.get("value-type") == "percentage":
         return "0%"
+    if len(cell) == 1 and cell[0].text == given["value"] and not len(cell[0]):
+        return ""  # Most numbers are shown as they are stored.
     shown = "".join("".join(each.itertext()) for each in cell if _name(each.tag) == "p")
     if re.fullmatch(r"0\d+", shown):
         return "0" * len(shown)
