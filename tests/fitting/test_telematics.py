@@ -58,6 +58,14 @@ EXPORTS = {
         "Ankunft": "{end:%d.%m.%Y %H:%M:%S}", "Gefahrene Strecke (km)": "{distance_km}",
         "Standzeit": "{stop:%H:%M:%S}", "Energieverbrauch (kWh)": "{kwh}",
     },
+    "german compounds": {
+        "Fahrzeug": "{van}", "Fahrtbeginn": "{start}", "Fahrtende": "{end}",
+        "Strecke (km)": "{distance_km}", "Standzeit": "{stop:%X}", "Verbrauch (kWh)": "{kwh}",
+    },
+    "names from a database": {
+        "vehicle_id": "{van}", "trip_start_date": "{start}", "trip_end_date": "{end}",
+        "DISTANCE_IN_KM": "{distance_km}", "stop_duration_s": "{stop_s}", "energy_in_kwh": "{kwh}",
+    },
     "spanish": {
         "Vehículo": "{van}", "Fecha": "{start:%d/%m/%Y}", "Hora de salida": "{start:%X}",
         "Tiempo de conducción": "{drive:%X}", "Distancia recorrida (km)": "{distance_km}",
