@@ -1,5 +1,6 @@
 """Compiles every .pyx under src/. docs/building.md describes the switches."""
 
+import gc
 import multiprocessing
 import os
 import sysconfig
@@ -10,9 +11,8 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 SANITIZE = os.environ.get("EVRP_SANITIZE") == "1"
-BOUNDS_CHECKS = SANITIZE or os.environ.get("EVRP_BOUNDS_CHECKS") == "1"
 # A folder for each kind of build, or one would pick up the files of another as up to date.
-BUILD_FOLDER = "build/" + ("sanitized" if SANITIZE else "checked" if BOUNDS_CHECKS else "release")
+BUILD_FOLDER = "build/" + ("sanitized" if SANITIZE else "release")
 # Python's stable ABI as of 3.11, so that one wheel serves every later version. Free-threaded
 # Pythons do not have it.
 STABLE_ABI = not sysconfig.get_config_var("Py_GIL_DISABLED")
@@ -20,8 +20,8 @@ JOBS = min(os.cpu_count() or 1, 8)
 
 DIRECTIVES = {
     "language_level": 3,
-    "boundscheck": BOUNDS_CHECKS,
-    "initializedcheck": BOUNDS_CHECKS,
+    "boundscheck": SANITIZE,
+    "initializedcheck": SANITIZE,
     "wraparound": False,
     "cdivision": True,
     "auto_pickle": False,
@@ -64,7 +64,9 @@ def unix_flags(module: str) -> list[str]:
     flags.append("-fno-wrapv")  # Python's own flags bring -fwrapv, which slows loops over an int.
     if SANITIZE:
         return [*flags, *SANITIZERS, "-O1", "-g1", "-fno-omit-frame-pointer"]
-    return [*flags, "-O3", "-g0"]
+    # Only the kernel's loops gain by -O3, which takes much longer to compile.
+    is_kernel = "._core" in module or "._variates" in module
+    return [*flags, "-O3" if is_kernel else "-O2", "-g0"]
 
 
 class BuildWithFlags(build_ext):
@@ -90,6 +92,7 @@ modules = [
     for path in sorted(Path("src/evrp").rglob("*.pyx"))
     if targets_x86_64() or ending(path.stem) not in UNIX_CPU_FLAGS
 ]
+gc.disable()  # Cython frees little, and looking for garbage takes a quarter of its time.
 setup(
     ext_modules=cythonize(
         modules,

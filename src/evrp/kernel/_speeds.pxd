@@ -10,6 +10,7 @@ from libc.string cimport memset
 from evrp.kernel._bits cimport Extent, by_sign, extent_of
 from evrp.kernel._draws cimport BLOCK, Cell, Row, draw_own_z, row_of, z_from_rows
 from evrp.kernel._layout cimport Model
+from evrp.kernel._outlined cimport outlined
 from evrp.kernel._physics cimport clamp, profile_of, skewed
 from evrp.kernel._sample cimport MEAN, Draws
 
@@ -166,7 +167,7 @@ cdef inline void look_up_speeds(
         speed_mps[i] = mean_at(&period, time_s[i]) + sd_at(&period, time_s[i]) * z
 
 
-cdef inline void find_speeds(
+cdef inline outlined find_speeds(
     const Scenarios* block, Py_ssize_t arc, const double* clock_s, double* speed_mps
 ) noexcept nogil:
     """Fill in ``mean(t) + sd(t) * z``, before the arc's factor and the floor."""

@@ -1,6 +1,7 @@
 # Sums over a block of scenarios.
 
 from evrp.kernel._draws cimport BLOCK
+from evrp.kernel._outlined cimport outlined
 
 
 cdef struct Sums:
@@ -9,10 +10,17 @@ cdef struct Sums:
 
 
 cdef inline Sums sums_about(const double* values, Py_ssize_t count, double pivot) noexcept nogil:
-    """Sum the values' distances from a pivot, and their squares.
+    """Sum the values' distances from a pivot, and their squares."""
+    cdef Sums sums
+    add_up(values, count, pivot, &sums)
+    return sums
 
-    A compiler may not reorder a sum of floats, so the four quarters are added side by side, and
-    then the halves of what is left.
+
+cdef inline outlined add_up(
+    const double* values, Py_ssize_t count, double pivot, Sums* found
+) noexcept nogil:
+    """A compiler may not reorder a sum of floats. So the four quarters are added side by side,
+    and then the halves of what is left.
     """
     cdef double[BLOCK] plain
     cdef double[BLOCK] squared
@@ -36,7 +44,7 @@ cdef inline Sums sums_about(const double* values, Py_ssize_t count, double pivot
     for i in range(n):
         sums.plain += plain[i]
         sums.squared += squared[i]
-    return sums
+    found[0] = sums
 
 
 cdef inline double sum_of(const double* values, Py_ssize_t count) noexcept nogil:
