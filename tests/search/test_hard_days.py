@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from probing import Probed
 from solver_cases import UNCERTAIN, customer, day, either_traffic, ids, solved, station, van
 
 import evrp
@@ -40,6 +41,16 @@ def test_a_van_sits_out_a_jam_that_would_make_it_late(by_schedule):
     result = evrp.schedule(problem, [["near", "far"]]) if by_schedule else solved(problem)
     assert result.evaluation.feasible
     assert result.plan.routes[0].stops[0].leave_after_s >= 2 * HOUR
+
+
+@pytest.mark.parametrize("tier", ["quick", "priced"])
+def test_a_route_that_waits_is_not_sent_into_the_jam_to_wait_less(tier):
+    jam = evrp.Traffic(mean_mps=np.where(np.arange(24) == 1, 1.0, 10.0), interpolation="step")
+    places = customer("a", 10, closes_s=2 * HOUR), customer("b", 11, opens_s=3 * HOUR)
+    paid = evrp.Costs(per_duration_s=0.01)
+    route = Probed(day(*places, traffic=jam, costs=paid)).price(["a", "b"], tier, departure_s=0)
+    assert route["fault"] is None
+    assert route["departure_s"] < HOUR
 
 
 def test_a_van_does_not_wait_for_hours_to_save_next_to_nothing():

@@ -45,6 +45,29 @@ def test_rolling_back_restores_the_plan_that_was_committed(seed):
     assert (routes_of(probed, again), absent, cost_again) == (routes_of(probed, tours), [], cost)
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_a_survey_keeps_each_customer_once_and_can_be_undone(seed):
+    probed = Probed(day(*GRID, station("s", 4), vehicles=[van(max_stops=6, start_soc_pct=12)]))
+    probe = probed.holding(*ROWS[:3], absent=ROWS[3], seed=seed)
+    before, changes = probe.step("commit"), 0
+    for _ in range(40):
+        tours, absent, cost = probe.step("survey")
+        served = [name for route in routes_of(probed, tours) for name in route if name != "s"]
+        assert sorted(served + probed.ids(absent)) == sorted(names(probed.problem))
+        assert cost == pytest.approx(sum(tour.cost for tour in tours))
+        changes += cost != before[2]
+        assert probe.step("roll_back")[1:] == before[1:]
+    assert changes >= 10
+
+
+def test_a_survey_finds_the_chain_of_stations_to_an_optional_order():
+    stations = [station(f"s{k}", 80 * k) for k in (1, 2)]
+    probed = Probed(day(customer("near", 5), customer("far", 190, prize=999), *stations))
+    probe = probed.holding(["near"], absent=["far"])
+    probe.step("commit")
+    assert any(not probe.step("survey")[1] for _ in range(20))
+
+
 def test_a_customer_is_inserted_where_it_costs_least():
     probed = Probed(day(*GRID))
     tours, _, _ = probed.holding(["c0", "c4", "c19"], absent=["c2"]).step("recreate")

@@ -59,11 +59,16 @@ class Budget:
         return math.ceil(min(self.moves, self._most_reported) / MOVES_PER_ITERATION)
 
     @property
+    def idle_moves(self) -> int:
+        """The moves since the best plan was found."""
+        return self.moves - self.moves_at_best
+
+    @property
     def left(self) -> float:
         """The share that is not yet spent."""
         if self.stopped or self.elapsed_s >= self.search_s:
             return 0.0
-        if self.moves - self.moves_at_best >= self.patience:
+        if self.idle_moves >= self.patience:
             self.stopped = "stalled"
             return 0.0
         if self.counted:
@@ -76,9 +81,15 @@ class Budget:
         by_count = self.moves >= self.limit or (self.counted and self.elapsed_s < self.search_s)
         return self.stopped or ("iterations" if by_count else "time")
 
-    def resume(self) -> None:
-        """Let a search that has stalled go on, with its patience renewed."""
-        self.stopped, self.moves_at_best = None, self.moves
+    @contextmanager
+    def resumed(self) -> Iterator[None]:
+        """Let a search go on for one more stage, even if it has stalled."""
+        stopped, patience = self.stopped, self.patience
+        self.stopped, self.patience = None, math.inf
+        try:
+            yield
+        finally:
+            self.stopped, self.patience = self.stopped or stopped, patience
 
     def extend(self, seconds: float) -> None:
         """Move the time limit to this long from now, with the certificate on top."""
@@ -96,17 +107,16 @@ class Budget:
         Moves come on top of counted ones and are not reported, so that the main search finds the
         plan that it would have found anyway.
         """
-        moves, limit, stopped = self.moves, self.limit, self.stopped
+        moves, limit = self.moves, self.limit
         if self.counted:
             self.limit, self._most_reported = math.ceil((1 + share) * moves), min(moves, limit)
         else:
             self.seconds = min(self.seconds, self.elapsed_s + self.reserve_s) / (1 - share)
-        self.stopped, self.patience = None, math.inf
         try:
-            yield
+            with self.resumed():
+                yield
         finally:
             self.moves, self.limit = moves if self.counted else self.moves, limit
-            self.stopped = self.stopped or stopped
 
     def slice(self, share: float, tasks: int, threads: int) -> Slice:
         """Return what each of some tasks may spend, for all to take this share of the budget."""

@@ -46,13 +46,13 @@ def _diagnosis(
 ) -> tuple[str, ...]:
     problem, budget, data = search.flat.problem, search.budget, search.data
     policy = lenient(search.margins.policy(search.policy, confirming=True))
-    idle = (budget.moves - budget.moves_at_best) / MOVES_PER_ITERATION
+    idle = budget.idle_moves / MOVES_PER_ITERATION
     return diagnose(
         problem,
         plan,
         evaluation,
         searched=searched,
-        stalled=idle >= usual_patience(problem),
+        stalled=budget.reason == "stalled" or idle >= usual_patience(problem),
         cut_short=search.cut_short,
         lone_trip=partial(lone_trip, data, policy),
     )

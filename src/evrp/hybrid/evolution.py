@@ -34,8 +34,9 @@ _BY_FORECASTS = _Breeding(100, 6, 4, 50, 0.4, 2 * WARM, 3 * COLD)
 _LARGEST_POPULATION = 12
 _FINISHING_SHARE = 0.1
 _PROMISING = 0.005
-"""A share of the cost."""
+"""A child gets sample checks if it is at most this share dearer than the best plan."""
 _SAME = 1e-6
+"""Plans whose costs differ by less than this share count as the same."""
 _NEAR_MISS = 0.1
 """A child that loses more legs' worth than this in its sample checks gets a second opinion."""
 
@@ -113,7 +114,7 @@ def _improve(search: Search, rough: Task, fine: Task, spent: Slice) -> list[Outc
     if not search.data.uncertain:
         return [_anneal_away(search, replace(rough, cold=COLD, **spent._asdict()))]
     first = _anneal_away(search, replace(rough, **spent.part(1 - _FINISHING_SHARE)._asdict()))
-    if not _is_promising(search, first.best):
+    if not search.beats(first.best, search.best, by=-_PROMISING * first.best.cost):
         return [first]
     rest = Slice(spent.moves - first.moves, max(ends_at - monotonic(), 1e-9))
     fine = replace(fine, tours=first.best.tours, absent=first.best.absent, **rest._asdict())
@@ -124,16 +125,9 @@ def _anneal_away(search: Search, task: Task) -> Outcome:
     """If nothing beats the start, which is known already, the child is where the run ended."""
     outcome = search.perform(task)
     start = Draft.of(search.flat, task.tours, task.absent)
-    if search.rank(outcome.best) < search.rank(replace(start, cost=start.cost * (1 - _SAME))):
+    if search.beats(outcome.best, start, by=_SAME * start.cost):
         return outcome
     return replace(outcome, best=outcome.current)
-
-
-def _is_promising(search: Search, draft: Draft) -> bool:
-    """Whether a plan comes near enough to the best one to be worth checking on a sample."""
-    return search.rank(replace(draft, cost=draft.cost * (1 - _PROMISING))) < search.rank(
-        search.best
-    )
 
 
 def _max_routes(search: Search) -> int:

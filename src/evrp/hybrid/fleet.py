@@ -1,7 +1,7 @@
 """Squeezing customers in: those who are left out, and where vehicles cost most, whole routes."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import replace
 
 from evrp.hybrid.regions import merge, region_tasks, split
@@ -13,6 +13,7 @@ from evrp.search.tours import Draft
 _SHARE_IF_FIRST, _SHARE_IF_DEAR = 0.4, 0.05
 """The most of the budget to spend, if the fewest vehicles come first and if they are only dear."""
 _SHARE_IF_MISSING = 0.3
+"""The same, for finding a plan that serves everyone."""
 _ROUND = 0.02
 _HEAT = 0.5
 _LARGEST_WHOLE = 250
@@ -21,19 +22,16 @@ _LARGEST_WHOLE = 250
 
 def serve_all(search: Search, draft: Draft) -> Draft:
     """Return a plan that leaves nobody out if one is found soon, whatever it costs."""
-    share, lanes = _SHARE_IF_MISSING * search.budget.left, search.lanes
-    until = search.budget.left - share
-    starts: list[tuple[Draft, Mapping[int, float]]] = [(draft, {})] * lanes
+    until = (1 - _SHARE_IF_MISSING) * search.budget.left
+    attempts: Sequence[Outcome | None] = [None] * search.lanes
     while search.budget.left > until + _ROUND / 2:
-        spent = search.budget.slice(_ROUND, lanes, search.pool.threads)._asdict()
-        settings = {"squeeze_to": MAX_STOPS, "hot": HOT, "cold": HOT, **spent}
-        outcomes = search.run([search.task(d, absences=a, **settings) for d, a in starts])
+        tasks = [_squeeze(search, draft, last, HOT, squeeze_to=MAX_STOPS) for last in attempts]
+        attempts = outcomes = search.run(tasks)
         winner = min((each.best for each in outcomes), key=search.rank)
         if not winner.missing:
             return winner
         if not any(each.moves for each in outcomes):
             break
-        starts = [(each.current, each.absences) for each in outcomes]
     return draft
 
 
@@ -56,7 +54,7 @@ def shrink(search: Search, draft: Draft) -> Draft:
     while len(draft.tours) > _fewest(search, draft) and search.budget.left > max(until, 0):
         if since - search.budget.left > share * _patience(closest):
             break
-        outcomes = search.run([_squeeze(search, draft, last) for last in attempts])
+        outcomes = search.run([_drop_a_route(search, draft, last) for last in attempts])
         stuck = not any(outcome.moves for outcome in outcomes)
         winner = min(outcomes, key=lambda each: (each.best.missing, len(each.best.tours)))
         if not winner.best.missing and len(winner.best.tours) < len(draft.tours):
@@ -70,14 +68,20 @@ def shrink(search: Search, draft: Draft) -> Draft:
     return draft
 
 
-def _squeeze(search: Search, draft: Draft, last: Outcome | None) -> Task:
-    """Return a task that takes routes from a plan, or goes on with the `last` attempt at that."""
+def _drop_a_route(search: Search, draft: Draft, last: Outcome | None) -> Task:
+    task = _squeeze(search, draft, last, _HEAT, squeeze_to=_fewest(search, draft))
+    return replace(task, max_routes=len(draft.tours) - 1) if last else task
+
+
+def _squeeze(
+    search: Search, draft: Draft, last: Outcome | None, heat: float, *, squeeze_to: int
+) -> Task:
+    """Return a task for one round of squeezing a plan, which goes on from the `last` if any."""
     spent = search.budget.slice(_ROUND, search.lanes, search.pool.threads)._asdict()
-    settings = {"squeeze_to": _fewest(search, draft), "hot": _HEAT, "cold": _HEAT, **spent}
-    if last is None:
-        return search.task(draft, **settings)
-    max_routes = len(draft.tours) - 1
-    return search.task(last.current, absences=last.absences, max_routes=max_routes, **settings)
+    start, absences = (last.current, last.absences) if last else (draft, {})
+    return search.task(
+        start, absences=absences, squeeze_to=squeeze_to, hot=heat, cold=heat, **spent
+    )
 
 
 def _patience(closest: float) -> float:

@@ -2,20 +2,20 @@
 
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from functools import partial
 
 from evrp.evaluation.evaluate import shares
 from evrp.evaluation.ledger import NOT_FLAT, PLUG
 from evrp.hybrid.regions import anneal_round
 from evrp.hybrid.state import Search
 from evrp.hybrid.translate import to_plan
+from evrp.search._engine import FLAT_WEIGHT
 from evrp.search.task import COLD
 from evrp.search.tours import Draft
 
 SHARE = 0.12
 """Of a time limit; or, on top of counted iterations, of their number."""
 _ROUNDS = 6
-_FLAT_WEIGHT = 10
-"""How many other failures a flat battery counts as."""
 _FIRST_PRICE = 3.0
 """Of one expected failure, in budgets for each that the cheapest plan has."""
 _PRICE_STEP = 3.0
@@ -59,6 +59,7 @@ def _raise_and_lower_the_price(search: Search) -> None:
     cheapest = safest = _measure(search, search.best)
     allowance = search.flat.problem.safety_budget_pct / 100 * cheapest.cost
     price, step = _FIRST_PRICE * allowance / max(cheapest.failures, _NEGLIGIBLE), _PRICE_STEP
+    is_affordable = partial(_is_affordable, search, cheapest, allowance)
     span, rose = search.budget.left, None
     for done in range(_ROUNDS):
         if safest.failures < _NEGLIGIBLE or (done and not search.budget.left):
@@ -68,11 +69,9 @@ def _raise_and_lower_the_price(search: Search) -> None:
             if search.budget.stopped:
                 break
             found = _measure(search, draft)
-            within = _is_affordable(search, found, cheapest, allowance)
-            if within and found.failures < safest.failures:
+            if is_affordable(found) and found.failures < safest.failures:
                 found = _measure(search, search.confirm(draft))
-                within = _is_affordable(search, found, cheapest, allowance)
-            if within and found.failures < safest.failures:
+            if (within := is_affordable(found)) and found.failures < safest.failures:
                 safest = found
                 undo.pop_all()
                 search.adopt(found.draft, found.cost)
@@ -99,7 +98,7 @@ def _improve(search: Search, draft: Draft, share: float) -> Draft:
     return anneal_round(search, draft, share, hot=_HEAT, cold=COLD / 4, finish=True)[0]
 
 
-def _is_affordable(search: Search, found: _Measured, cheapest: _Measured, allowance: float) -> bool:
+def _is_affordable(search: Search, cheapest: _Measured, allowance: float, found: _Measured) -> bool:
     more_vehicles = len(found.draft.tours) > len(cheapest.draft.tours)
     return (
         found.draft.sound
@@ -112,5 +111,5 @@ def _measure(search: Search, draft: Draft) -> _Measured:
     plan, sample = to_plan(search.flat, draft), search.margins.comparison
     seen = shares(search.flat, plan, sample, threads=search.pool.threads)
     failed = (1 - seen.held).sum(axis=0)
-    failures = failed.sum() + (_FLAT_WEIGHT - 1) * failed[NOT_FLAT]
+    failures = failed.sum() + (FLAT_WEIGHT - 1) * failed[NOT_FLAT]
     return _Measured(draft, seen.cost, float(failures), float(failed[PLUG]))

@@ -1,7 +1,6 @@
 """How long a search goes on if it is given no limit: until it has settled."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from evrp.hybrid.state import Search
 from evrp.model.problem import Problem
@@ -54,7 +53,6 @@ def go_on(search: Search, explore: Callable[[], None], share_kept: float) -> Non
             return
         budget.extend(min(round_s, left_s))
         explore()
-        hardly_better = replace(search.best, cost=search.best.cost * (1 + _SETTLED_GAIN))
         enough = budget.moves >= _ENOUGH_MOVES * len(search.data.customers)
-        if enough and search.rank(hardly_better) >= search.rank(before):
+        if enough and not search.beats(search.best, before, by=_SETTLED_GAIN * before.cost):
             budget.stopped = budget.stopped or "stalled"

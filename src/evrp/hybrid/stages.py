@@ -1,5 +1,6 @@
 """The stages of the search, from a first plan to the end of the budget."""
 
+import math
 from dataclasses import replace
 from importlib import import_module
 
@@ -55,7 +56,7 @@ def _loosen_up(run: Search, draft: Draft) -> Draft:
 def _time_to_certify(run: Search) -> float:
     """Time the best plan on the search's sample, and scale that to the certificate's."""
     seconds = _REPORT_S + _REPORT_S_A_LEG * (len(run.data.customers) + len(run.best.tours))
-    if run.data.uncertain and not run.budget.counted:
+    if run.data.uncertain and math.isfinite(run.budget.seconds):
         import_module("scipy.special")  # the certificate needs it, and the clock must see it
         plan, started_s = to_plan(run.flat, run.best), run.budget.elapsed_s
         shares(run.flat, plan, run.margins.search, threads=run.pool.threads)
@@ -119,12 +120,14 @@ def explore(run: Search, draft: Draft, mates: list[Draft]) -> None:
         evolve(run, draft, mates, until=until)
     else:
         cool(run, draft, hot=WARM / 2 if mates else _COOLING_FROM * HOT, until=until)
-    stalled = budget.stopped == "stalled"
     if run.best.missing and can_relax and budget.stopped in (None, "stalled"):
-        budget.resume()
         run.policy = replace(run.policy, relaxation=Relaxation.MEAN_DAY)
-    if (budget.left > 0.01 or run.best.missing) and not budget.stopped:
-        last = until if stalled else 1.0
-        run.offer(anneal_round(run, run.best, last, hot=5 * COLD, cold=COLD, finish=True)[0])
-    if stalled:
-        budget.stopped = budget.stopped or "stalled"
+        share = until if budget.stopped else 1.0
+        with budget.resumed():
+            _polish(run, share)
+    elif not budget.stopped and (budget.left > 0.01 or run.best.missing):
+        _polish(run, 1.0)
+
+
+def _polish(run: Search, share: float) -> None:
+    run.offer(anneal_round(run, run.best, share, hot=5 * COLD, cold=COLD, finish=True)[0])

@@ -33,6 +33,8 @@ _HURRIED_S = 0.35
 _FLATTERY = 0.002
 """The most of its cost by which the search's sample is taken to flatter a plan."""
 _COUNTED_LANES = 2
+_SURVEY_AFTER = 30
+"""Moves without a better plan, for each pair of customers."""
 _DRAFT_MOVES = 50
 """For each customer. A search that a limit ends before that has made only a first draft."""
 
@@ -94,12 +96,17 @@ class Search:
             return draft.missing, draft.penalty > 0, len(draft.tours), draft.cost
         return draft.missing, draft.cost
 
+    def beats(self, draft: Draft, other: Draft, *, by: float) -> bool:
+        """Return whether a plan would rank before another even if it cost this much more."""
+        return self.rank(replace(draft, cost=draft.cost + by)) < self.rank(other)
+
     def task(self, draft: Draft, *, hopeful: bool = False, **settings: Any) -> Task:
         """Return a task on a whole plan, with a seed of its own and today's margins."""
         defaults = {
             "policy": self.margins.policy(self.policy, hopeful=hopeful),
             "seed": int(self.rng.integers(2**63)),
             "spare": self.flat.vehicles["count"].tolist(),
+            "surveys": self.budget.idle_moves > _SURVEY_AFTER * len(self.data.customers) ** 2,
         }
         return Task(tours=draft.tours, absent=draft.absent, **(defaults | settings))
 
@@ -153,7 +160,7 @@ class Search:
         if not self.history:
             return True
         noise = handicap + self.policy.leg_cost * (1e-3 if self.data.uncertain else 1e-7)
-        return self.rank(replace(draft, cost=draft.cost + noise)) < self.rank(self.best)
+        return self.beats(draft, self.best, by=noise)
 
     def confirm(self, draft: Draft) -> Draft:
         """Finish a plan on the validation sample, widening its plug bookings until they hold."""

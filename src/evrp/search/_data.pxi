@@ -7,8 +7,7 @@ from evrp.kernel._physics cimport effort_on, leg_kwh, lesser
 from evrp.search.rules._battery cimport bill_per_pct, curve_at
 from evrp.search.rules._time cimport prices_duration
 from evrp.search.state._context cimport (
-    EVERY, NEAREST, STEADY, STRETCH_STEPS, UNCERTAIN, UNIFORM, VARYING, Context, Pace, Rates,
-    SearchData
+    EVERY, NEAREST, STEADY, UNCERTAIN, UNIFORM, VARYING, Context, Pace, Rates, SearchData
 )
 from evrp.search.state._traffic cimport A_DAY_S
 from evrp.search.state._types cimport BOUNDED, PRICED, QUICK
@@ -61,7 +60,7 @@ cdef int point_at_speeds(SearchData* data, speeds) except -1:
     data.units, data.units_into = doubles_in(speeds.units), doubles_in(speeds.units_into)
     data.pace, data.best_pace, data.hourly = speeds.pace, speeds.best_pace, speeds.hourly
     data.slowest_share, data.overtaking_s = speeds.slowest_share, speeds.overtaking_s
-    for k, stretch in enumerate(speeds.stretch(STRETCH_STEPS)):
+    for k, stretch in enumerate(speeds.stretches):
         data.stretch[k] = stretch
     if speeds.paces is not None:
         data.paces, data.n_steps = <const Pace*>doubles_in(speeds.paces), speeds.paces.shape[1]

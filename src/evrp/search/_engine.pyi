@@ -7,6 +7,11 @@ from evrp.search.data import SearchData
 from evrp.search.task import Halt, Task
 from evrp.search.tours import Tour
 
+FLAT_WEIGHT: float
+NO_ROAD: float
+STRETCH_STEPS: int
+WORTH_SITTING_OUT_S: float
+
 class PackedData:
     def __init__(self, packed: Packed, arrays: SearchData) -> None: ...
 

@@ -18,13 +18,14 @@ from evrp.search.route._building cimport build
 from evrp.search.route._finishing cimport finish, refine
 from evrp.search.route._plugs cimport fit_plugs
 from evrp.search.route.charging._stations cimport Detour
+from evrp.search.rules._energy cimport FLAT_WEIGHT
 from evrp.search.state._context cimport (
-    EVERY, Change, Context, Entry, Errors, Memo, Nearby, Plan, varies
+    EVERY, STRETCH_STEPS, Change, Context, Entry, Errors, Memo, Nearby, Plan, varies
 )
-from evrp.search.state._memory cimport Job, attempt, free_all
+from evrp.search.state._memory cimport ROOM_TO_GROW, Job, attempt, free_all
 from evrp.search.state._options cimport BLINK_EVERY
-from evrp.search.state._traffic cimport tabulate_leg_spread
-from evrp.search.state._types cimport BOUNDED, FINISHED, HARD, PRICED, Route
+from evrp.search.state._traffic cimport WORTH_SITTING_OUT_S, tabulate_leg_spread
+from evrp.search.state._types cimport BOUNDED, FINISHED, HARD, NO_ROAD, PRICED, Route
 
 from operator import attrgetter
 
@@ -34,10 +35,21 @@ include "_tours.pxi"
 
 cdef enum:
     MAX_BLOCKS = 32
+    VISITS_KEPT = 2048        # about as many as the routes of one memo may have
     REFINEMENTS = 8           # of a route that is scheduled in varying traffic
 
 cdef double ROUTE_PRICE = 1e4         # in typical legs, if the fewest vehicles come first
 cdef double WIDENING_SHARE = 0.03
+cdef double SURVEYING_SHARE = 0.5
+
+
+# The constants that Python needs too.
+globals().update(
+    FLAT_WEIGHT=FLAT_WEIGHT,
+    NO_ROAD=NO_ROAD,
+    STRETCH_STEPS=STRETCH_STEPS,
+    WORTH_SITTING_OUT_S=WORTH_SITTING_OUT_S,
+)
 
 
 cdef struct Work:
@@ -67,6 +79,7 @@ cdef class Workspace:
         ctx.model, ctx.data, ctx.draws = &data.packed.model, &data.data, &sample.draws
         ctx.run_route = <RouteRunner>PyCapsule_GetPointer(runner, b"evrp.RouteRunner")
         set_policy(ctx, task.policy, task.finish)
+        ctx.surveying_share = SURVEYING_SHARE if task.surveys and ctx.widening_share else 0
         ctx.random, ctx.plan.max_routes = task.seed, task.max_routes
         ctx.district, ctx.until_blink = -1, BLINK_EVERY
         ctx.missing_price = INFINITY
@@ -75,7 +88,8 @@ cdef class Workspace:
         self.run.halt = flags_in(halt)
         self.allocate_plan(routes + len(task.locked) + ctx.model.n_sites + ctx.model.n_vehicles)
         inserted = len(task.absent) if task.tours or task.from_scratch else 0
-        self.allocate_memos(task.moves + routes + inserted)
+        longest = max([len(tour.sites) for tour in task.tours], default=0)
+        self.allocate_memos(task.moves + routes + inserted, VISITS_KEPT // (longest + ROOM_TO_GROW))
         for k, count in enumerate(task.spare):
             ctx.plan.spare[k] = count
         if task.locked:
@@ -116,7 +130,7 @@ cdef class Workspace:
         ctx.detours = self.zeroed(ctx.data.n_stations, sizeof(Detour))
         return 0
 
-    cdef int allocate_memos(self, long long work) except -1:
+    cdef int allocate_memos(self, long long work, int routes_kept) except -1:
         """Size the memos by how many moves or routes may fill them."""
         cdef Context* ctx = &self.ctx
         cdef long long sites = ctx.model.n_sites, pairs = sites * ctx.data.n_distinct
@@ -125,9 +139,9 @@ cdef class Workspace:
         ctx.nearby_mask = table_size(gaps, 1 << 17) - 1
         ctx.nearby = <Nearby*>self.zeroed(ctx.nearby_mask + 1, sizeof(Nearby))
         ctx.alone = self.memo(table_size(4 * min(pairs, work * ctx.data.n_distinct), 1 << 13))
-        ctx.built = self.memo(table_size(work, 1 << 10))
+        ctx.built = self.memo(table_size(work, routes_kept))
         ctx.placed = self.memo(table_size(work if ctx.data.n_stations else 0, 1 << 16))
-        ctx.finished = self.memo(table_size(work, 1 << 11))
+        ctx.finished = self.memo(table_size(work, 2 * routes_kept))
         return 0
 
     cdef Memo memo(self, Py_ssize_t size) except *:

@@ -12,6 +12,7 @@ from evrp.search.moves._repair cimport enter
 from evrp.search.moves._requests cimport shuffle_pending
 from evrp.search.moves._ruin cimport ruin
 from evrp.search.moves._sharing cimport rebook
+from evrp.search.moves._survey cimport survey
 from evrp.search.moves._vehicles cimport choose_vehicle, swap_vehicles
 from evrp.search.route._editing cimport with_request
 from evrp.search.route._gap cimport Screening, begin_screening
@@ -76,7 +77,9 @@ cdef class Probe(Workspace):
 
 TIERS = {"bounded": BOUNDED, "quick": QUICK, "priced": PRICED, "thorough": THOROUGH}
 FAULTS = None, "not permitted", "too late", "too little charge"
-STEPS = "ruin recreate cross swap_vehicles choose_vehicle rebook chains commit roll_back".split()
+STEPS = (
+    "ruin recreate cross swap_vehicles choose_vehicle rebook chains survey commit roll_back".split()
+)
 
 
 cdef dict described(const Route* route):
@@ -149,5 +152,7 @@ cdef void take_step(Context* ctx, void* argument) noexcept nogil:
         rebook(ctx)
     elif step == 6:
         insert_chains(ctx, PRICED)
+    elif step == 7:
+        survey(ctx)
     else:
-        conclude(ctx, step == 7)
+        conclude(ctx, step == 8)

@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from evrp.evaluation.flat import Flat
 from evrp.model.traffic import DAY_S, Traffic, skewed
+from evrp.search._engine import NO_ROAD, STRETCH_STEPS, WORTH_SITTING_OUT_S
 
 Floats = NDArray[np.float64]
 
-NO_ROAD = 1e15
 _ROWS = 256
 """Of a matrix, worked on at a time."""
 _MOST_TIMED_PLACES = 8000
@@ -18,10 +18,10 @@ _MOST_TIMED_PLACES = 8000
 _MOST_TABLED_PROFILES = 32
 _LEAST_STEPS = 96
 """In a day of the table of paces."""
-_WORTH_SITTING_OUT_S = 30
 _HIGH_SPEED_SD = 1.0
 """How far above its mean a speed is taken to be, for a bound on the energy that it takes."""
 
+_RELATIVE_SDS = np.linspace(0, 1, STRETCH_STEPS + 1)
 _Z = np.linspace(-5, 5, 801)
 _WEIGHTS = np.exp(-(_Z**2) / 2) / np.exp(-(_Z**2) / 2).sum()
 
@@ -48,6 +48,7 @@ class Speeds:
             self._count_in_seconds(flat)
             units_a_metre = 1 / np.median(floored, axis=1, keepdims=True)
         self.slowest_share = min(1.0, traffic.min_speed_mps / self.typical_mps)
+        self.stretches = self._stretch_at(_RELATIVE_SDS)
         self.best_pace = self.pace * float((np.median(floored, axis=1) / floored.max(axis=1)).min())
         slowest = float(self._stretch_at((traffic.sd_mps / floored).max()))
         self.worst_pace = slowest * float((1 / (floored * units_a_metre)).max())
@@ -65,12 +66,8 @@ class Speeds:
             metres = flat.distance_m.sum(where=driven)
             self.typical_mps = float(metres / self.units.sum(where=driven))
 
-    def stretch(self, steps: int) -> list[float]:
-        """Return a leg's mean time over its time at the mean speed, for sd / mean from 0 to 1."""
-        stretches: list[float] = self._stretch_at(np.linspace(0, 1, steps + 1)).tolist()
-        return stretches
-
     def _stretch_at(self, relative_sd: Floats) -> Floats:
+        """Return a leg's mean time over its time at the mean speed, by the speed's sd / mean."""
         if not self._traffic.uncertain:
             return np.ones_like(relative_sd)
         speeds = 1 + np.multiply.outer(relative_sd, skewed(_Z, self._traffic.skew))
@@ -86,8 +83,8 @@ class Speeds:
             share = (np.arange(parts) + offset) / parts * (traffic.interpolation == "linear")
             mean, sd = (_between(values, share) for values in (traffic.mean_mps, traffic.sd_mps))
             mean = np.maximum(mean, traffic.min_speed_mps)
-            relative_sd, grid = np.minimum(sd / mean, 1), np.linspace(0, 1, 65)
-            stretch = np.interp(relative_sd, grid, self._stretch_at(grid))
+            relative_sd = np.minimum(sd / mean, 1)
+            stretch = np.interp(relative_sd, _RELATIVE_SDS, self.stretches)
             ends.append((stretch / (mean * units_a_metre), relative_sd))
         (first, first_sd), (last, last_sd) = ends
         step_s = DAY_S / first.shape[1]
@@ -133,6 +130,6 @@ def _overtaking_s(traffic: Traffic, speeds: Floats) -> float:
     """Return the time that a leg must take for a later start to be able to arrive earlier."""
     if traffic.interpolation == "step":
         gain = float((1 - speeds.min(axis=1) / speeds.max(axis=1)).max())
-        return _WORTH_SITTING_OUT_S / gain if gain > 0 else np.inf
+        return WORTH_SITTING_OUT_S / gain if gain > 0 else np.inf
     rise = float((np.roll(speeds, -1, axis=1) / speeds - 1).max())
     return DAY_S / speeds.shape[1] / rise if rise > 0 else np.inf

@@ -100,6 +100,8 @@ class Task:
         Begin by serving the absent in the order given, whatever their prizes.
     finish
         Accept only routes that are ready for a driver.
+    surveys
+        Spend part of the effort on moves that skip screening.
     squeeze_to
         Take routes away, down to this many, rather than lower the cost.
     absences
@@ -119,6 +121,7 @@ class Task:
     cold: float = 1.0
     from_scratch: bool = False
     finish: bool = False
+    surveys: bool = False
     squeeze_to: int | None = None
     absences: Mapping[int, float] = field(default_factory=dict)
 

@@ -9,6 +9,7 @@ from evrp.search.moves._plan cimport changed_route, commit, objective, put, roll
 from evrp.search.moves._requests cimport shuffle_pending
 from evrp.search.moves._ruin cimport ruin
 from evrp.search.moves._sharing cimport rebook
+from evrp.search.moves._survey cimport may_survey, survey
 from evrp.search.moves._vehicles cimport choose_vehicle
 from evrp.search.route._finishing cimport finish, hoped_saving, may_improve, refine
 from evrp.search.route._plugs cimport clashes, fit_plugs
@@ -36,6 +37,9 @@ cdef inline bint move(Context* ctx, double temperature) noexcept nogil:
     cdef int favoured = 0
     if ctx.data.few_plugs and chance(ctx, REBOOK_CHANCE) and rebook(ctx):
         return conclude(ctx, look_closer(ctx, threshold))
+    if may_survey(ctx):
+        survey(ctx)
+        return conclude(ctx, ctx.plan.n_changes and look_closer(ctx, threshold))
     ruin(ctx, tier)
     shuffle_pending(ctx)
     if chance(ctx, FAVOUR_CHANCE):

@@ -85,12 +85,16 @@ cdef inline void unlist_absent(Plan* plan, int site) noexcept nogil:
     plan.absent_at[site] = -1
 
 
+cdef inline void make_pending(Context* ctx, int site) noexcept nogil:
+    ctx.plan.pending[ctx.plan.n_pending] = site
+    ctx.plan.n_pending += 1
+
+
 cdef inline void set_aside(Context* ctx, int site) noexcept nogil:
     """Count a customer as absent and pending. The caller takes it off its route."""
-    cdef Plan* plan = &ctx.plan
-    plan.slot_of[site], plan.pending[plan.n_pending] = -1, site
-    plan.n_pending += 1
-    list_absent(plan, site)
+    ctx.plan.slot_of[site] = -1
+    make_pending(ctx, site)
+    list_absent(&ctx.plan, site)
     count_absence(ctx, site, 1)
 
 

@@ -7,7 +7,7 @@ from evrp.kernel._physics cimport greater, lesser
 from evrp.search.moves._crossing cimport Cut, cross
 from evrp.search.moves._eviction cimport evict_for
 from evrp.search.moves._mix cimport mix_for
-from evrp.search.moves._plan cimport dissolve, is_required, put, set_aside
+from evrp.search.moves._plan cimport dissolve, is_required, make_pending, put, set_aside
 from evrp.search.moves._vehicles cimport hand_over, swap_vehicles
 from evrp.search.route._editing cimport begin_like, end_route, repeat_visit
 from evrp.search.route._plugs cimport fit_plugs
@@ -144,8 +144,7 @@ cdef inline void retry_absent(Context* ctx, int centre) noexcept nogil:
     cdef int wanted = 3 * RETRIED if not few and chance(ctx, 0.1) else RETRIED, k
     for k in range(plan.n_absent if few else ctx.data.n_neighbours):
         if plan.absent_at[sites[k]] >= 0:
-            plan.pending[plan.n_pending] = sites[k]
-            plan.n_pending += 1
+            make_pending(ctx, sites[k])
             if plan.n_pending == wanted:
                 return
 
@@ -171,16 +170,21 @@ cdef inline int gap_after(const Route* route, int customers) noexcept nogil:
     return position
 
 
+cdef inline int customers_before(const Route* route, int site) noexcept nogil:
+    cdef int count = 0, k = 1
+    while route.visits[k].site != site:
+        count += route.visits[k].kind == CUSTOMER
+        k += 1
+    return count
+
+
 cdef inline String draw_string(
     Context* ctx, const Route* route, int site, Style style
 ) noexcept nogil:
     """A string through a customer; half the time, with a stretch in its middle left standing."""
-    cdef int count = route.n_customers, position = 0, kept = 0, k = 1
+    cdef int count = route.n_customers, position = customers_before(route, site), kept = 0
     cdef int length = min(count, <int>(uniform(ctx) * lesser(count, style.longest)) + 1)
     cdef String string
-    while route.visits[k].site != site:
-        position += route.visits[k].kind == CUSTOMER
-        k += 1
     if 1 < length < count and chance(ctx, 0.5):
         kept = 1
         while length + kept < count and not chance(ctx, style.closing):

@@ -5,12 +5,11 @@
 
 from evrp.kernel._layout cimport STATION
 from evrp.kernel._physics cimport greater
+from evrp.search.route._timeline cimport place_breaks, summarise_ahead, time_fault, whole_day
 from evrp.search.route.charging._amounts cimport NEW_VARIANT_S, choose_stops
 from evrp.search.route.charging._variants cimport ANY_VARIANT, KEEP_BREAKS, NEAR_BREAKS, Freedom
 from evrp.search.rules._battery cimport charges, needs_charge, time_on_plugs, unplug
-from evrp.search.rules._breaks cimport (
-    place_breaks, summarise_ahead, takes_breaks, time_fault, whole_day
-)
+from evrp.search.rules._breaks cimport takes_breaks
 from evrp.search.rules._time cimport allow_departures, note_duration, prompt_departure
 from evrp.search.state._context cimport UNCERTAIN, Context, van_of
 from evrp.search.state._types cimport (

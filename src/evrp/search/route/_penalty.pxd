@@ -2,8 +2,9 @@
 
 from evrp.kernel._physics cimport clamp, greater, lesser
 from evrp.search.route._forecast cimport forecast, is_sound
+from evrp.search.route._timeline cimport place_breaks, summarise_ahead, whole_day
 from evrp.search.rules._battery cimport charge_just_enough, charges
-from evrp.search.rules._breaks cimport place_breaks, summarise_ahead, takes_breaks, whole_day
+from evrp.search.rules._breaks cimport takes_breaks
 from evrp.search.rules._time cimport aim_for_earliest, earliest_departure, prompt_departure
 from evrp.search.state._context cimport Context, van_of
 from evrp.search.state._types cimport SOFT, Route, TimeSegment

@@ -1,14 +1,16 @@
 # From a sequence of stops to its cost. Where legs vary, deciding and forecasting take turns.
 
+from libc.math cimport INFINITY
+
 from evrp.kernel._physics cimport greater
 from evrp.search.route._deciding cimport decide, keep_time, time_by_summaries, tolerance
 from evrp.search.route._forecast cimport forecast, is_sound
 from evrp.search.route._layout cimport lay_out
 from evrp.search.route._penalty cimport price_with_penalty
 from evrp.search.route._summaries cimport price_bounded
+from evrp.search.route._timeline cimport time_fault, whole_day
 from evrp.search.route.charging._greedy cimport ROUGH_PCT, charge_greedily, suits_greed
 from evrp.search.rules._battery cimport books_plugs, charges, is_electric
-from evrp.search.rules._breaks cimport time_fault, whole_day
 from evrp.search.rules._time cimport earliest_departure, lengthening_cost, waiting_from
 from evrp.search.state._context cimport Context, varies
 from evrp.search.state._memory cimport release
@@ -25,6 +27,7 @@ cdef extern from *:
     const double FIRST_PADDING_S "0.15"       # kept in hand; it at least triples with each round
     const double SETTLED_S "240.0"            # decisions that move less need no further round
     const double NEAR_MISS_S "300.0"          # what a forecast at a better departure may mend
+    const double RUSH_S "900.0"               # a departure that moves less meets the same traffic
 
 
 cdef inline bint price(Context* ctx, Route* route, Tier tier) noexcept nogil:
@@ -36,9 +39,7 @@ cdef inline bint price(Context* ctx, Route* route, Tier tier) noexcept nogil:
         tier = max(tier, PRICED)
     if tier == BOUNDED:
         return price_bounded(ctx, route)
-    if tier == QUICK and varies(ctx) and (route.ample_charge or suits_greed(ctx, route)):
-        return price_quickly(ctx, route)
-    if settle(ctx, route, tier) if varies(ctx) else price_steady(ctx, route, tier):
+    if price_varying(ctx, route, tier) if varies(ctx) else price_steady(ctx, route, tier):
         return True
     return route.relaxation != HARD and price_with_penalty(ctx, route, guess_s)
 
@@ -67,12 +68,24 @@ cdef inline bint price_steady(Context* ctx, Route* route, Tier tier) noexcept no
     return True
 
 
+cdef inline bint price_varying(Context* ctx, Route* route, Tier tier) noexcept nogil:
+    """If leaving later, to wait less, leads into a rush hour, go back to the first guess."""
+    cdef double guess_s = greater(route.departure_s, earliest_departure(ctx, route))
+    cdef bint quickly = tier == QUICK and (route.ample_charge or suits_greed(ctx, route))
+    route.departure_s = guess_s
+    if price_quickly(ctx, route) if quickly else settle(ctx, route, tier):
+        return True
+    if route.departure_s < guess_s + RUSH_S or not ctx.data.hourly:
+        return False
+    route.departure_s, route.lead_s = guess_s, INFINITY
+    return price_quickly(ctx, route) if quickly else settle(ctx, route, tier)
+
+
 cdef inline bint price_quickly(Context* ctx, Route* route) noexcept nogil:
     """Price a route without labels, and mostly with one forecast."""
     cdef double forecast_for_s, moved_s
     cdef bint charging = False
     cdef int turn
-    route.departure_s = greater(route.departure_s, earliest_departure(ctx, route))
     for turn in range(QUICK_ROUNDS):
         if not route.ample_charge and is_electric(ctx, route):
             if not charge_greedily(ctx, route):
@@ -98,7 +111,6 @@ cdef inline bint settle(Context* ctx, Route* route, Tier tier) noexcept nogil:
     cdef double padding_s = FIRST_PADDING_S, moved_s, forecast_for_s
     cdef bint is_settled
     cdef int turn
-    route.departure_s = greater(route.departure_s, earliest_departure(ctx, route))
     forecast(ctx, route)
     for turn in range(ROUNDS):
         forecast_for_s = route.departure_s

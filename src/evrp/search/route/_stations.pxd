@@ -2,17 +2,20 @@
 
 from evrp.kernel._layout cimport STATION
 from evrp.kernel._physics cimport greater, lesser
+from evrp.search.route._deciding cimport keep_time
 from evrp.search.route._editing cimport add_visit, begin_like, end_route, repeat_visit
 from evrp.search.route._forecast cimport forecast
 from evrp.search.route._layout cimport lay_out
-from evrp.search.route._pricing cimport price, priced_at
+from evrp.search.route._pricing cimport NEAR_MISS_S, price, priced_at
+from evrp.search.route._timeline cimport time_fault
 from evrp.search.route.charging._bounds cimport Turn, Walk
 from evrp.search.route.charging._placement cimport NO_WAY, find_stations
+from evrp.search.rules._battery cimport time_on_plugs
 from evrp.search.rules._time cimport aim_for, earliest_departure
 from evrp.search.state._context cimport EVERY, NEAREST, Breadth, Context, last_of, varies
 from evrp.search.state._memory cimport release
 from evrp.search.state._types cimport (
-    BREAK_LAST, NO_BREAK, NO_ROAD, PRICED, THOROUGH, TOO_LITTLE_CHARGE, Route, Tier, Visit
+    BREAK_LAST, NO_BREAK, NO_ROAD, PRICED, QUICK, THOROUGH, TOO_LITTLE_CHARGE, Route, Tier, Visit
 )
 
 cdef extern from *:
@@ -48,9 +51,16 @@ cdef inline Route* priced_or_placed(
         if varies(ctx):
             forecast(ctx, route)
             to_beat = lesser(to_beat, route.cost + DEAREST_CHARGING * ctx.leg_cost)
-        placed = place_stations(ctx, route, to_beat, NEAREST)
+        if not varies(ctx) or has_time_to_charge(ctx, route):
+            placed = place_stations(ctx, route, to_beat, NEAREST)
     release(ctx, route)
     return placed
+
+
+cdef inline bint has_time_to_charge(const Context* ctx, Route* route) noexcept nogil:
+    """Whether a route that was forecast might be in time with other stations than its own."""
+    keep_time(ctx, route, QUICK)
+    return time_fault(ctx, route) <= time_on_plugs(route) + NEAR_MISS_S * (1 + route.n_stations)
 
 
 cdef inline bint may_place(const Context* ctx) noexcept nogil:

@@ -2,10 +2,9 @@
 
 from evrp.search.route._editing cimport insert_customer
 from evrp.search.route._layout cimport lay_level_leg
+from evrp.search.route._timeline cimport summarise_ahead, summarise_behind, time_fault, whole_day
 from evrp.search.rules._battery cimport is_electric, know_charges, summarise_charge
-from evrp.search.rules._breaks cimport (
-    summarise_ahead, summarise_behind, summarise_leeway, takes_breaks, time_fault, whole_day
-)
+from evrp.search.rules._breaks cimport summarise_leeway, takes_breaks
 from evrp.search.rules._load cimport add_load
 from evrp.search.rules._time cimport (
     earliest_departure, held, join_times, last_wait, note_duration, service_segment,

@@ -9,7 +9,7 @@ from evrp.kernel._layout cimport STATION, Vehicle, Window
 from evrp.kernel._physics cimport greater, lesser
 from evrp.search.rules._time cimport (
     arrival_by, deadline_segment, end_after, held, held_until, join_times, judge_time, overrun,
-    service_segment, shortest_duration, spend, summarise_ends, task_segment, then, wait_until
+    service_segment, shortest_duration, spend, task_segment, then, wait_until
 )
 from evrp.search.state._context cimport Context, last_of, van_of
 from evrp.search.state._day cimport Day
@@ -109,54 +109,6 @@ cdef inline TimeSegment with_break_if_due(
     whole.busy_s += limits.length_s
     whole.mean_busy_s += limits.length_s
     return whole
-
-
-cdef inline void summarise_ahead(const Context* ctx, Route* route, int first) noexcept nogil:
-    """Renew the segments from the start to each visit, from visit `first` on."""
-    cdef BreakLimits limits
-    cdef Visit* visit
-    cdef int k
-    if takes_breaks(ctx, route):
-        limits = break_limits(ctx, route, 0)
-    summarise_ends(ctx, route)
-    route.n_breaks = 0
-    cdef TimeSegment ahead = route.visits[first - 1].time_ahead
-    for k in range(first, route.size - 1):
-        visit = &route.visits[k]
-        ahead = join_times(
-            ahead, visit.leg, stop_segment(&limits, visit, visit.variant.pause, route.n_breaks > 0)
-        )
-        visit.time_ahead, visit.leeway.ready_s = ahead, ahead.ready_s
-        route.n_breaks += visit.variant.pause != NO_BREAK
-    visit = last_of(route)
-    visit.time_ahead = join_times(ahead, visit.leg, visit.time_behind)
-
-
-cdef inline void summarise_behind(const Context* ctx, Route* route, int last) noexcept nogil:
-    """Renew the segments from each visit to the end, from `last` back. Those ahead come first."""
-    cdef BreakLimits limits
-    cdef Visit* visit
-    cdef int earlier_breaks = route.n_breaks, k
-    cdef TimeSegment stop
-    if takes_breaks(ctx, route):
-        limits = break_limits(ctx, route, 0)
-    cdef TimeSegment behind = route.visits[last + 1].time_behind
-    for k in range(last, 0, -1):
-        visit = &route.visits[k]
-        earlier_breaks -= visit.variant.pause != NO_BREAK
-        stop = stop_segment(&limits, visit, visit.variant.pause, earlier_breaks > 0)
-        behind = join_times(stop, visit[1].leg, behind)
-        visit.time_behind, visit.leeway.latest_s = behind, behind.last_s
-        visit.binding_sd = visit.arrival_sd if behind.last_s == stop.last_s else visit[1].binding_sd
-
-
-cdef inline TimeSegment whole_day(const Context* ctx, const Route* route) noexcept nogil:
-    """The segment of a whole route, once `summarise_ahead` has run."""
-    cdef BreakLimits limits
-    if route.n_breaks or not takes_breaks(ctx, route):
-        return last_of(route).time_ahead
-    limits = break_limits(ctx, route, 0)
-    return home_when_due(&limits, last_of(route).time_ahead)
 
 
 # Leeway.
@@ -262,79 +214,54 @@ cdef inline double excess_driving(const Context* ctx, const Route* route) noexce
     return excess_s + greater(0, driven_s - most_s)
 
 
-cdef inline double time_fault(const Context* ctx, const Route* route) noexcept nogil:
-    """By how many seconds a route misses its windows, its shift and the limits of its breaks."""
-    return overrun(route, whole_day(ctx, route)) + excess_driving(ctx, route)
-
-
 cdef inline double score_of(const Route* route, TimeSegment whole, double excess_s) noexcept nogil:
     """Rank a day by its faults and then by its duration."""
     cdef double fault_s = greater(0, overrun(route, whole) + excess_s - EPS)
     return WARP_WEIGHT * fault_s + shortest_duration(whole)
 
 
-cdef inline double present_score(const Context* ctx, const Route* route) noexcept nogil:
-    return score_of(route, whole_day(ctx, route), excess_driving(ctx, route))
+cdef inline Placing best_placing(const Context* ctx, Route* route) noexcept nogil:
+    """Try the first break at every stop in reach of its window, and also no break at all.
 
-
-cdef inline bint place_breaks(const Context* ctx, Route* route) noexcept nogil:
-    """Move the breaks if the route is then less late or shorter, and say whether they moved.
-
-    The segments from the start must be up to date, and stay so.
+    This overwrites the segments from each visit to the end.
     """
-    cdef double score = present_score(ctx, route)
-    cdef Visit* visit
-    cdef int k
-    for k in range(1, route.size - 1):
-        visit = &route.visits[k]
-        visit.earlier_pause, visit.variant.pause = visit.variant.pause, NO_BREAK
-    if route.n_breaks:
-        summarise_ahead(ctx, route, 1)
-    summarise_behind(ctx, route, route.size - 2)
-    cdef Placing best = best_placing(ctx, route)
-    if best.score < score - WORTH_MOVING_S:
-        route.visits[best.position].variant.pause = best.pause
-        add_driving_breaks(ctx, route, best.position)
-        summarise_ahead(ctx, route, max(best.position, 1))
-        if present_score(ctx, route) < score - WORTH_MOVING_S:
-            return True
-    for k in range(1, route.size - 1):
-        route.visits[k].variant.pause = route.visits[k].earlier_pause
-    summarise_ahead(ctx, route, 1)
-    return False
-
-
-cdef inline Placing best_placing(const Context* ctx, const Route* route) noexcept nogil:
-    """Try the first break at every stop of a route that has none, and also no break at all."""
     cdef BreakLimits limits = break_limits(ctx, route, 0)
-    cdef const Visit* visit
-    cdef double driven_s = van_of(ctx, route).driven_s, to_drive_s = 0, later_s, score
-    cdef TimeSegment whole = home_when_due(&limits, last_of(route).time_ahead)
+    cdef Visit* visit
+    cdef double driven_s = van_of(ctx, route).driven_s, later_s, score
+    cdef double to_drive_s = last_of(route).leg.mean_s
+    cdef TimeSegment ahead = route.visits.time_ahead, whole = last_of(route).time_behind
     cdef int k, pause
-    for k in range(1, route.size):
-        to_drive_s += route.visits[k].leg.mean_s
+    for k in range(route.size - 2, 0, -1):
+        visit = &route.visits[k]
+        whole = join_times(stop_segment(&limits, visit, NO_BREAK, False), visit[1].leg, whole)
+        visit.time_behind = whole
+        to_drive_s += visit.leg.mean_s
+    whole = home_when_due(&limits, join_times(ahead, route.visits[1].leg, whole))
     cdef Placing best = Placing(
         score_of(route, whole, greater(0, driven_s + to_drive_s - limits.driving_s)), 0, NO_BREAK
     )
     for k in range(1, route.size - 1):
         visit = &route.visits[k]
         driven_s, to_drive_s = driven_s + visit.leg.mean_s, to_drive_s - visit.leg.mean_s
-        if k > 1 and (visit - 1).time_ahead.ready_s > limits.start.closes_s:
+        if k == route.size - 2 or visit[1].time_behind.last_s >= limits.start.opens_s:
+            later_s = further_breaks_s(&limits, to_drive_s)
+            for pause in range(BREAK_FIRST, BREAK_LAST + (visit.kind != STATION)):
+                whole = join_times(ahead, visit.leg, stop_segment(&limits, visit, pause, False))
+                whole = join_times(whole, visit[1].leg, visit[1].time_behind)
+                score = score_of(route, whole, greater(0, driven_s - limits.driving_s)) + later_s
+                if score < best.score + (WORTH_MOVING_S if is_nearer_middle(route, k, best) else 0):
+                    best = Placing(score, k, pause)
+        ahead = join_times(ahead, visit.leg, stop_segment(&limits, visit, NO_BREAK, False))
+        if ahead.ready_s > limits.start.closes_s:
             break
-        if k < route.size - 2 and visit[1].time_behind.last_s < limits.start.opens_s:
-            continue
-        later_s = 0
-        if to_drive_s > limits.driving_s > 0:     # the further breaks that the driving will take
-            later_s = limits.length_s * (ceil(to_drive_s / limits.driving_s) - 1)
-        for pause in range(BREAK_FIRST, BREAK_LAST + (visit.kind != STATION)):
-            whole = join_times(
-                (visit - 1).time_ahead, visit.leg, stop_segment(&limits, visit, pause, False)
-            )
-            whole = join_times(whole, visit[1].leg, visit[1].time_behind)
-            score = score_of(route, whole, greater(0, driven_s - limits.driving_s)) + later_s
-            if score < best.score + (WORTH_MOVING_S if is_nearer_middle(route, k, best) else 0):
-                best = Placing(score, k, pause)
     return best
+
+
+cdef inline double further_breaks_s(const BreakLimits* limits, double to_drive_s) noexcept nogil:
+    """The time of the breaks that this much driving takes after the first."""
+    if to_drive_s > limits.driving_s > 0:
+        return limits.length_s * (ceil(to_drive_s / limits.driving_s) - 1)
+    return 0
 
 
 cdef inline bint is_nearer_middle(const Route* route, int position, Placing other) noexcept nogil:

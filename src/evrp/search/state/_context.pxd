@@ -210,6 +210,8 @@ cdef struct Context:
     long long placing_effort         # the part of that which went into choosing stations
     long long widening_effort        # and into `moves/_widening`
     double widening_share            # the most that the latter may be
+    long long surveying_effort       # likewise for `moves/_survey`
+    double surveying_share
 
     uint8_t* marked                  # scratch, by slot, and one before the first for "no slot"
     int* slots                       # scratch: a list of them

@@ -21,8 +21,12 @@ cdef inline Moments certain(double value) noexcept nogil:
     return Moments(value, 0, 0, 0)
 
 
+cdef inline double variance_of(Moments m) noexcept nogil:
+    return m.variance + m.traffic * m.traffic + m.usage * m.usage
+
+
 cdef inline double sd_of(Moments m) noexcept nogil:
-    return sqrt(m.variance + m.traffic * m.traffic + m.usage * m.usage)
+    return sqrt(variance_of(m))
 
 
 cdef inline void scale(Moments* m, double factor) noexcept nogil:
@@ -52,9 +56,10 @@ cdef inline double mean_wait(double early_s, double reach_s) noexcept nogil:
 
 cdef inline void raise_to(Moments* m, double least, double safety) noexcept nogil:
     """Cut off the low side, as waiting does, and leave the cautious value alone."""
-    cdef double sd = sd_of(m[0]), early = least - m.mean
-    if early <= -WAIT_REACH * sd:
+    cdef double early = least - m.mean
+    if early <= 0 and early * early >= WAIT_REACH * WAIT_REACH * variance_of(m[0]):
         return
+    cdef double sd = sd_of(m[0])
     cdef double cautious = greater(least, m.mean + safety * sd)
     m.mean = lesser(greater(least, m.mean + mean_wait(early, WAIT_REACH * sd)), cautious)
     if sd > 0:
