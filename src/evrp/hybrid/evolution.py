@@ -125,7 +125,7 @@ def _anneal_away(search: Search, task: Task) -> Outcome:
     """If nothing beats the start, which is known already, the child is where the run ended."""
     outcome = search.perform(task)
     start = Draft.of(search.flat, task.tours, task.absent)
-    if search.beats(outcome.best, start, by=_SAME * start.cost):
+    if search.beats(outcome.best, start, by=_SAME * outcome.best.cost):
         return outcome
     return replace(outcome, best=outcome.current)
 
